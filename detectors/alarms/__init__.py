@@ -1,0 +1,1 @@
+"""From a monitor's alarms to the incidents that matter."""

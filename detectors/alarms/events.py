@@ -1,0 +1,88 @@
+"""What goes into a screen and what comes out."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+DEFAULT_LIMIT_S = 60.0
+
+
+class AlarmEvent(NamedTuple):
+    """They sort by time, with a clear before a raise of the same instant."""
+
+    time_s: float
+    raised: bool
+    device: str
+    sign: str
+    line: str = ""
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class Sign:
+    """Something that a monitor can say of a device."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    limit_s: float = DEFAULT_LIMIT_S  # an alarm that clears within this is noise
+    # Of past alarms that outlasted the limit: how many were failures, and how many not.
+    real: float = 0
+    noise: float = 0
+
+
+class Signs:
+    """The known signs, by any of their names. Any other sign has the defaults."""
+
+    def __init__(
+        self, signs: Iterable[Sign] = (), default_limit_s: float = DEFAULT_LIMIT_S
+    ) -> None:
+        signs = list(signs)
+        self.default_limit_s = default_limit_s
+        self._spelled = {_folded(alias): sign for sign in signs for alias in sign.aliases}
+        self._spelled |= {_folded(sign.name): sign for sign in signs}
+
+    def __getitem__(self, name: str) -> Sign:
+        return self._spelled.get(_folded(name)) or Sign(name, limit_s=self.default_limit_s)
+
+
+def _folded(name: str) -> str:
+    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold()
+
+
+class Reason(StrEnum):
+    """Why an incident is open, from the weakest evidence to the strongest."""
+
+    LASTING = "lasting"
+    PERSISTENT = "persistent"
+    TOGETHER = "together"
+    CHATTER = "chatter"
+    FLOOD = "flood"
+
+
+@dataclass
+class Incident:
+    key: int
+    start_s: float
+    opened_s: float  # when the screen knew
+    line: str = ""
+    place: str = ""
+    devices: list[str] = field(default_factory=list)
+    signs: list[str] = field(default_factory=list)
+    reasons: dict[Reason, str] = field(default_factory=dict)  # each with its explanation
+    alarms: int = 0
+    standing: int = 0  # how many of those have not cleared
+    cleared_s: float | None = None
+    folded_into: int | None = None
+
+    @property
+    def end_s(self) -> float | None:
+        return None if self.standing else self.cleared_s
+
+    @property
+    def reason(self) -> str:
+        """In words, the strongest first."""
+        if Reason.FLOOD in self.reasons:
+            return self.reasons[Reason.FLOOD]
+        return "; ".join(self.reasons[r] for r in reversed(Reason) if r in self.reasons)

@@ -1,0 +1,1 @@
+"""Trains at a level crossing, by sound."""

@@ -1,0 +1,1 @@
+"""How the delays of running trips will develop."""

@@ -1,0 +1,1 @@
+"""Which part has failed, given the signs: the Bayesian model of Hodoshima's thesis."""

@@ -1,0 +1,1 @@
+"""The track network, and where on it a train is."""

@@ -1,0 +1,57 @@
+"""Settings that are needed with or without Django: the data folder and the railway's zone."""
+
+import hashlib
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from detectors.errors import InputError
+
+MAX_SOCKET_PATH_BYTES = 100
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("RAILWEB_DATA") or "~/.local/share/railweb").expanduser().resolve()
+
+
+def private_folder(path: Path) -> Path:
+    path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return path
+
+
+def time_zone(name: str | None = None) -> ZoneInfo:
+    name = name or os.environ.get("RAILWEB_TIME_ZONE") or "UTC"
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"{name!r} is not a time zone; use a name like Asia/Tokyo") from None
+
+
+def secret_key() -> str:
+    if key := os.environ.get("RAILWEB_SECRET_KEY"):
+        return key
+    path = private_folder(data_folder()) / "secret_key"
+    if not path.exists():
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.fsync(draft.fileno())
+            try:
+                os.link(draft.name, path)
+            except FileExistsError:
+                return path.read_text()  # another process got there first
+    return path.read_text()
+
+
+def broker_socket() -> Path:
+    """Where the embedded Valkey listens. The kernel limits the length of a socket's path."""
+    path = data_folder() / "run" / "valkey.sock"
+    if len(bytes(path)) <= MAX_SOCKET_PATH_BYTES:
+        private_folder(path.parent)
+        return path
+    folder = private_folder(Path(f"/tmp/railweb-{os.getuid()}"))
+    if folder.lstat().st_uid != os.getuid():
+        raise InputError(f"{folder} belongs to another user; choose a shorter RAILWEB_DATA")
+    return folder / f"{hashlib.sha256(bytes(path)).hexdigest()[:16]}.sock"

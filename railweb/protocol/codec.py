@@ -1,0 +1,95 @@
+"""Messages to frames and back. Anything wrong with a frame becomes a `Reject` that says why."""
+
+import functools
+from datetime import datetime, tzinfo
+from typing import Any, get_args, get_type_hints
+
+import msgspec
+
+from railweb.protocol import alarms, crossings, delays, positions
+from railweb.protocol.base import MAX_NAME_LENGTH, Data, Frame, Name
+from railweb.protocol.times import settled
+
+KINDS = {k.kind: k for module in (alarms, crossings, delays, positions) for k in module.KINDS}
+
+WINDOW = 256
+MAX_FRAME_BYTES = 2**20
+# Up to this size a message is read, so that an oversized frame can be rejected by its number.
+MAX_MESSAGE_BYTES = 16 * 2**20
+MAX_SEQ = 2**53 - 1  # what JSON and Lua hold exactly
+
+
+class Reject(msgspec.Struct):
+    reason: str
+    source: str = ""
+    kind: str = ""
+
+
+class _Envelope(msgspec.Struct):
+    kind: Name
+    source: Name
+    time: datetime
+    data: dict[str, Any]
+
+
+def parse_message(message: str | bytes) -> dict[str, Any]:
+    """Text is JSON and bytes are MessagePack. Raises ValueError."""
+    codec, name = (
+        (msgspec.json, "JSON") if isinstance(message, str) else (msgspec.msgpack, "MessagePack")
+    )
+    try:
+        fields = codec.decode(message)
+    except (ValueError, TypeError, OverflowError, RecursionError) as error:
+        raise ValueError(f"the message is not valid {name}: {error}") from None
+    if not isinstance(fields, dict):
+        raise ValueError("a message must be an object")
+    return fields
+
+
+def seq_of(fields: dict[str, Any]) -> int | None:
+    seq = fields.get("seq")
+    return seq if type(seq) is int and 1 <= seq <= MAX_SEQ else None
+
+
+def read_frame(fields: dict[str, Any], size: int, zone: tzinfo, now: datetime) -> Frame | Reject:
+    try:
+        if size > MAX_FRAME_BYTES:
+            raise ValueError(f"the frame is too large: {size} bytes, over {MAX_FRAME_BYTES}")
+        if seq_of(fields) is None:
+            raise ValueError("seq must be a whole number from 1")
+        envelope = msgspec.convert(fields, _Envelope)
+        if envelope.kind not in KINDS:
+            raise ValueError(f"unknown kind {envelope.kind!r}; known are {', '.join(KINDS)}")
+        time = settled("time", envelope.time, zone, now)
+        data = _read_data(envelope.data, KINDS[envelope.kind])
+        data.settle_times(zone, now)
+        return Frame(envelope.source, time, data)
+    except (ValueError, OverflowError) as error:
+        return Reject(str(error), _label(fields.get("source")), _label(fields.get("kind")))
+
+
+def frame_fields(frame: Frame) -> dict[str, Any]:
+    """A frame as the protocol spells it, less `type` and `seq`."""
+    return {"kind": frame.data.kind, "source": frame.source, "time": frame.time, "data": frame.data}
+
+
+def _read_data(fields: dict[str, Any], kind: type[Data]) -> Data:
+    # Senders that start from a table give "" for unknown, and numbers for ids or text for numbers.
+    text_fields = _text_fields(kind)
+    tidy = {
+        name: str(value) if type(value) is int and name in text_fields else value
+        for name, value in fields.items()
+        if value is not None and value != ""
+    }
+    return msgspec.convert(tidy, kind, strict=False)
+
+
+@functools.cache
+def _text_fields(kind: type[Data]) -> frozenset[str]:
+    hints = get_type_hints(kind)
+    return frozenset(name for name, hint in hints.items() if str in (hint, *get_args(hint)))
+
+
+def _label(value: object) -> str:
+    usable = isinstance(value, str) and value.isprintable() and len(value) <= MAX_NAME_LENGTH
+    return str(value) if usable else ""

@@ -1,0 +1,18 @@
+from datetime import UTC, datetime, timedelta, tzinfo
+
+# Room for a clock that is a little fast, and for feeds that round to the minute.
+MAX_LEAD = timedelta(seconds=60)
+EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
+
+
+def settled(
+    name: str, time: datetime, zone: tzinfo, now: datetime, lead: timedelta = MAX_LEAD
+) -> datetime:
+    """`time` in UTC. One with no offset is in `zone`. Raises ValueError if it cannot be true."""
+    if time.tzinfo is None:
+        time = time.replace(tzinfo=zone)
+    if time > now + lead:
+        raise ValueError(f"{name} {time.isoformat()} is in the future; check the sender's clock")
+    if time < EARLIEST:
+        raise ValueError(f"{name} {time.isoformat()} is before 1980; check the sender's clock")
+    return time.astimezone(UTC)

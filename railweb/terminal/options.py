@@ -1,0 +1,76 @@
+"""Options and argument types that several commands share."""
+
+import functools
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from railweb import environment
+from railweb.formats.dialect import Dialect
+
+INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+OUTPUT_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
+
+
+class Number(click.FloatRange):
+    """A range that, unlike click's, lets neither `nan` nor `inf` through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return number
+
+
+POSITIVE = Number(min=0, min_open=True)
+
+
+def _renames(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter("write it as NAME=HEADING, such as device=turbine_num")
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
+_DIALECT_OPTIONS = [
+    click.option(
+        "--column",
+        multiple=True,
+        metavar="NAME=HEADING",
+        callback=_renames,
+        help="Take a column from another heading. Repeatable.",
+    ),
+    click.option(
+        "--zone", help="Zone of times with no offset.  [default: RAILWEB_TIME_ZONE or UTC]"
+    ),
+    click.option("--encoding", help="The file's encoding, if it is not detected."),
+    click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy"]),
+        help="How to read 01/02/2026, if no date in the file settles it.",
+    ),
+    click.option(
+        "--repeated-hour",
+        type=click.Choice(["first", "second"]),
+        help="How to read a time in the hour that is repeated when the clocks go back.",
+    ),
+]
+
+
+def dialect_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags that settle an ambiguous table, and pass them on as `dialect`."""
+
+    @functools.wraps(command)
+    def with_dialect(**options: Any) -> Any:
+        dialect = Dialect(
+            zone=environment.time_zone(options.pop("zone")),
+            renames=options.pop("column"),
+            encoding=options.pop("encoding"),
+            date_order=options.pop("date_order"),
+            repeated_hour=options.pop("repeated_hour"),
+        )
+        return command(dialect=dialect, **options)
+
+    return functools.reduce(lambda fn, option: option(fn), reversed(_DIALECT_OPTIONS), with_dialect)

@@ -1,0 +1,13 @@
+"""Django, for the commands that need the database."""
+
+import os
+from pkgutil import resolve_name
+
+
+def open_data_folder(migrate: bool = True) -> None:
+    """Set Django up, and create or migrate the database."""
+    # Named, not imported: the agent shares this package and runs without Django.
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "railweb.settings")
+    resolve_name("django:setup")()
+    if migrate:
+        resolve_name("railweb.core.database:migrate")()
