@@ -1,0 +1,1 @@
+"""The workers: `celery -A celery_app.app worker -Q LANE`."""

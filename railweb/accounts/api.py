@@ -1,0 +1,40 @@
+"""Guards for API routes: `auth=MAINTAINERS`. The view finds its caller with `caller_of`."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from ninja.errors import HttpError
+from ninja.security import HttpBearer
+from ninja.utils import check_csrf
+
+from railweb.accounts.callers import request_caller
+from railweb.accounts.roles import Caller, Role
+
+
+class HasRole(HttpBearer):
+    """A bearer token or a session, with one of the roles."""
+
+    def __init__(self, *roles: Role) -> None:
+        super().__init__()
+        self.roles = roles
+
+    def __call__(self, request: HttpRequest) -> Caller | None:
+        return self.authenticate(request, request.headers.get("Authorization", ""))
+
+    def authenticate(self, request: HttpRequest, token: str) -> Caller | None:
+        caller = request_caller(request)
+        if caller and caller.roles.isdisjoint(self.roles):
+            raise HttpError(403, f"this needs the role {' or '.join(self.roles)}")
+        if caller and not token and check_csrf(request):
+            raise HttpError(403, "the CSRF check failed; reload the page")
+        return caller
+
+
+def caller_of(request: Any) -> Caller:
+    return request.auth
+
+
+AGENTS = HasRole(Role.AGENT)
+READERS = HasRole(Role.VIEWER)
+OPERATORS = HasRole(Role.DISPATCHER, Role.MAINTAINER)
+MAINTAINERS = HasRole(Role.MAINTAINER)

@@ -1,0 +1,44 @@
+"""Working out who is calling, over HTTP or a socket."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import get_user
+from django.contrib.auth.models import User
+from django.contrib.sessions.backends.db import SessionStore
+from django.http import HttpRequest
+
+from railweb.accounts.models import Token
+from railweb.accounts.roles import Caller, Role
+from railweb.accounts.users import roles_of
+
+# A socket's caller is known only at connect, so it is looked up again this often.
+RECHECK_S = 3.0
+
+
+def token_caller(authorization: str) -> Caller | None:
+    scheme, _, secret = authorization.partition(" ")
+    token = Token.live(secret.strip()) if scheme.lower() == "bearer" else None
+    if token is None:
+        return None
+    role = Role(token.role)
+    return Caller(token.name, frozenset([role] if role == Role.AGENT else [role, Role.VIEWER]))
+
+
+def request_caller(request: HttpRequest) -> Caller | None:
+    if authorization := request.headers.get("Authorization"):
+        return token_caller(authorization)
+    user = get_user(request)
+    return Caller(user.username, roles_of(user)) if isinstance(user, User) else None
+
+
+def header(scope: Mapping[str, Any], name: bytes) -> str:
+    return dict(scope["headers"]).get(name, b"").decode("latin-1")
+
+
+def socket_caller(scope: Mapping[str, Any]) -> Caller | None:
+    request = HttpRequest()
+    request.META["HTTP_AUTHORIZATION"] = header(scope, b"authorization")
+    request.session = SessionStore(scope.get("cookies", {}).get(settings.SESSION_COOKIE_NAME))
+    return request_caller(request)

@@ -1,0 +1,55 @@
+import re
+
+import click
+
+from railweb.accounts.roles import TOKEN_ROLES, USER_ROLES, Role
+from railweb.terminal.output import say
+from railweb.terminal.server import open_data_folder
+
+
+@click.command()
+@click.argument("name")
+@click.option("--role", type=click.Choice([role.value for role in TOKEN_ROLES]))
+@click.option("--revoke", is_flag=True, help="Revoke every token of this name instead.")
+def token(name: str, role: str | None, revoke: bool) -> None:
+    """Print a new token for an agent or another program.
+
+    \b
+    Example:
+      railweb token crossing-box-3 --role agent
+    """
+    if revoke == bool(role):
+        raise click.UsageError("give either --role or --revoke")
+    if not (0 < len(name) <= 100 and name.isprintable()):
+        raise click.BadParameter("use 1 to 100 printable characters", param_hint="NAME")
+    open_data_folder()
+    from railweb.accounts.models import Token
+
+    if role:
+        print(Token.issue(name, Role(role)))
+    elif count := Token.objects.filter(name=name, revoked=False).update(revoked=True):
+        say(f"Revoked {count} token(s).")
+    else:
+        raise click.ClickException(f"no live token is named {name!r}")
+
+
+@click.command()
+@click.argument("name")
+@click.option(
+    "--role",
+    type=click.Choice([role.value for role in USER_ROLES]),
+    help="Without it, a user keeps their role and a new one is a viewer.",
+)
+def user(name: str, role: str | None) -> None:
+    """Add a user, or reset their password, and print the new password.
+
+    \b
+    Example:
+      railweb user night-shift --role dispatcher
+    """
+    if not re.fullmatch(r"[\w.@+-]{1,150}", name):
+        raise click.BadParameter("use up to 150 letters, digits and @.+-_", param_hint="NAME")
+    open_data_folder()
+    from railweb.accounts.users import set_up_user
+
+    print(set_up_user(name, Role(role) if role else None))

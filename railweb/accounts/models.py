@@ -1,0 +1,40 @@
+import hashlib
+import secrets
+
+from django.db import models
+
+from railweb.accounts.roles import TOKEN_ROLES, Role
+
+
+def _digest(secret: str) -> str:
+    # The secret is 256 random bits, so a slow password hash would add nothing.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+class Token(models.Model):
+    """A program's key. Only its hash is kept."""
+
+    name = models.CharField(max_length=100, help_text="Who holds it, such as crossing-box-3.")
+    role = models.CharField(max_length=20, choices=[(r.value, r.value) for r in TOKEN_ROLES])
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created = models.DateTimeField(auto_now_add=True)
+    revoked = models.BooleanField(default=False, help_text="Its open sockets close within seconds.")
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.role})"
+
+    def new_secret(self) -> str:
+        secret = f"rw_{secrets.token_urlsafe(32)}"
+        self.digest = _digest(secret)
+        return secret
+
+    @classmethod
+    def issue(cls, name: str, role: Role) -> str:
+        token = cls(name=name, role=role)
+        secret = token.new_secret()
+        token.save()
+        return secret
+
+    @classmethod
+    def live(cls, secret: str) -> "Token | None":
+        return cls.objects.filter(digest=_digest(secret), revoked=False).first()

@@ -1,0 +1,82 @@
+"""A websocket that is open to one role, and closes when its caller loses that role."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Coroutine
+from typing import Any
+from urllib.parse import urlsplit
+
+from channels.consumer import get_handler_name
+from channels.db import database_sync_to_async
+from channels.generic.websocket import AsyncWebsocketConsumer
+
+from railweb.accounts.callers import RECHECK_S, header, socket_caller
+from railweb.accounts.roles import Caller, Role
+
+log = logging.getLogger(__name__)
+
+ACCESS_ENDED = 4003
+SERVER_FAULT = 4011
+
+
+class GuardedSocket(AsyncWebsocketConsumer):
+    role: Role
+    caller: Caller
+    channel_layer_alias = "none"  # no subscription for each socket
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tasks: list[asyncio.Task[None]] = []
+        self.closing = False
+
+    def chores(self) -> list[Callable[[], Coroutine[None, None, None]]]:
+        """What runs beside `receive` for as long as the socket is open."""
+        return []
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            for task in self.tasks:
+                task.cancel()
+
+    async def dispatch(self, message: dict[str, Any]) -> None:
+        # Channels would first wait for its one database thread, on every message.
+        if not (self.closing and message["type"] == "websocket.receive"):
+            await getattr(self, get_handler_name(message))(message)
+
+    async def connect(self) -> None:
+        caller = await self.permitted_caller()
+        if caller is None:
+            await self.close()
+            return
+        self.caller = caller
+        await self.accept()
+        for chore in (self.keep_checking, *self.chores()):
+            self.tasks.append(asyncio.create_task(self.run_chore(chore)))
+
+    async def run_chore(self, chore: Callable[[], Coroutine[None, None, None]]) -> None:
+        try:
+            await chore()
+        except Exception:
+            log.exception("closing the socket of %s", self.caller.name)
+            await self.hang_up(SERVER_FAULT, "a fault in the server; connect again")
+
+    async def permitted_caller(self) -> Caller | None:
+        # A cookie goes with any page's request, so a session counts only from our own pages.
+        if not header(self.scope, b"authorization"):
+            origin = urlsplit(header(self.scope, b"origin")).netloc
+            if origin != header(self.scope, b"host"):
+                return None
+        caller = await database_sync_to_async(socket_caller)(self.scope)
+        return caller if caller and self.role in caller.roles else None
+
+    async def keep_checking(self) -> None:
+        while await asyncio.sleep(RECHECK_S, result=True):
+            if not await self.permitted_caller():
+                await self.hang_up(ACCESS_ENDED, "access has ended")
+                return
+
+    async def hang_up(self, code: int, reason: str) -> None:
+        self.closing = True
+        await self.close(code, reason)

@@ -1,0 +1,18 @@
+import click
+
+from railweb.agent.sources import alarms, crossings, delays, positions
+
+
+@click.group(
+    commands=[*positions.COMMANDS, *crossings.COMMANDS, *delays.COMMANDS, *alarms.COMMANDS]
+)
+def agent() -> None:
+    """Send a sensor's data, or replay a file, to a Railweb server.
+
+    Frames wait in a spool on disk until the server has stored them.
+
+    \b
+    Example:
+      export RAILWEB_TOKEN=$(railweb token unit-12 --role agent)
+      railweb agent fixes run.csv --source unit-12 --pace 10
+    """

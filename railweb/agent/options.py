@@ -1,0 +1,109 @@
+"""What turns a function that makes sources into a `railweb agent` command."""
+
+import functools
+import hashlib
+import logging
+import socket
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from railweb import environment
+from railweb.agent.link import Link
+from railweb.agent.replay import Replay
+from railweb.agent.running import Source, run_agent
+from railweb.agent.spool import DEFAULT_MAX_BYTES, Spool
+from railweb.formats.cells import parse_time
+from railweb.formats.dialect import Dialect
+from railweb.terminal.options import POSITIVE, Number
+from railweb.terminal.output import say
+
+
+def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[..., None]:
+    """Add the flags of the link, pass on `source`, and run the sources that come back."""
+
+    @click.option(
+        "--server",
+        envvar="RAILWEB_SERVER",
+        default="http://127.0.0.1:8000",
+        show_default=True,
+        show_envvar=True,
+    )
+    @click.option(
+        "--token",
+        envvar="RAILWEB_TOKEN",
+        required=True,
+        show_envvar=True,
+        help="From `railweb token NAME --role agent`.",
+    )
+    @click.option(
+        "--source",
+        default=socket.gethostname(),
+        help="The train, crossing or monitor.  [default: the host name]",
+    )
+    @click.option(
+        "--spool",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="The spool file.  [default: one in RAILWEB_DATA]",
+    )
+    @click.option(
+        "--spool-mb",
+        type=POSITIVE,
+        default=DEFAULT_MAX_BYTES // 2**20,
+        show_default=True,
+        help="Past this, the oldest frames are dropped.",
+    )
+    @functools.wraps(make_sources)
+    def command(
+        server: str, token: str, spool: Path | None, spool_mb: float, **options: Any
+    ) -> None:
+        logging.basicConfig(format="%(asctime)s %(message)s")
+        logging.getLogger("websockets").setLevel(
+            logging.CRITICAL
+        )  # the link reports its own losses
+        sources = make_sources(**options)
+        path = spool or _default_spool(server, options["source"])
+        with closing(Spool(path, round(spool_mb * 2**20))) as opened:
+            link = Link(server, token, opened)
+            run_agent(link, sources)
+        say(f"Delivered {link.acknowledged} frames, of which {link.rejected} were rejected.")
+        if link.rejected:
+            raise SystemExit(1)
+
+    return command
+
+
+def _default_spool(server: str, source: str) -> Path:
+    sensor = click.get_current_context().info_name
+    name = hashlib.sha256(f"{server} {source}".encode()).hexdigest()[:12]
+    return environment.data_folder() / "spools" / f"{sensor}-{name}.sqlite3"
+
+
+def replay_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags of a replay, and pass them on as `replay`."""
+
+    @click.option(
+        "--pace",
+        type=Number(min=0),
+        default=1.0,
+        show_default=True,
+        help="Times real time; 0 is as fast as possible.",
+    )
+    @click.option("--keep-times", is_flag=True, help="Send the file's own times, as history.")
+    @click.option("--since", metavar="TIME", help="Leave out what the file has before this.")
+    @click.option("--until", metavar="TIME", help="Leave out what the file has after this.")
+    @functools.wraps(command)
+    def with_replay(
+        pace: float, keep_times: bool, since: str | None, until: str | None, **options: Any
+    ) -> Any:
+        dialect = options.get("dialect") or Dialect(environment.time_zone())
+        try:
+            span = [parse_time(text, dialect) if text else None for text in (since, until)]
+        except ValueError as error:
+            raise click.BadParameter(str(error), param_hint="--since or --until") from None
+        return command(replay=Replay(pace, keep_times, *span), **options)
+
+    return with_replay

@@ -1,0 +1,50 @@
+"""What differs between SQLite and PostgreSQL."""
+
+import fcntl
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import OperationalError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from detectors.errors import InputError
+
+
+def migrate() -> None:
+    """Create the database, or bring it up to this release."""
+    with (settings.DATA_FOLDER / "migrate.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        try:
+            executor = MigrationExecutor(connection)
+        except OperationalError as error:
+            raise InputError(f"cannot open the database: {error}") from None
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if connection.vendor == "sqlite":
+                connection.cursor().execute("PRAGMA journal_mode=WAL")
+            call_command("migrate", verbosity=0)
+
+
+@contextmanager
+def exclusive(name: str) -> Iterator[None]:
+    """A transaction that runs alone among those of the same name, as all do on SQLite."""
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
+        yield
+
+
+def checkpoint() -> None:
+    """Fold SQLite's write-ahead log into the database.
+
+    Before SQLite 3.51.3 a checkpoint can race with a writer and corrupt the file. So automatic
+    checkpoints are off, and this one runs while the write lock is held.
+    """
+    if connection.vendor == "sqlite":
+        path = connection.settings_dict["NAME"]
+        with transaction.atomic(), closing(sqlite3.connect(path)) as second:
+            second.execute("PRAGMA wal_checkpoint(PASSIVE)")

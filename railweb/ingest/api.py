@@ -1,0 +1,67 @@
+from typing import Any
+
+import msgspec
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils import timezone
+from ninja import Router
+from ninja.errors import HttpError
+from ninja.pagination import paginate
+
+from railweb.accounts.api import AGENTS, caller_of
+from railweb.core.broker import BROKER_ERRORS
+from railweb.ingest import inbox
+from railweb.ingest.entries import Entry
+from railweb.ingest.feeds import FeedRow, feed_rows
+from railweb.protocol.base import Name
+from railweb.protocol.codec import MAX_MESSAGE_BYTES, parse_message, seq_of
+
+MAX_FRAMES = 10_000
+
+router = Router()
+
+
+class Upload(msgspec.Struct):
+    stream: Name
+    frames: list[Any]
+
+
+@router.get("/feeds", response=list[FeedRow])
+@paginate
+def feeds(request: HttpRequest) -> list[FeedRow]:
+    return feed_rows(timezone.now())
+
+
+@router.post("/frames", auth=AGENTS)
+def frames(request: HttpRequest) -> HttpResponse:
+    """The agent socket's twin. Everything up to `acked` is stored or was rejected."""
+    agent, upload = caller_of(request).name, _read_upload(request)
+    numbered = []
+    for frame in upload.frames:
+        fields = frame if isinstance(frame, dict) else {}
+        size = len(msgspec.json.encode(fields, enc_hook=repr))
+        numbered.append((seq_of(fields) or 0, Entry.received_from(agent, fields, size)))
+    numbered.sort(key=lambda frame: frame[0])
+    try:
+        stored = inbox.append(agent, upload.stream, numbered)
+    except BROKER_ERRORS:
+        raise HttpError(503, "the broker is away; send the frames again") from None
+    rejected = [{"seq": seq or None, "reason": e.reason} for seq, e in numbered if e.reason]
+    answer = {"acked": stored.acked, "rejected": rejected}
+    if stored.taken < len(numbered):
+        answer["detail"] = "the inbox is full; send the frames after `acked` again"
+        return JsonResponse(answer, status=429, headers={"Retry-After": "1"})
+    return JsonResponse(answer)
+
+
+def _read_upload(request: HttpRequest) -> Upload:
+    body = request.read(MAX_MESSAGE_BYTES + 1)
+    if len(body) > MAX_MESSAGE_BYTES:
+        raise HttpError(413, f"the request is over {MAX_MESSAGE_BYTES} bytes")
+    try:
+        message = body if "msgpack" in (request.content_type or "") else body.decode("utf-8-sig")
+        upload = msgspec.convert(parse_message(message), Upload)
+    except ValueError as error:
+        raise HttpError(400, str(error)) from None
+    if len(upload.frames) > MAX_FRAMES:
+        raise HttpError(413, f"the request has over {MAX_FRAMES} frames")
+    return upload

@@ -1,0 +1,52 @@
+"""Counting what each feed has sent."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from railweb.core.rows import Row
+from railweb.ingest.entries import Entry
+from railweb.ingest.models import Feed
+
+_CHANGING = ["agent", "processed", "rejected", "last_time", "last_received", "last_reason"]
+
+
+class FeedRow(Row):
+    source: str
+    kind: str
+    agent: str
+    processed: int
+    rejected: int
+    last_time: datetime | None
+    last_received: datetime
+    last_reason: str
+
+
+def count(entries: Sequence[Entry]) -> None:
+    """A feed belongs to one shard, so nothing else writes these rows meanwhile."""
+    stored = Feed.objects.filter(
+        source__in={entry.source for entry in entries}, kind__in={entry.kind for entry in entries}
+    )
+    known = {(feed.source, feed.kind): feed for feed in stored}
+    touched = {}
+    for entry in entries:
+        key = entry.source, entry.kind
+        if key not in known:
+            known[key] = Feed(source=entry.source, kind=entry.kind)
+        feed = touched[key] = known[key]
+        feed.pk, feed.agent, feed.last_received = None, entry.agent, entry.received
+        if entry.reason:
+            feed.rejected += 1
+            feed.last_reason = entry.reason
+        else:
+            feed.processed += 1
+            feed.last_time = max(entry.time, feed.last_time or entry.time)
+    Feed.objects.bulk_create(
+        touched.values(),
+        update_conflicts=True,
+        unique_fields=["source", "kind"],
+        update_fields=_CHANGING,
+    )
+
+
+def feed_rows(now: datetime) -> list[FeedRow]:
+    return [FeedRow(**feed) for feed in Feed.objects.order_by("source", "kind").values()]

@@ -1,0 +1,95 @@
+"""Frames that are stored but not yet analysed: one Valkey Stream for each shard."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import msgspec
+
+from railweb.core import jobs
+from railweb.core.broker import broker
+from railweb.ingest.entries import Entry
+from railweb.ingest.shards import SHARDS, shard_of
+
+# The broker never evicts, so the inbox has its own cap. At the cap, agents wait for their acks.
+MAX_SHARD_BYTES = 64 * 2**20
+WAKE_S = 2
+STREAM_MEMORY_S = 90 * 86400
+
+# One script, so that a frame and the note that it is stored reach the disk together.
+_APPEND = f"""
+local acked, taken, wake, room = tonumber(redis.call('GET', KEYS[1]) or 0), 0, {{}}, {{}}
+for i = 2, #ARGV, 3 do
+  local seq, shard = tonumber(ARGV[i]), ARGV[i + 1]
+  if seq == 0 or seq > acked then
+    local stream = 'inbox:' .. shard
+    room[shard] = room[shard] or ARGV[1] - (redis.call('MEMORY', 'USAGE', stream) or 0)
+    if room[shard] <= 0 and redis.call('XLEN', stream) > 0 then break end
+    room[shard] = room[shard] - #ARGV[i + 2]
+    redis.call('XADD', stream, '*', 'entry', ARGV[i + 2])
+    if seq > 0 then
+      acked = seq
+      redis.call('SET', KEYS[1], ARGV[i], 'EX', {STREAM_MEMORY_S})
+    end
+    if redis.call('SET', 'awake:' .. shard, 1, 'NX', 'EX', {WAKE_S}) then
+      table.insert(wake, shard)
+    end
+  end
+  taken = taken + 1
+end
+return {{acked, taken, wake}}
+"""
+
+# A frame with its sequence number, or with 0 if it had no usable one.
+Numbered = tuple[int, Entry]
+
+
+class Stored(msgspec.Struct):
+    acked: int
+    taken: int  # of those offered; fewer than all when a shard is full
+    sleeping_shards: list[bytes]
+
+
+def append_command(agent: str, stream: str, frames: Sequence[Numbered]) -> list[Any]:
+    """The command that stores `frames`, for either client. A number already stored is skipped."""
+    command: list[Any] = [
+        "EVAL",
+        _APPEND,
+        1,
+        f"acked:{json.dumps([agent, stream])}",
+        MAX_SHARD_BYTES,
+    ]
+    for seq, entry in frames:
+        command += seq, shard_of(entry.kind, entry.source), msgspec.msgpack.encode(entry)
+    return command
+
+
+def append(agent: str, stream: str, frames: Sequence[Numbered]) -> Stored:
+    stored = Stored(*broker().execute_command(*append_command(agent, stream, frames)))
+    wake(shard.decode() for shard in stored.sleeping_shards)
+    return stored
+
+
+def wake(shards: Iterable[str]) -> None:
+    for shard in shards:
+        jobs.request("drain", SHARDS[shard].lane, shard, expires_s=WAKE_S)
+
+
+def read(shard: str, after: str, count: int) -> list[tuple[str, Entry]]:
+    return [
+        (entry_id.decode(), msgspec.msgpack.decode(fields[b"entry"], type=Entry))
+        for entry_id, fields in broker().xrange(f"inbox:{shard}", f"({after}", "+", count)
+    ]
+
+
+def discard_through(shard: str, entry_id: str) -> None:
+    milliseconds, number = entry_id.split("-")
+    broker().xtrim(f"inbox:{shard}", minid=f"{milliseconds}-{int(number) + 1}", approximate=False)
+
+
+def backlog() -> dict[str, int]:
+    """How many entries wait in each shard."""
+    pipeline = broker().pipeline(transaction=False)
+    for shard in SHARDS:
+        pipeline.xlen(f"inbox:{shard}")
+    return dict(zip(SHARDS, pipeline.execute(), strict=True))

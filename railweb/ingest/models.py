@@ -1,0 +1,45 @@
+from django.db import models
+
+
+class Cursor(models.Model):
+    """How far a shard has taken effect. It commits together with the results."""
+
+    shard = models.CharField(max_length=50, primary_key=True)
+    # Entry ids mean nothing in another broker's inbox, so the cursor names the one it is for.
+    inbox_id = models.CharField(max_length=32, default="")
+    entry_id = models.CharField(max_length=50, default="0-0")
+
+    def __str__(self) -> str:
+        return f"{self.shard} at {self.entry_id}"
+
+
+class Feed(models.Model):
+    """One kind of frame from one source."""
+
+    source = models.CharField(max_length=200)
+    kind = models.CharField(max_length=200)
+    agent = models.CharField(max_length=100)
+    processed = models.BigIntegerField(default=0)
+    rejected = models.BigIntegerField(default=0)
+    last_time = models.DateTimeField(null=True, help_text="The newest measurement.")
+    last_received = models.DateTimeField()
+    last_reason = models.TextField(blank=True, help_text="Why a frame was last rejected.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["source", "kind"], name="one_feed")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} from {self.source}"
+
+
+class SetAsideFrame(models.Model):
+    """A frame that was accepted, but that its analysis failed on three times."""
+
+    source = models.CharField(max_length=200)
+    kind = models.CharField(max_length=200)
+    time = models.DateTimeField()
+    reason = models.TextField()
+    data = models.BinaryField(help_text="MessagePack. Raw sound and point clouds are not kept.")
+
+    def __str__(self) -> str:
+        return f"{self.kind} from {self.source}"

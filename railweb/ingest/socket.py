@@ -1,0 +1,117 @@
+"""`/ws/agent/v1`: frames in, and acks out once they are stored."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+import msgspec
+
+from railweb.accounts.roles import Role
+from railweb.accounts.socket import GuardedSocket
+from railweb.core.broker import BROKER_ERRORS, async_broker
+from railweb.ingest import inbox
+from railweb.ingest.entries import Entry
+from railweb.protocol.base import Name
+from railweb.protocol.codec import WINDOW, Reject, parse_message, seq_of
+
+log = logging.getLogger(__name__)
+
+RETRY_S = 0.25
+OVERRUN_S = 5.0
+WINDOW_OVERRUN = 4008
+
+
+class Hello(msgspec.Struct):
+    stream: Name
+
+
+class AgentSocket(GuardedSocket):
+    """Frames are checked as they come, and stored in batches while the next ones arrive."""
+
+    role = Role.AGENT
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stream = ""
+        self.binary = False
+        self.waiting: list[inbox.Numbered] = []
+        self.some_wait = asyncio.Event()
+        self.window_open = asyncio.Event()
+
+    def chores(self) -> list[Callable[[], Coroutine[None, None, None]]]:
+        return [self.keep_storing]
+
+    async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
+        message = text_data if text_data is not None else bytes_data or b""
+        fields: dict[str, Any] = {}
+        try:
+            fields = parse_message(message)
+            if fields.get("type") == "hello" and not self.stream:
+                self.binary = text_data is None
+                await self.greet(msgspec.convert(fields, Hello).stream)
+                return
+            if not self.stream:
+                raise ValueError("the first message must be a hello")
+            if fields.get("type") != "frame":
+                raise ValueError('after the hello, every message must have the type "frame"')
+            entry = Entry.received_from(self.caller.name, fields, len(message))
+        except ValueError as error:
+            entry = Entry.rejected(self.caller.name, Reject(str(error)))
+        if entry.reason:
+            await self.reply(type="reject", seq=seq_of(fields), reason=entry.reason)
+        await self.queue((seq_of(fields) or 0) if self.stream else 0, entry)
+
+    async def greet(self, stream: str) -> None:
+        try:
+            command = inbox.append_command(self.caller.name, stream, [])
+            acked = inbox.Stored(*await async_broker().execute_command(*command)).acked
+        except BROKER_ERRORS as error:
+            log.warning(
+                "agent %s must try again, as the broker is away: %s", self.caller.name, error
+            )
+            await self.hang_up(4013, "the broker is away; try again")
+            return
+        self.stream = stream
+        await self.reply(type="welcome", acked=acked, window=WINDOW)
+
+    async def queue(self, seq: int, entry: Entry) -> None:
+        # Daphne has no back-pressure, so an agent that keeps past its window is cut off.
+        try:
+            while len(self.waiting) >= WINDOW:
+                self.window_open.clear()
+                await asyncio.wait_for(self.window_open.wait(), OVERRUN_S)
+        except TimeoutError:
+            await self.hang_up(WINDOW_OVERRUN, f"over {WINDOW} frames are unacknowledged")
+            return
+        self.waiting.append((seq, entry))
+        self.some_wait.set()
+
+    async def keep_storing(self) -> None:
+        while await self.some_wait.wait():
+            self.some_wait.clear()
+            while self.waiting:
+                if not await self.store(self.waiting[:]):
+                    await asyncio.sleep(RETRY_S)
+
+    async def store(self, frames: list[inbox.Numbered]) -> bool:
+        try:
+            command = inbox.append_command(self.caller.name, self.stream, frames)
+            stored = inbox.Stored(*await async_broker().execute_command(*command))
+        except BROKER_ERRORS as error:
+            log.info("frames from %s wait, as the broker is away: %s", self.caller.name, error)
+            return False
+        if stored.taken:
+            del self.waiting[: stored.taken]
+            self.window_open.set()
+        if any(seq for seq, _ in frames[: stored.taken]):
+            await self.reply(type="ack", seq=stored.acked)
+        if stored.sleeping_shards:
+            await asyncio.to_thread(inbox.wake, map(bytes.decode, stored.sleeping_shards))
+        return stored.taken == len(frames)
+
+    async def reply(self, **message: Any) -> None:
+        if self.binary:
+            await self.send(bytes_data=msgspec.msgpack.encode(message))
+        else:
+            await self.send(text_data=msgspec.json.encode(message).decode())

@@ -1,0 +1,1 @@
+"""The supervisor behind `serve`: an embedded Valkey, Daphne and the workers."""
