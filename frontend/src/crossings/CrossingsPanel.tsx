@@ -1,0 +1,63 @@
+import { Badge } from "../ui/Badge";
+import { byName, counted } from "../ui/format";
+import { Panel } from "../ui/Panel";
+import { Age, clock } from "../ui/Time";
+import { type Crossing, crossings, STATES } from "./model";
+
+function CrossingRow({ crossing }: { crossing: Crossing }) {
+  const [tone, words] = STATES[crossing.state];
+  return (
+    <tr>
+      <th scope="row">{crossing.name}</th>
+      <td>
+        <Badge tone={tone}>{words}</Badge> <span class="quiet">{crossing.detail}</span>
+      </td>
+      <td>
+        {crossing.train_probability !== null && (
+          <meter value={crossing.train_probability} aria-label="Train probability" />
+        )}
+      </td>
+      <td class="figure">{crossing.trains_24h}</td>
+      <td class="figure">{crossing.last_train && clock(crossing.last_train)}</td>
+      <td class="figure">
+        <Age time={crossing.time} />
+      </td>
+    </tr>
+  );
+}
+
+export function CrossingsPanel() {
+  const rows = crossings.value.toSorted((a, b) => byName(a.name, b.name));
+  const hint = (
+    <>
+      No crossing is being heard. Send sound with <code>railweb agent audio</code>.
+    </>
+  );
+  return (
+    <Panel
+      title="Crossings"
+      summary={counted(rows.length, "crossing")}
+      empty={!rows.length && hint}
+    >
+      <div class="scroll" tabIndex={0}>
+        <table>
+          <thead>
+            <tr>
+              <th>Crossing</th>
+              <th>State</th>
+              <th>Train sound</th>
+              <th class="figure">Trains, 24 h</th>
+              <th class="figure">Last</th>
+              <th class="figure">Age</th>
+            </tr>
+          </thead>
+          <tbody>
+            {rows.map((crossing) => (
+              <CrossingRow key={crossing.id} crossing={crossing} />
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </Panel>
+  );
+}

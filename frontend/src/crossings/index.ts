@@ -1,0 +1,4 @@
+import type { Route } from "../ui/router";
+
+export { CrossingsPanel as Overview } from "./CrossingsPanel";
+export const ROUTES: Route[] = [];

@@ -1,0 +1,53 @@
+/** Calls to `/api/v1`, as the signed-in user. */
+import { useEffect, useState } from "preact/hooks";
+
+export type Role = "viewer" | "dispatcher" | "maintainer" | "administrator";
+
+export interface Page<T> {
+  items: T[];
+  count: number;
+}
+
+export const caller = JSON.parse(document.getElementById("caller")?.textContent ?? "{}") as {
+  name: string;
+  roles: Role[];
+};
+export const csrfToken = document.getElementById("app")?.dataset.csrf ?? "";
+
+export const hasRole = (...roles: Role[]) => roles.some((role) => caller.roles.includes(role));
+
+/** Throws an Error whose message is fit to show. */
+export async function call<T>(path: string, method = "GET", body?: unknown): Promise<T> {
+  const response = await fetch(`/api/v1/${path}`, {
+    method,
+    headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken },
+    body: body === undefined ? undefined : JSON.stringify(body),
+    signal: AbortSignal.timeout(20_000),
+  }).catch(() => {
+    throw new Error("The server did not answer. Try again.");
+  });
+  if (response.status === 401) {
+    location.assign(`/accounts/login/?next=${encodeURIComponent(location.pathname)}`);
+  }
+  const answer: unknown = await response.json().catch(() => null);
+  if (response.ok) return answer as T;
+  const detail = (answer as { detail?: unknown } | null)?.detail;
+  throw new Error(typeof detail === "string" ? detail : `The server refused (${response.status}).`);
+}
+
+/** A socket cannot tell a dead server from an ended session, but a request can. */
+export const signInIfNeeded = () => call("feeds?limit=1").catch(() => undefined);
+
+/** Fetches `path`, and again whenever `revision` changes. The last answer stays meanwhile. */
+export function useFetched<T>(path: string, revision?: unknown): { data?: T; error?: string } {
+  const [state, setState] = useState<{ data?: T; error?: string }>({});
+  useEffect(() => {
+    let wanted = true;
+    call<T>(path).then(
+      (data) => wanted && setState({ data }),
+      (error: Error) => wanted && setState((old) => ({ ...old, error: error.message })),
+    );
+    return () => void (wanted = false);
+  }, [path, revision]);
+  return state;
+}

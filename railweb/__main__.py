@@ -1,0 +1,3 @@
+from railweb.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The Crossings panel: what the microphones hear at each level crossing."""

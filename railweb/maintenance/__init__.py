@@ -1,0 +1,1 @@
+"""The Parts to replace panel: alarms, incidents, their diagnosis, and repairs."""

@@ -1,0 +1,85 @@
+"""Giving each open incident its ranking and its priority, from the repair log as it stands."""
+
+import functools
+from collections import Counter
+
+import msgspec
+from django.db import transaction
+
+from detectors.alarms.events import Reason
+from detectors.alarms.realness import chance_real, priority
+from detectors.diagnosis.beliefs import Beliefs
+from detectors.diagnosis.equipment import type_of
+from detectors.diagnosis.ranking import rank
+from railweb.core import hints
+from railweb.core.database import exclusive
+from railweb.core.jobs import Job
+from railweb.maintenance.equipment import confirmed_repairs, equipment_types, known_signs
+from railweb.maintenance.models import Incident, Repair
+
+LOCK = "maintenance"
+_VERDICTS = (Incident.Closure.REPAIRED, Incident.Closure.NO_FAULT)
+
+
+class Diagnoser:
+    """It reads the model once, so make a new one for each transaction."""
+
+    def __init__(self) -> None:
+        self.signs = known_signs()
+        self.types = equipment_types()
+        judged = Incident.objects.filter(closure__in=_VERDICTS)
+        self.verdicts = Counter(
+            (tuple(signs), kind, closure)
+            for signs, kind, closure in judged.values_list("signs", "reason_kind", "closure")
+        )
+        self.beliefs = functools.cache(self._beliefs)
+        self.ranking = functools.cache(self._ranking)
+
+    def diagnose(self, incident: Incident) -> None:
+        """Set the incident's fields, without saving it."""
+        reason, pattern = Reason(incident.reason_kind), tuple(incident.signs)
+        signs = tuple(self.signs[name].name for name in pattern)
+        taught = (self.verdicts[pattern, reason, verdict] for verdict in _VERDICTS)
+        incident.chance_real = chance_real(list(signs), reason, self.signs, *taught)
+        incident.priority = priority(incident.chance_real)
+        kind = type_of(incident.devices[0], signs, self.types.values())
+        key = next((key for key, known in self.types.items() if known is kind), None)
+        incident.equipment_id, incident.ranking, incident.diagnosed = key, [], True
+        # The model is of one failed part in one device, which a flood is not.
+        if key is not None and reason != Reason.FLOOD:
+            incident.ranking = self.ranking(key, signs, _ruled_out(incident))
+
+    def _beliefs(self, key: int) -> Beliefs:
+        return Beliefs.prior(self.types[key]).after(confirmed_repairs(key))
+
+    def _ranking(self, key: int, signs: tuple[str, ...], ruled_out: frozenset[str]) -> list[object]:
+        return msgspec.to_builtins(rank(self.beliefs(key), signs, ruled_out))
+
+
+def _ruled_out(incident: Incident) -> frozenset[str]:
+    if incident.pk is None:
+        return frozenset()
+    useless = incident.repairs.filter(outcome=Repair.Outcome.NO_EFFECT)
+    return frozenset(useless.values_list("part__name", flat=True))
+
+
+def diagnose_outdated() -> None:
+    outdated = Incident.objects.filter(closure="", diagnosed=False)
+    if outdated.exists():
+        with exclusive(LOCK):
+            diagnoser = Diagnoser()
+            for incident in outdated:
+                diagnoser.diagnose(incident)
+                incident.save()
+            hints.changed("incidents")
+
+
+DIAGNOSE = Job("maintenance.diagnose", diagnose_outdated, "fast", every_s=5)
+
+
+def model_changed() -> None:
+    """Have a worker update the posterior and rank every open incident again."""
+    with exclusive(LOCK):
+        Incident.objects.filter(closure="").update(diagnosed=False)
+        transaction.on_commit(DIAGNOSE.request)
+        hints.changed("incidents")

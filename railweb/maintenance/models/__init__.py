@@ -1,0 +1,14 @@
+from railweb.maintenance.models.alarms import AlarmRecord, ScreenState
+from railweb.maintenance.models.equipment import EquipmentType, Part, Sign
+from railweb.maintenance.models.incidents import Incident, Note, Repair
+
+__all__ = [
+    "AlarmRecord",
+    "EquipmentType",
+    "Incident",
+    "Note",
+    "Part",
+    "Repair",
+    "ScreenState",
+    "Sign",
+]

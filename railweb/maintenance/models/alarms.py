@@ -1,0 +1,42 @@
+from django.db import models
+from django.utils import timezone
+
+
+class AlarmRecord(models.Model):
+    """A raise or a clear, as the monitor said it. Those that the screen passes over stay here."""
+
+    time = models.DateTimeField(db_index=True)
+    raised = models.BooleanField()
+    device = models.CharField(max_length=200)
+    sign = models.CharField(max_length=200)
+    line = models.CharField(max_length=200, blank=True)
+    place = models.CharField(max_length=200, blank=True)
+    source = models.CharField(max_length=200)
+    waiting_since = models.DateTimeField(
+        null=True, default=timezone.now, help_text="Until screened."
+    )
+
+    class Meta:
+        verbose_name = "alarm"
+        constraints = [
+            models.UniqueConstraint(fields=["device", "sign", "time", "raised"], name="one_alarm")
+        ]
+        indexes = [
+            models.Index(
+                fields=["source", "time"],
+                name="unscreened",
+                condition=models.Q(waiting_since__isnull=False),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.device}: {self.sign} {'raised' if self.raised else 'cleared'}"
+
+
+class ScreenState(models.Model):
+    """The live screen, packed. There is one."""
+
+    packed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return "screen"

@@ -1,0 +1,100 @@
+from django.db import models
+from django.utils import timezone
+
+from detectors.alarms.realness import Priority
+from railweb.maintenance.models.equipment import EquipmentType, Part
+
+
+class Incident(models.Model):
+    class Closure(models.TextChoices):
+        OPEN = "", "Open"
+        REPAIRED = "repaired"
+        NO_FAULT = "no_fault", "No fault found"
+        CLOSED = "closed", "Closed with no verdict"
+        RECOVERED = "recovered", "Cleared by itself"
+        FOLDED = "folded", "Part of a flood"
+
+    # From the screen.
+    screen_key = models.BigIntegerField(unique=True)
+    devices = models.JSONField()
+    signs = models.JSONField()
+    line = models.CharField(max_length=200, blank=True)
+    place = models.CharField(max_length=200, blank=True)
+    start = models.DateTimeField(db_index=True)
+    end = models.DateTimeField(null=True, help_text="When its last alarm cleared.")
+    alarms = models.IntegerField()
+    reason = models.TextField()
+    reason_kind = models.CharField(max_length=20)
+
+    # From the diagnosis.
+    diagnosed = models.BooleanField(
+        default=False, help_text="False while the diagnosis is out of date."
+    )
+    equipment = models.ForeignKey(EquipmentType, models.SET_NULL, null=True)
+    ranking = models.JSONField(default=list)
+    chance_real = models.FloatField(default=0)
+    priority = models.CharField(max_length=10, choices=[(p.value, p.value) for p in Priority])
+
+    # From people.
+    acknowledged_by = models.CharField(max_length=200, blank=True)
+    shelved_until = models.DateTimeField(null=True)
+    assignee = models.CharField(max_length=200, blank=True)
+    closure = models.CharField(max_length=20, choices=Closure, blank=True, db_index=True)
+
+    def __str__(self) -> str:
+        more = f" and {len(self.devices) - 1} more" if len(self.devices) > 1 else ""
+        return f"#{self.pk} {self.devices[0]}{more}: {', '.join(self.signs)}"
+
+
+class Note(models.Model):
+    """A comment on an incident, or the record of something done to it."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="notes")
+    time = models.DateTimeField(default=timezone.now)
+    author = models.CharField(max_length=200)
+    action = models.CharField(max_length=20)
+    text = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.author}: {self.action}"
+
+
+class Repair(models.Model):
+    """A part that was swapped. Those that fixed the fault are what the model learns from."""
+
+    class Outcome(models.TextChoices):
+        FIXED = "fixed", "Fixed the fault"
+        NO_EFFECT = "no_effect", "Had no effect"
+
+    incident = models.ForeignKey(
+        Incident, models.SET_NULL, null=True, blank=True, related_name="repairs"
+    )
+    part = models.ForeignKey(Part, models.PROTECT)
+    outcome = models.CharField(max_length=20, choices=Outcome, default=Outcome.FIXED)
+    signs = models.JSONField(default=list, blank=True)
+    device = models.CharField(max_length=200, blank=True)
+    time = models.DateTimeField(default=timezone.now, null=True, blank=True)
+    logged_by = models.CharField(max_length=200, editable=False)
+    import_key = models.CharField(max_length=64, null=True, unique=True, editable=False)
+
+    class Meta:
+        ordering = [models.F("time").asc(nulls_first=True), "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["incident", "part"],
+                name="one_swap",
+                violation_error_message="That part is already logged on this incident.",
+            ),
+            models.UniqueConstraint(
+                fields=["incident"],
+                condition=models.Q(outcome="fixed"),
+                name="one_cure",
+                violation_error_message="Another part is already logged as fixing this incident.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.part.name}: {self.get_outcome_display().lower()}"

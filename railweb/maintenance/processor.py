@@ -1,0 +1,26 @@
+"""Alarm frames are only recorded here. `screening` takes them up once they are in order."""
+
+from collections.abc import Sequence
+
+from railweb.maintenance.models import AlarmRecord
+from railweb.protocol.alarms import Alarm
+from railweb.protocol.base import Frame
+
+
+def analyse(frames: Sequence[Frame[Alarm]]) -> list[AlarmRecord]:
+    return [
+        AlarmRecord(
+            time=frame.time,
+            raised=frame.data.state == "raised",
+            device=frame.data.device,
+            sign=frame.data.sign,
+            line=frame.data.line,
+            place=frame.data.place,
+            source=frame.source,
+        )
+        for frame in frames
+    ]
+
+
+def store(records: list[AlarmRecord]) -> None:
+    AlarmRecord.objects.bulk_create(records, ignore_conflicts=True)

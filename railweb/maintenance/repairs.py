@@ -1,0 +1,90 @@
+"""The repair log."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from detectors.errors import InputError
+from railweb.core.database import exclusive
+from railweb.formats.repairs import PastRepair, part_named
+from railweb.maintenance.diagnosis import LOCK, Diagnoser, model_changed
+from railweb.maintenance.equipment import equipment_types
+from railweb.maintenance.models import Incident, Part, Repair
+
+
+def log_repair(incident_id: int, part_name: str, outcome: str, author: str) -> Repair:
+    """Saying the same thing twice counts once."""
+    with exclusive(LOCK):
+        incident = Incident.objects.get(pk=incident_id)
+        if incident.equipment_id is None:
+            raise InputError(
+                "this device has no model, so it has no parts to log; close the incident"
+            )
+        try:
+            name = part_named(part_name, equipment_types()[incident.equipment_id])
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        part = Part.objects.get(equipment=incident.equipment_id, name=name)
+        repair = incident.repairs.filter(part=part).first() or Repair(incident=incident, part=part)
+        if repair.pk and repair.outcome == outcome:
+            return repair
+        cure = incident.repairs.filter(outcome=Repair.Outcome.FIXED).exclude(part=part).first()
+        if cure and outcome == Repair.Outcome.FIXED:
+            raise InputError(f"{cure.part.name} is already logged as the fix; undo that first")
+        repair.outcome, repair.logged_by = outcome, author
+        repair.signs, repair.device = incident.signs, incident.devices[0]
+        repair.save()
+        if outcome == Repair.Outcome.NO_EFFECT:
+            # The crew is waiting for the next suggestion, so this one does not wait for a worker.
+            incident.refresh_from_db()
+            Diagnoser().diagnose(incident)
+            incident.save()
+        return repair
+
+
+def import_repairs(past: Sequence[PastRepair], equipment_id: int, author: str) -> int:
+    """Returns how many were new. The nth like row of a file is the same repair at each import."""
+    parts = {part.name: part for part in Part.objects.filter(equipment=equipment_id)}
+    seen: Counter[str] = Counter()
+    repairs = []
+    for row in past:
+        identity = repr(
+            (
+                equipment_id,
+                row.part,
+                row.signs,
+                row.fixed,
+                row.time and row.time.timestamp(),
+                row.device,
+            )
+        )
+        seen[identity] += 1
+        repairs.append(
+            Repair(
+                part=parts[row.part],
+                outcome=Repair.Outcome.FIXED if row.fixed else Repair.Outcome.NO_EFFECT,
+                signs=row.signs,
+                device=row.device,
+                time=row.time,
+                logged_by=author,
+                import_key=hashlib.sha256(f"{identity} {seen[identity]}".encode()).hexdigest(),
+            )
+        )
+    with exclusive(LOCK):
+        before = Repair.objects.count()
+        Repair.objects.bulk_create(repairs, ignore_conflicts=True)
+        model_changed()
+        return Repair.objects.count() - before
+
+
+def log_changed(**_: Any) -> None:
+    """An incident is repaired exactly while the log holds its fix, so a correction undoes it."""
+    with exclusive(LOCK):
+        fixed = Repair.objects.filter(outcome=Repair.Outcome.FIXED, incident__isnull=False).values(
+            "incident"
+        )
+        repaired = Incident.Closure.REPAIRED
+        Incident.objects.filter(closure=repaired).exclude(pk__in=fixed).update(closure="")
+        Incident.objects.filter(pk__in=fixed).exclude(closure=repaired).update(closure=repaired)
+        model_changed()

@@ -1,0 +1,61 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
+from pydantic import BaseModel
+
+from detectors.alarms.realness import Priority
+from railweb.core.rows import Row, Topic
+from railweb.maintenance.models import Incident
+
+
+class PartProbability(BaseModel):
+    part: str
+    probability: float
+
+
+class IncidentRow(Row):
+    devices: list[str]
+    signs: list[str]
+    line: str
+    place: str
+    start: datetime
+    end: datetime | None
+    alarms: int
+    reason: str
+    reason_kind: str
+    chance_real: float
+    priority: Priority
+    equipment: str | None
+    ranking: list[PartProbability]
+    acknowledged_by: str
+    shelved_until: datetime | None
+    assignee: str
+    closure: str
+    needs_attention: bool
+
+
+def incident_row(incident: Incident, now: datetime) -> IncidentRow:
+    shelved_until = incident.shelved_until if (incident.shelved_until or now) > now else None
+    answered = incident.acknowledged_by or shelved_until or incident.closure
+    derived = {
+        "equipment": incident.equipment and incident.equipment.name,
+        "shelved_until": shelved_until,
+        "needs_attention": incident.priority != Priority.LOW and not answered,
+    }
+    return IncidentRow(**vars(incident) | derived)
+
+
+def open_incidents() -> QuerySet[Incident]:
+    """Most urgent first."""
+    return (
+        Incident.objects.filter(closure="")
+        .select_related("equipment")
+        .order_by("-chance_real", "id")
+    )
+
+
+def incident_rows(now: datetime) -> list[IncidentRow]:
+    return [incident_row(incident, now) for incident in open_incidents()]
+
+
+TOPICS: dict[str, Topic] = {"incidents": incident_rows}

@@ -1,0 +1,1 @@
+"""The railway itself: its track and its stops."""

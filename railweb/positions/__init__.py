@@ -1,0 +1,1 @@
+"""The Trains panel: where each train is."""

@@ -1,0 +1,36 @@
+from django.db import models
+
+
+class Whereabouts(models.Model):
+    """Off the network there is no track, chainage or bound."""
+
+    time = models.DateTimeField()
+    lat_deg = models.FloatField()
+    lon_deg = models.FloatField()
+    speed_mps = models.FloatField(null=True)
+    track_id = models.CharField(max_length=200, null=True)
+    chainage_m = models.FloatField(null=True)
+    bound_m = models.FloatField(null=True)
+
+    class Meta:
+        abstract = True
+
+
+class Train(Whereabouts):
+    """A source of positions, at its newest one."""
+
+    id = models.CharField(max_length=200, primary_key=True)
+    trip_id = models.CharField(max_length=200, null=True)
+
+    def __str__(self) -> str:
+        return self.id
+
+
+class PastPosition(Whereabouts):
+    train = models.ForeignKey(Train, models.CASCADE, related_name="history", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["train", "time"], name="one_position")]
+
+    def __str__(self) -> str:
+        return f"{self.train_id} at {self.time}"

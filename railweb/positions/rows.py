@@ -1,0 +1,26 @@
+from datetime import datetime, timedelta
+
+from railweb.core.rows import Row, Topic
+from railweb.positions.models import Train
+
+STALE_AFTER = timedelta(seconds=30)
+
+
+class TrainRow(Row):
+    time: datetime
+    lat_deg: float
+    lon_deg: float
+    speed_mps: float | None
+    track_id: str | None
+    chainage_m: float | None
+    bound_m: float | None
+    trip_id: str | None
+    stale: bool
+
+
+def train_rows(now: datetime) -> list[TrainRow]:
+    trains = Train.objects.order_by("id").values()
+    return [TrainRow(**train, stale=now - train["time"] > STALE_AFTER) for train in trains]
+
+
+TOPICS: dict[str, Topic] = {"trains": train_rows}

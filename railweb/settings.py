@@ -1,0 +1,135 @@
+"""Django's settings, from the environment. docs/settings.md lists the variables."""
+
+import os
+import warnings
+from typing import Any
+from urllib.parse import quote
+
+import dj_database_url
+
+from railweb import environment
+
+DATA_FOLDER = environment.private_folder(environment.data_folder())
+SECRET_KEY = environment.secret_key()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS += os.environ.get("RAILWEB_HOSTS", "").replace(",", " ").split()
+TIME_ZONE = environment.time_zone().key
+USE_TZ = True
+
+INSTALLED_APPS = [
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "railweb.core",
+    "railweb.accounts",
+    "railweb.ingest",
+    "railweb.network",
+    "railweb.maintenance",
+    "railweb.positions",
+    "railweb.crossings",
+    "railweb.delays",
+    "railweb.live",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "railweb.core.middleware.content_security_policy",
+]
+ROOT_URLCONF = "railweb.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+
+SQLITE: dict[str, Any] = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": DATA_FOLDER / "railweb.sqlite3",
+    "OPTIONS": {
+        # Otherwise a transaction that reads and then writes fails at once on a busy database.
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 20,
+        # FULL keeps commits through a power cut. railweb.core.database does the checkpoints.
+        "init_command": "PRAGMA synchronous=FULL; PRAGMA wal_autocheckpoint=0",
+    },
+}
+DATABASES = {"default": dj_database_url.config() if os.environ.get("DATABASE_URL") else SQLITE}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+if REDIS_URL := os.environ.get("REDIS_URL", ""):
+    CELERY_BROKER_URL = REDIS_URL
+else:
+    REDIS_URL = f"unix://{quote(str(environment.broker_socket()))}"
+    CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
+REDIS_OPTIONS: dict[str, Any] = {"socket_timeout": 5, "socket_connect_timeout": 2}
+CHANNEL_LAYERS = {
+    "default": {
+        # Unlike the core layer, pub/sub recovers when the broker restarts.
+        "BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer",
+        "CONFIG": {"hosts": [{"address": REDIS_URL, "socket_connect_timeout": 2}]},
+    }
+}
+
+CELERY_BROKER_TRANSPORT_OPTIONS = {**REDIS_OPTIONS, "max_retries": 0}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+# Tasks are only wake-ups, and the sweeper repeats one that is lost: so no retries or late acks.
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 2_000_000  # kB
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_TASK_TIME_LIMIT = 120
+CELERY_DB_REUSE_MAX = 10_000
+
+AUTHENTICATION_BACKENDS = ["railweb.accounts.backend.RoleBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("MinimumLength", "CommonPassword")
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "/accounts/login/"
+LOGIN_REDIRECT_URL = "/"
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True  # so that no `collectstatic` step is needed
+WHITENOISE_MAX_AGE = 0
+warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
+NINJA_PAGINATION_PER_PAGE = 1000
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "filters": {
+        # A 503 is an answer, from /healthz or to an agent that must wait, and not a fault.
+        "faults": {
+            "()": "django.utils.log.CallbackFilter",
+            "callback": lambda record: getattr(record, "status_code", None) != 503,
+        }
+    },
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["faults"]}
+    },
+    "root": {"handlers": ["stderr"], "level": os.environ.get("RAILWEB_LOG_LEVEL", "WARNING")},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+}

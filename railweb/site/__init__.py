@@ -1,0 +1,1 @@
+"""`railweb import`, and the site file that describes what stands along the line."""

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import click
+
+from railweb.maintenance import commands as maintenance
+from railweb.network import commands as network
+from railweb.terminal.options import INPUT_FILE
+from railweb.terminal.server import open_data_folder
+
+
+@click.group("import", commands=[*network.IMPORTS, *maintenance.IMPORTS])
+def import_() -> None:
+    """Load the railway. Safe to repeat, and works while serving.
+
+    \b
+    Example:
+      railweb import track network.geojson
+    """
+
+
+@import_.command()
+@click.argument("toml", type=INPUT_FILE)
+def site(toml: Path) -> None:
+    """Load the railway's name and what stands along it, such as stops and crossings.
+
+    \b
+    Example:
+      railweb import site site.toml
+    """
+    open_data_folder()
+    from railweb.site.loading import load_site
+
+    print(f"Imported {', '.join(load_site(toml))}.")

@@ -1,0 +1,37 @@
+"""The site file. Each app loads its own sections, whose types come from its loaders' signatures."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from django.db import transaction
+
+from detectors.errors import InputError
+from railweb.crossings import site as crossings
+from railweb.formats.documents import checked, read_toml
+from railweb.network import site as network
+
+SECTIONS: dict[str, Callable[[Any, Path], None]] = {
+    "railway": network.load_railway,
+    "stops": network.load_stops,
+    "crossings": crossings.load_crossings,
+}
+
+
+@transaction.atomic
+def load_site(file: Path) -> list[str]:
+    """Load all of it or none, and return the names of its sections."""
+    document = read_toml(file)
+    if document.pop("version", 1) != 1:
+        raise InputError(f"{file}: this release reads version 1 of the site file")
+    if unknown := document.keys() - SECTIONS.keys():
+        raise InputError(
+            f"{file}: unknown section {min(unknown)!r}; known are {', '.join(SECTIONS)}"
+        )
+    if not document:
+        raise InputError(f"{file}: the file is empty")
+    for name, load in SECTIONS.items():
+        if name in document:
+            kind = next(iter(get_type_hints(load).values()))
+            load(checked(document[name], kind, f"{file}, {name}"), file.parent)
+    return list(document)

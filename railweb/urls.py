@@ -1,0 +1,19 @@
+from django.contrib import admin
+from django.contrib.auth.views import LoginView, LogoutView
+from django.urls import path, re_path
+
+from railweb.api import api
+from railweb.ingest.health import healthz
+from railweb.live.views import dashboard
+
+admin.site.site_header = admin.site.site_title = "Railweb"
+
+urlpatterns = [
+    path("healthz", healthz),
+    path("api/v1/", api.urls),
+    path("accounts/login/", LoginView.as_view(template_name="live/login.html"), name="login"),
+    path("accounts/logout/", LogoutView.as_view(), name="logout"),
+    path("admin/", admin.site.urls),
+    path("", dashboard),
+    re_path(r"^(?:crossings|trains|delays|parts)(?:/.*)?$", dashboard),
+]

@@ -1,0 +1,7 @@
+import os
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+RAILWEB = [sys.executable, str(ROOT / "manage.py")]
+RECORDINGS = Path(os.environ.get("RAILWEB_TEST_DATA") or ROOT.parent / "shared" / "data").resolve()
