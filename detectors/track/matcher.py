@@ -24,6 +24,7 @@ class Position:
     track_id: str | None = None
     chainage_m: float | None = None
     bound_m: float | None = None  # 99 %, along the track
+    direction: int | None = None  # 1 if chainage is rising, -1 if it is falling
 
 
 def match(
@@ -49,4 +50,10 @@ def match(
         return Position(time_s, lat_deg, lon_deg, speed_mps)
     # A fix that is off to the side is likely to be off along the track by as much.
     bound_m = SIGMAS_99 * math.hypot(accuracy_m or USUAL_ACCURACY_M, place.offset_m)
-    return Position(time_s, lat_deg, lon_deg, speed_mps, place.track_id, place.chainage_m, bound_m)
+    direction = None
+    if before and before.chainage_m is not None and held == place.track_id:
+        run_m = place.chainage_m - before.chainage_m
+        direction = int(math.copysign(1, run_m)) if abs(run_m) > 2 else before.direction
+    return Position(
+        time_s, lat_deg, lon_deg, speed_mps, place.track_id, place.chainage_m, bound_m, direction
+    )

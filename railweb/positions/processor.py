@@ -10,7 +10,7 @@ from railweb.positions.models import PastPosition, Train
 from railweb.protocol.base import Frame
 from railweb.protocol.positions import Fix
 
-_PLACE = ["lat_deg", "lon_deg", "speed_mps", "track_id", "chainage_m", "bound_m"]
+_PLACE = ["lat_deg", "lon_deg", "speed_mps", "track_id", "chainage_m", "bound_m", "direction"]
 
 
 @dataclass

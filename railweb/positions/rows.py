@@ -14,6 +14,7 @@ class TrainRow(Row):
     track_id: str | None
     chainage_m: float | None
     bound_m: float | None
+    direction: int | None
     trip_id: str | None
     stale: bool
 
