@@ -1,6 +1,7 @@
 """Tracks, how they join, and the way between degrees and chainage."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,8 +10,13 @@ import shapely
 from pyproj import Geod, Proj
 
 from detectors.arrays import Floats
+from detectors.track import earth
 
 WGS84 = Geod(ellps="WGS84")
+
+# Tracks join where they come this close and point the same way, to within 45 degrees.
+JOIN_M = 1.5
+JOIN_COSINE = math.cos(math.radians(45))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +32,31 @@ class Track:
     def chainage_m(self) -> Floats:
         return np.concatenate([[0.0], np.cumsum(WGS84.line_lengths(self.lon_deg, self.lat_deg))])
 
-    @property
+    @cached_property
     def length_m(self) -> float:
         return float(self.chainage_m[-1])
+
+    @cached_property
+    def ecef_m(self) -> Floats:
+        """On the ellipsoid, if the track has no heights."""
+        height_m = 0.0 if self.height_m is None else self.height_m
+        return np.asfortranarray(earth.ecef_m(self.lat_deg, self.lon_deg, height_m))
+
+    @cached_property
+    def axes(self) -> Floats:
+        """East, north and up at each point."""
+        return earth.local_axes(self.lat_deg, self.lon_deg)
+
+    def ecef_at(self, chainage_m: Floats | Sequence[float]) -> Floats:
+        return np.array([np.interp(chainage_m, self.chainage_m, a) for a in self.ecef_m.T]).T
+
+    def heading_at(self, chainage_m: float) -> Floats:
+        """The unit vector along rising chainage."""
+        behind_m, ahead_m = self.ecef_at([chainage_m - 2, chainage_m + 2])
+        return (ahead_m - behind_m) / max(math.dist(ahead_m, behind_m), 1e-9)
+
+    def end_m(self, end: bool) -> float:
+        return self.length_m if end else 0.0
 
     def lat_lon_at(self, chainage_m: float) -> tuple[float, float]:
         return (
@@ -56,33 +84,108 @@ class Place:
     offset_m: float
 
 
+@dataclass(frozen=True)
+class Turnout:
+    """A train that passes `chainage_m` in `direction` can go on along another track."""
+
+    chainage_m: float
+    direction: int  # 1 if chainage is rising, -1 if it is falling
+    to_track: str
+    to_chainage_m: float
+    to_direction: int
+
+
 class Network:
-    def __init__(self, tracks: Sequence[Track], links: Sequence[Link] = ()) -> None:
+    def __init__(self, tracks: Sequence[Track], links: Sequence[Link] | None = None) -> None:
+        """With no `links`, they are inferred: ends that meet head on are joined."""
         self.tracks = {track.id: track for track in tracks}
-        self.links = list(links)
         centre = (tracks[0].lat_deg[0], tracks[0].lon_deg[0]) if tracks else (0.0, 0.0)
         # Conformal, so the nearest point in the plane is the nearest on the ground.
         self.plane = Proj(proj="stere", lat_0=centre[0], lon_0=centre[1], ellps="WGS84")
         self._order = list(self.tracks.values())
-        self._lines = [
-            shapely.linestrings(*self.plane(track.lon_deg, track.lat_deg)) for track in self._order
-        ]
-        self._index = shapely.STRtree(self._lines)
-        self._plane_m = [
-            np.cumsum(np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T))
-            for points in map(shapely.get_coordinates, self._lines)
-        ]
+        self._points = [np.column_stack(self.plane(t.lon_deg, t.lat_deg)) for t in self._order]
+        self._index = shapely.STRtree([shapely.linestrings(points) for points in self._points])
+        self.links = list(self._inferred_links() if links is None else links)
 
     def places_near(self, lat_deg: float, lon_deg: float, radius_m: float) -> list[Place]:
         """One for each track within the radius, nearest first."""
-        point = shapely.Point(self.plane(lon_deg, lat_deg))
+        nearest: dict[str, Place] = {}
+        for place in self.passes_near(lat_deg, lon_deg, radius_m):
+            nearest.setdefault(place.track_id, place)
+        return list(nearest.values())
+
+    def passes_near(self, lat_deg: float, lon_deg: float, radius_m: float) -> list[Place]:
+        """Like `places_near`, but a track that loops has a place each time it comes by."""
+        point = self.plane(lon_deg, lat_deg)
+        if not math.isfinite(point[0]):  # the far side of the Earth
+            return []
         places = []
-        for n in self._index.query(point, "dwithin", radius_m):
+        for n in self._index.query(shapely.Point(point), "dwithin", radius_m):
             track = self._order[n]
-            chainage_m = float(
-                np.interp(self._lines[n].project(point), self._plane_m[n], track.chainage_m)
-            )
-            on_lat_deg, on_lon_deg = track.lat_lon_at(chainage_m)
-            offset_m = WGS84.inv(lon_deg, lat_deg, on_lon_deg, on_lat_deg)[2]
-            places.append(Place(track.id, chainage_m, offset_m))
+            for chainage_m in _passes_m(self._points[n] - point, track.chainage_m, radius_m):
+                on_lat_deg, on_lon_deg = track.lat_lon_at(chainage_m)
+                offset_m = WGS84.inv(lon_deg, lat_deg, on_lon_deg, on_lat_deg)[2]
+                places.append(Place(track.id, chainage_m, offset_m))
         return sorted(places, key=lambda place: place.offset_m)
+
+    @cached_property
+    def turnouts(self) -> dict[str, list[Turnout]]:
+        """By track: its links, and the branches that end somewhere along it with no link."""
+        turnouts: dict[str, list[Turnout]] = {name: [] for name in self.tracks}
+
+        def join(a: str, a_m: float, a_direction: int, b: str, b_m: float, direction: int) -> None:
+            turnouts[a].append(Turnout(a_m, a_direction, b, b_m, direction))
+
+        for k in self.links:
+            leave_m = self.tracks[k.from_track].end_m(k.from_end)
+            enter_m = self.tracks[k.to_track].end_m(k.to_end)
+            join(
+                k.from_track,
+                leave_m,
+                _outward(k.from_end),
+                k.to_track,
+                enter_m,
+                -_outward(k.to_end),
+            )
+        linked = {
+            e for k in self.links for e in ((k.from_track, k.from_end), (k.to_track, k.to_end))
+        }
+        for track, end in self._ends():
+            for place, direction in [] if (track.id, end) in linked else self._meetings(track, end):
+                other, at_m = self.tracks[place.track_id], place.chainage_m
+                if other is not track and JOIN_M < at_m < other.length_m - JOIN_M:
+                    join(track.id, track.end_m(end), _outward(end), other.id, at_m, direction)
+                    join(other.id, at_m, -direction, track.id, track.end_m(end), -_outward(end))
+        return turnouts
+
+    def _ends(self) -> Iterator[tuple[Track, bool]]:
+        return ((track, end) for track in self._order for end in (False, True))
+
+    def _meetings(self, track: Track, end: bool) -> Iterator[tuple[Place, int]]:
+        """Where a train that runs off this end could carry on, and in which direction."""
+        heading = track.heading_at(track.end_m(end)) * _outward(end)
+        for place in self.passes_near(*track.lat_lon_at(track.end_m(end)), JOIN_M):
+            cosine = heading @ self.tracks[place.track_id].heading_at(place.chainage_m)
+            if abs(cosine) > JOIN_COSINE:
+                yield place, 1 if cosine > 0 else -1
+
+    def _inferred_links(self) -> Iterator[Link]:
+        for track, end in self._ends():
+            for place, direction in self._meetings(track, end):
+                other, to_end = self.tracks[place.track_id], direction < 0
+                if abs(place.chainage_m - other.end_m(to_end)) <= min(JOIN_M, other.length_m / 2):
+                    yield Link(track.id, end, other.id, to_end)
+
+
+def _outward(end: bool) -> int:
+    return 1 if end else -1
+
+
+def _passes_m(points_m: Floats, chainage_m: Floats, radius_m: float) -> list[float]:
+    """The chainages at which a line in the plane is locally nearest to the origin."""
+    start_m, step_m = points_m[:-1], np.diff(points_m, axis=0)
+    share = np.clip(-(start_m * step_m).sum(1) / np.maximum((step_m**2).sum(1), 1e-12), 0, 1)
+    gap_m = np.hypot(*(start_m + share[:, None] * step_m).T)
+    around_m = np.concatenate([[np.inf], gap_m, [np.inf]])
+    nearest = (gap_m <= radius_m) & (gap_m < around_m[:-2]) & (gap_m <= around_m[2:])
+    return (chainage_m[:-1] + share * np.diff(chainage_m))[nearest].tolist()

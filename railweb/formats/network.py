@@ -20,12 +20,12 @@ def read_network(file: File) -> Network:
     if not isinstance(document, dict) or not isinstance(document.get("features", []), list):
         raise InputError(f"{file}: not GeoJSON; expected a FeatureCollection of LineStrings")
     tracks: dict[str, Track] = {}
-    links: list[Link] = []
+    relations: list[list[Link]] = []
     for number, feature in enumerate(document.get("features", [document]), 1):
         try:
             properties = feature.get("properties") or {}
             if properties.get("type") == "netrelation":
-                links += _links(properties)
+                relations.append(_links(properties))
                 continue
             name = str(
                 next(n for n in (properties.get("id"), feature.get("id"), number) if n is not None)
@@ -41,8 +41,10 @@ def read_network(file: File) -> Network:
     if not tracks:
         raise InputError(f"{file}: holds no LineString, so no track")
     # An extract of a larger network keeps relations to tracks beyond its edge.
-    inside = [link for link in links if link.from_track in tracks and link.to_track in tracks]
-    return Network(list(tracks.values()), inside)
+    inside = [
+        k for links in relations for k in links if {k.from_track, k.to_track} <= tracks.keys()
+    ]
+    return Network(list(tracks.values()), inside if relations else None)
 
 
 def _tracks(name: str, geometry: dict[str, Any]) -> list[Track]:
