@@ -9,15 +9,18 @@ from django.conf import settings
 from kombu.exceptions import OperationalError
 
 BROKER_ERRORS = (redis.RedisError, OperationalError, OSError)
-_OPTIONS: dict[str, Any] = dict(settings.REDIS_OPTIONS)
+
+
+def _connect(client: Any) -> Any:
+    return client.from_url(settings.REDIS_URL, **settings.REDIS_OPTIONS)
 
 
 @functools.cache
 def broker() -> Any:
-    return redis.Redis.from_url(settings.REDIS_URL, **_OPTIONS)
+    return _connect(redis.Redis)
 
 
 @functools.cache
 def async_broker() -> Any:
     """For the web process's event loop only."""
-    return redis.asyncio.Redis.from_url(settings.REDIS_URL, **_OPTIONS)
+    return _connect(redis.asyncio.Redis)
