@@ -11,6 +11,7 @@ from railweb.core.jobs import Job
 from railweb.crossings import processor as crossings
 from railweb.delays import processor as delays
 from railweb.maintenance import processor as alarms
+from railweb.markers import processor as markers
 from railweb.positions import processor as positions
 from railweb.protocol.base import Frame
 
@@ -29,6 +30,7 @@ class Processor(Protocol):
 PROCESSORS: dict[str, Processor] = {
     "positions": positions,
     "crossings": crossings,
+    "markers": markers,
     "delays": delays,
     "alarms": alarms,
 }

@@ -9,7 +9,7 @@ from railweb.accounts.api import READERS
 
 api = NinjaAPI(title="Railweb", version=__version__, auth=READERS, docs_url=None, openapi_url=None)
 
-for app in ("ingest", "network", "maintenance", "positions", "crossings", "delays"):
+for app in ("ingest", "network", "maintenance", "positions", "markers", "crossings", "delays"):
     api.add_router("", f"railweb.{app}.api.router", tags=[app])
 
 

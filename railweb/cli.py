@@ -20,6 +20,7 @@ COMMANDS = {
     "agent": "railweb.agent.commands:agent",
     "crossing": "railweb.crossings.commands:crossing",
     "position": "railweb.positions.commands:position",
+    "markers": "railweb.markers.commands:markers",
     "alarms": "railweb.maintenance.commands:alarms",
     "diagnose": "railweb.maintenance.commands:diagnose",
 }

@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "railweb.network",
     "railweb.maintenance",
     "railweb.positions",
+    "railweb.markers",
     "railweb.crossings",
     "railweb.delays",
     "railweb.live",

@@ -1,10 +1,16 @@
 import click
 
-from railweb.agent.sources import alarms, crossings, delays, positions
+from railweb.agent.sources import alarms, crossings, delays, markers, positions
 
 
 @click.group(
-    commands=[*positions.COMMANDS, *crossings.COMMANDS, *delays.COMMANDS, *alarms.COMMANDS]
+    commands=[
+        *positions.COMMANDS,
+        *markers.COMMANDS,
+        *crossings.COMMANDS,
+        *delays.COMMANDS,
+        *alarms.COMMANDS,
+    ]
 )
 def agent() -> None:
     """Send a sensor's data, or replay a file, to a Railweb server.

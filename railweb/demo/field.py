@@ -13,7 +13,7 @@ from railweb.agent.running import run_agent
 from railweb.agent.spool import Spool
 from railweb.terminal.server import open_data_folder
 
-PATHS = ("trains", "crossings", "delays", "alarms")
+PATHS = ("trains", "markers", "crossings", "delays", "alarms")
 
 
 def simulator(path: str) -> ModuleType:

@@ -4,7 +4,7 @@ import zlib
 from dataclasses import dataclass
 
 from railweb.core.jobs import Lane
-from railweb.protocol import alarms, crossings, delays, positions
+from railweb.protocol import alarms, crossings, delays, markers, positions
 from railweb.protocol.base import Data
 
 
@@ -22,6 +22,7 @@ class Route:
 ROUTES = (
     Route("positions", positions.KINDS, "fast", shards=2, batch=500),
     Route("crossings", crossings.KINDS, "heavy", shards=2, batch=40),
+    Route("markers", markers.KINDS, "heavy", shards=1, batch=100),
     Route("delays", delays.KINDS, "fast", shards=1, batch=500),
     Route("alarms", alarms.KINDS, "fast", shards=1, batch=500),
     Route("strays", (), "fast", shards=1, batch=500),  # rejected frames of no known kind

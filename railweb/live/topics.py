@@ -4,6 +4,7 @@ from railweb.core.rows import Topic
 from railweb.crossings import rows as crossings
 from railweb.delays import rows as delays
 from railweb.maintenance import rows as maintenance
+from railweb.markers import rows as markers
 from railweb.network import rows as network
 from railweb.positions import rows as positions
 
@@ -11,6 +12,7 @@ TOPICS: dict[str, Topic] = {
     **network.TOPICS,
     **crossings.TOPICS,
     **positions.TOPICS,
+    **markers.TOPICS,
     **delays.TOPICS,
     **maintenance.TOPICS,
 }

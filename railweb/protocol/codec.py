@@ -6,11 +6,13 @@ from typing import Any, get_args, get_type_hints
 
 import msgspec
 
-from railweb.protocol import alarms, crossings, delays, positions
+from railweb.protocol import alarms, crossings, delays, markers, positions
 from railweb.protocol.base import MAX_NAME_LENGTH, Data, Frame, Name
 from railweb.protocol.times import settled
 
-KINDS = {k.kind: k for module in (alarms, crossings, delays, positions) for k in module.KINDS}
+KINDS = {
+    k.kind: k for module in (alarms, crossings, delays, markers, positions) for k in module.KINDS
+}
 
 WINDOW = 256
 MAX_FRAME_BYTES = 2**20

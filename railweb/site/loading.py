@@ -9,12 +9,15 @@ from django.db import transaction
 from detectors.errors import InputError
 from railweb.crossings import site as crossings
 from railweb.formats.documents import checked, read_toml
+from railweb.markers import site as markers
 from railweb.network import site as network
 
 SECTIONS: dict[str, Callable[[Any, Path], None]] = {
     "railway": network.load_railway,
     "stops": network.load_stops,
     "crossings": crossings.load_crossings,
+    "marker_grid": markers.load_grid,
+    "markers": markers.load_markers,
 }
 
 

@@ -1,0 +1,1 @@
+"""Point clouds. Each format's reader yields them in blocks; `recording` opens any of them."""

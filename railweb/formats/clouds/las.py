@@ -1,0 +1,32 @@
+"""LAS and LAZ. The coordinates must be the sensor's, not a map's."""
+
+import struct
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+from detectors.errors import InputError
+from detectors.markers.cloud import Cloud
+from railweb.formats.clouds.columns import BLOCK_POINTS
+from railweb.formats.files import File
+
+LAS_MARK = b"LASF"
+
+
+def read_las(file: File, stream: IO[bytes]) -> Iterator[Cloud]:
+    import laspy
+
+    try:
+        reader = laspy.LasReader(stream, False, laspy.LazBackend.Lazrs, read_evlrs=False)
+        left = reader.header.point_count
+        timed = "gps_time" in reader.header.point_format.dimension_names
+        while left and len(points := reader.read_points(BLOCK_POINTS)):
+            left -= len(points)
+            time_s = np.array(points.gps_time) if timed else np.zeros(len(points))
+            xyz_m = np.column_stack([points.x, points.y, points.z])
+            yield Cloud(time_s, xyz_m, np.array(points.intensity, float))
+    except (laspy.LaspyException, RuntimeError, ValueError, struct.error) as error:
+        raise InputError(f"{file}: the LAS file is damaged or cut short: {error}") from None
+    if left:
+        raise InputError(f"{file}: the file is cut short; {left} points are missing")

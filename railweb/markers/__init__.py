@@ -1,0 +1,1 @@
+"""Patterns of reflectors in the track, and the LiDARs that read them."""
