@@ -23,6 +23,7 @@ COMMANDS = {
     "markers": "railweb.markers.commands:markers",
     "alarms": "railweb.maintenance.commands:alarms",
     "diagnose": "railweb.maintenance.commands:diagnose",
+    "learning": "railweb.maintenance.commands:learning",
 }
 
 

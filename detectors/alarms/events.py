@@ -75,6 +75,12 @@ class Incident:
     standing: int = 0  # how many of those have not cleared
     cleared_s: float | None = None
     folded_into: int | None = None
+    returns: int = 0  # how often its signs came back after a pause
+    returned_s: float | None = None
+
+    @property
+    def onset_s(self) -> float:
+        return self.start_s if self.returned_s is None else self.returned_s
 
     @property
     def end_s(self) -> float | None:
@@ -85,4 +91,7 @@ class Incident:
         """In words, the strongest first."""
         if Reason.FLOOD in self.reasons:
             return self.reasons[Reason.FLOOD]
-        return "; ".join(self.reasons[r] for r in reversed(Reason) if r in self.reasons)
+        reasons = [self.reasons[r] for r in reversed(Reason) if r in self.reasons]
+        if self.returns:
+            reasons.append(f"came back {'once' if self.returns == 1 else f'{self.returns} times'}")
+        return "; ".join(reasons)

@@ -10,10 +10,12 @@ from detectors.alarms.events import AlarmEvent, Incident, Reason, Signs
 
 CHATTER_RAISES = 4
 CHATTER_S = 300.0
-TOGETHER_S = 30.0
+# Signs are together if raised at once, or if raised within the longer time and both outlast it.
+AT_ONCE_S = 10.0
+BOTH_STAND_S = 30.0
 PERSISTENT_S = 1800.0
 # An incident takes in its device's alarms until this long after the last one cleared,
-QUIET_S = 600.0
+QUIET_S = 1800.0
 # or this long after one that still stands was raised. After that, an alarm is a new failure.
 STANDING_S = 2 * 3600.0
 # A sign that is new to an incident joins it only while the incident is younger than this.
@@ -29,6 +31,9 @@ class Alarm:
     limit_s: float
     end_s: float | None = None
     incident: int | None = None
+
+    def stands_at(self, time_s: float) -> bool:
+        return self.end_s is None or self.end_s >= time_s
 
 
 @dataclass(slots=True)
@@ -46,8 +51,10 @@ class Device:
     line: str = ""
     place: str = ""
     standing: dict[str, Alarm] = field(default_factory=dict)
-    loose: list[Alarm] = field(default_factory=list)  # recent, and in no incident so far
+    passed: list[Alarm] = field(default_factory=list)  # lately cleared, and taken for noise so far
     holds: dict[str, Hold] = field(default_factory=dict)
+    # The incidents since it was last free of alarms. Their signs, coming back, are the same fault.
+    unwell: list[int] = field(default_factory=list)
     last_clear_s: dict[str, float] = field(default_factory=dict)
     stray_clear_s: dict[str, float] = field(default_factory=dict)  # whose raise has not come
 
@@ -97,6 +104,7 @@ class Screen:
             if device := self.devices.get(name):
                 device.standing = {s: a for s, a in device.standing.items() if a.incident != key}
                 device.holds = {s: h for s, h in device.holds.items() if h.incident != key}
+                device.unwell = [other for other in device.unwell if other != key]
 
     def collect(self) -> list[Incident]:
         """Forget what can no longer matter, and return the incidents that cannot change again."""
@@ -104,13 +112,13 @@ class Screen:
         for device in list(self.devices.values()):
             self._forget(device, self.monitors[device.monitor].now_s)
             wanted.update(alarm.incident for alarm in device.standing.values())
-            wanted.update(hold.incident for hold in device.holds.values())
+            wanted.update(device.unwell, (hold.incident for hold in device.holds.values()))
         return [self.incidents.pop(key) for key in list(self.incidents) if key not in wanted]
 
     def _forget(self, device: Device, now_s: float) -> None:
         undecided = (a.start_s for a in device.standing.values() if a.incident is None)
         needed_s = min([now_s, *undecided]) - CHATTER_S
-        device.loose = [alarm for alarm in device.loose if alarm.start_s >= needed_s]
+        device.passed = [alarm for alarm in device.passed if alarm.start_s >= needed_s]
         device.holds = {s: hold for s, hold in device.holds.items() if hold.until_s >= needed_s}
         device.last_clear_s = {s: t for s, t in device.last_clear_s.items() if t >= needed_s}
         device.stray_clear_s = {s: t for s, t in device.stray_clear_s.items() if t >= needed_s}
@@ -124,7 +132,7 @@ class Screen:
                 earlier.last_raise_s = max(earlier.last_raise_s, now_s)
                 return
             self._end(device, earlier, now_s)  # its clear was lost, and this is news
-        stray_clear_s = device.stray_clear_s.pop(sign, -math.inf)
+        stray_clear_s = device.stray_clear_s.get(sign, -math.inf)
         device.standing[sign] = alarm
         hold = device.holds.get(sign)
         if hold and now_s <= hold.until_s:
@@ -140,26 +148,27 @@ class Screen:
 
     def _look_for_pattern(self, device: Device, alarm: Alarm) -> None:
         now_s = alarm.start_s
-        device.loose = [
-            a for a in device.loose if a.incident is None and now_s - a.start_s <= CHATTER_S
-        ]
-        device.loose.append(alarm)
-        if len(device.loose) == 1:
-            return
-        repeats = [a for a in device.loose if a.sign == alarm.sign]
-        partners = [
+        loose = [
             a
-            for a in device.loose
-            if a.sign != alarm.sign
-            and abs(now_s - a.start_s) <= TOGETHER_S
-            and (a.end_s is None or a.end_s >= now_s)
+            for a in (*device.passed, *device.standing.values())
+            if a.incident is None and now_s - a.start_s <= CHATTER_S
         ]
+        device.passed = [a for a in loose if a.end_s is not None]
+        if len(loose) == 1:
+            return
+        repeats = [a for a in loose if a.sign == alarm.sign]
+        others = [a for a in loose if a.sign != alarm.sign and a.stands_at(now_s)]
         if len(repeats) >= CHATTER_RAISES:
             why = f"chatter: {alarm.sign} was raised {len(repeats)} times in {CHATTER_S / 60:g} min"
             self._keep(device, repeats, now_s, Reason.CHATTER, why)
-        elif partners:
-            why = f"{' and '.join(a.sign for a in [*partners, alarm])} were raised together"
-            self._keep(device, [*partners, alarm], now_s, Reason.TOGETHER, why)
+        elif partners := [a for a in others if abs(now_s - a.start_s) <= AT_ONCE_S]:
+            self._keep_together(device, [*partners, alarm], now_s)
+        elif others:
+            self._set_timer(device, alarm.sign, now_s + BOTH_STAND_S)
+
+    def _keep_together(self, device: Device, alarms: list[Alarm], now_s: float) -> None:
+        why = f"{' and '.join(alarm.sign for alarm in alarms)} were raised together"
+        self._keep(device, alarms, now_s, Reason.TOGETHER, why)
 
     def _clear(self, device: Device, sign: str, now_s: float) -> None:
         alarm = device.standing.get(sign)
@@ -174,11 +183,23 @@ class Screen:
             self._review(device, alarm, alarm.start_s + alarm.limit_s)
         alarm.end_s = end_s
         del device.standing[alarm.sign]
-        if alarm.incident is not None:
+        if not device.standing:
+            device.unwell.clear()
+        if alarm.incident is None:
+            device.passed.append(alarm)
+        else:
             self.incidents[alarm.incident].standing -= 1
             self._note_clear(device, alarm, self.incidents[alarm.incident])
 
     def _review(self, device: Device, alarm: Alarm, now_s: float) -> None:
+        if alarm.incident is None and now_s >= alarm.start_s + BOTH_STAND_S:
+            partners = [
+                a
+                for a in device.standing.values()
+                if a.incident is None and 0 < alarm.start_s - a.start_s <= BOTH_STAND_S
+            ]
+            if partners:
+                self._keep_together(device, [*partners, alarm], now_s)
         if alarm.incident is None and now_s >= alarm.start_s + alarm.limit_s:
             why = f"{alarm.sign} stood past its limit of {alarm.limit_s:g} s"
             self._keep(device, [alarm], now_s, Reason.LASTING, why)
@@ -190,7 +211,7 @@ class Screen:
     def _keep(
         self, device: Device, alarms: list[Alarm], now_s: float, reason: Reason, why: str
     ) -> None:
-        incident = self._incident_for(device, alarms[0].start_s)
+        incident = self._incident_for(device, alarms[0].start_s) or self._returning(device, alarms)
         if incident is None:
             incident = Incident(
                 self.next_key, now_s, now_s, device.line, device.place, [device.name]
@@ -198,6 +219,8 @@ class Screen:
             self.incidents[incident.key] = incident
             self.next_key += 1
         incident.reasons.setdefault(reason, why)
+        if device.standing and incident.key not in device.unwell:
+            device.unwell.append(incident.key)
         for alarm in alarms:
             self._join(device, alarm, incident)
         if Reason.FLOOD not in incident.reasons:
@@ -209,7 +232,15 @@ class Screen:
         ):
             incident = self.incidents[key]
             young_s = NEW_SIGN_IN_FLOOD_S if Reason.FLOOD in incident.reasons else NEW_SIGN_S
-            if start_s - incident.start_s <= young_s:
+            if start_s - incident.onset_s <= young_s:
+                return incident
+        return None
+
+    def _returning(self, device: Device, alarms: list[Alarm]) -> Incident | None:
+        for incident in map(self.incidents.__getitem__, reversed(device.unwell)):
+            alone = len(incident.devices) == 1 and incident.folded_into is None
+            if alone and all(alarm.sign in incident.signs for alarm in alarms):
+                incident.returns, incident.returned_s = incident.returns + 1, alarms[0].start_s
                 return incident
         return None
 

@@ -47,10 +47,11 @@ class Replay:
             time.sleep(max(wait.total_seconds(), 0))
             yield Frame(source, measured + shift, move(data, shift))
 
+    def covers(self, measured: datetime) -> bool:
+        return (self.since or measured) <= measured <= (self.until or measured)
+
     def _chosen(self, recording: Recording) -> Iterator[tuple[datetime, Data]]:
-        for measured, data in recording():
-            if (self.since or measured) <= measured <= (self.until or measured):
-                yield measured, data
+        return ((measured, data) for measured, data in recording() if self.covers(measured))
 
     def _paced(self, span: timedelta) -> timedelta:
         return span / self.pace if self.pace else timedelta()

@@ -2,8 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
+from typing import Annotated
 
-from pydantic import BaseModel
+from django.utils import timezone
+from pydantic import AfterValidator, BaseModel, Field, StringConstraints
+
+# Free text in a request. PostgreSQL cannot hold a NUL.
+Comment = Annotated[
+    str, StringConstraints(strip_whitespace=True, max_length=4000, pattern=r"^[^\x00]*$")
+]
+# A time in a request. With no offset, it is in the railway's zone.
+Moment = Annotated[
+    datetime,
+    AfterValidator(lambda time: time if time.tzinfo else timezone.make_aware(time)),
+    Field(ge=datetime(1970, 1, 1, tzinfo=UTC), le=datetime(3000, 1, 1, tzinfo=UTC)),
+]
 
 
 class Row(BaseModel):

@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, cast
 
@@ -16,7 +17,22 @@ from detectors.errors import InputError
 
 log = logging.getLogger(__name__)
 
-File = Path | zipfile.Path
+
+@dataclass(frozen=True)
+class HeldFile:
+    """Bytes in memory, to be read as a file."""
+
+    name: str
+    content: bytes
+
+    def open(self, mode: str) -> IO[bytes]:
+        return io.BytesIO(self.content)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+File = Path | zipfile.Path | HeldFile
 
 MAX_DOCUMENT_BYTES = 256 * 2**20
 _BLOCK_BYTES = 2**18

@@ -113,13 +113,13 @@ class Table:
         return cells.parse_number(text, decimal_comma=self.separator not in ("", ","))
 
     def parse_time(self, text: str) -> datetime:
-        return cells.parse_time(text, self.dialect, lambda: self._date_order)
+        return cells.parse_time(text, self.dialect, lambda: self.date_order)
 
     def parse_date(self, text: str) -> date:
-        return cells.parse_clock_time(text, self.dialect, lambda: self._date_order).date()
+        return cells.parse_clock_time(text, self.dialect, lambda: self.date_order).date()
 
     @functools.cached_property
-    def _date_order(self) -> cells.DateOrder | None:
+    def date_order(self) -> cells.DateOrder | None:
         orders = (cells.date_order_of(cell) for _, row in self._body() for cell in row)
         return next(filter(None, orders), None)
 

@@ -63,6 +63,13 @@ def save_equipment(equipment: model.Equipment) -> None:
         stored.weak.set(signs[name] for name in part.weak)
 
 
+@transaction.atomic
+def save_limits(limits_s: dict[str, float]) -> None:
+    signs = known_signs()
+    for name, limit_s in limits_s.items():
+        Sign.objects.update_or_create(name=signs[name].name, defaults={"limit_s": limit_s})
+
+
 def _sign(sign: Sign) -> events.Sign:
     aliases = tuple(filter(None, map(str.strip, sign.aliases.splitlines())))
     return events.Sign(sign.name, aliases, sign.limit_s, sign.real, sign.noise)

@@ -43,6 +43,13 @@ def log_repair(incident_id: int, part_name: str, outcome: str, author: str) -> R
         return repair
 
 
+def undo_repair(repair: Repair, author: str) -> None:
+    with exclusive(LOCK):
+        deleted, _ = Repair.objects.filter(pk=repair.pk).delete()
+        if deleted and repair.incident:
+            repair.incident.note(author, "undo", str(repair))
+
+
 def import_repairs(past: Sequence[PastRepair], equipment_id: int, author: str) -> int:
     """Returns how many were new. The nth like row of a file is the same repair at each import."""
     parts = {part.name: part for part in Part.objects.filter(equipment=equipment_id)}

@@ -32,6 +32,7 @@ class IncidentRow(Row):
     assignee: str
     closure: str
     needs_attention: bool
+    note_count: int
 
 
 def incident_row(incident: Incident, now: datetime) -> IncidentRow:

@@ -77,16 +77,16 @@ def _save_incidents(found: list[events.Incident]) -> None:
             screen_key=seen.key, signs=[], priority=Priority.LOW
         )
         old_signs, old_priority = incident.signs, Priority(incident.priority)
+        came_back, incident.returns = seen.returns > incident.returns, seen.returns
         incident.devices, incident.signs = seen.devices, sorted(seen.signs)
         incident.line, incident.place, incident.alarms = seen.line, seen.place, seen.alarms
         incident.start = instant(seen.start_s)
         incident.end = None if seen.end_s is None else instant(seen.end_s)
         incident.reason, incident.reason_kind = seen.reason, strongest(seen.reasons)
         diagnoser.diagnose(incident)
-        order = list(Priority)
-        if incident.signs != old_signs or order.index(Priority(incident.priority)) < order.index(
-            old_priority
-        ):
+        urgency = list(reversed(Priority)).index
+        worse = urgency(Priority(incident.priority)) > urgency(old_priority)
+        if worse or came_back or incident.signs != old_signs:
             # Only something new asks again, and it always does.
             incident.acknowledged_by, incident.shelved_until = "", None
         incident.save()

@@ -19,6 +19,8 @@ def valkey_command(folder: Path, socket: Path) -> list[str]:
         "appendfsync": "always",  # an ack means stored
         "save": '""',
         "maxmemory-policy": "noeviction",
+        # A title would overwrite the environment, by which the supervisor knows its survivors.
+        "set-proc-title": "no",
         "loglevel": "warning",
         "logfile": "valkey.log",
     }

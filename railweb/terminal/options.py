@@ -25,7 +25,17 @@ class Number(click.FloatRange):
         return number
 
 
+class Picture(click.Path):
+    """A file to draw in, checked before the work and not after it."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if Path(value).suffix.lower() not in (".png", ".svg", ".pdf"):
+            self.fail(f"{value} must end in .png, .svg or .pdf.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
 POSITIVE = Number(min=0, min_open=True)
+PICTURE_FILE = Picture(dir_okay=False, writable=True, path_type=Path)
 
 
 def _renames(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:

@@ -1,15 +1,21 @@
-import { Badge } from "../ui/Badge";
-import { counted } from "../ui/format";
+import { useState } from "preact/hooks";
+import { call, hasRole } from "../live/api";
 import { Panel } from "../ui/Panel";
+import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
+import { useAction } from "../ui/useAction";
+import { t } from "../ui/words";
 import { type Incident, incidents, title, unranked } from "./model";
 import "./parts.css";
 import { RepairButtons } from "./RepairButtons";
+import { handling, PriorityBadge } from "./Status";
 
 function Ranking({ incident }: { incident: Incident }) {
+  const [open, setOpen] = useState(false);
   const left = incident.ranking.filter((suspect) => suspect.probability > 0);
+  if (!left.length) return <p class="quiet">{t("Every part is ruled out.")}</p>;
   return (
-    <details>
+    <details onToggle={(event) => setOpen(event.currentTarget.open)}>
       <summary>
         {left.slice(0, 3).map(({ part, probability }) => (
           <span key={part} class="suspect">
@@ -17,36 +23,52 @@ function Ranking({ incident }: { incident: Incident }) {
           </span>
         ))}
       </summary>
-      <table aria-label="Parts, likeliest first">
-        <tbody>
-          {left.map(({ part, probability }) => (
-            <tr key={part}>
-              <th scope="row">{part}</th>
-              <td class="figure">
-                <meter value={probability} aria-hidden="true" /> {probability.toFixed(4)}
-              </td>
-              <td class="figure">
-                <RepairButtons incidentId={incident.id} part={part} />
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      {open && (
+        <table aria-label={t("Parts, likeliest first")}>
+          <tbody>
+            {left.map(({ part, probability }) => (
+              <tr key={part}>
+                <th scope="row">{part}</th>
+                <td class="figure">
+                  <meter value={probability} aria-hidden="true" /> {probability.toFixed(4)}
+                </td>
+                <td class="figure">
+                  <RepairButtons incidentId={incident.id} part={part} />
+                </td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      )}
     </details>
   );
 }
 
 function IncidentCard({ incident }: { incident: Incident }) {
+  const { run, busy, problem } = useAction();
+  const acknowledge = () =>
+    run(() => call(`incidents/${incident.id}/actions`, "POST", { action: "acknowledge" }));
   return (
     <article class="incident" aria-label={title(incident)}>
       <div class="row">
-        <Badge tone={incident.needs_attention ? "warning" : "calm"}>{incident.priority}</Badge>
-        <h3>{title(incident)}</h3>
-        <span class="quiet">{incident.reason}</span>
+        <PriorityBadge incident={incident} />
+        <h3>
+          <Link to={`/parts/${incident.id}`}>{title(incident)}</Link>
+        </h3>
+        <span class="quiet">
+          {[incident.place, handling(incident)].filter(Boolean).join(" · ")}
+        </span>
         <span class="since">
           <Age time={incident.start} />
         </span>
+        {incident.needs_attention && hasRole("dispatcher", "maintainer") && (
+          <button disabled={busy} onClick={acknowledge}>
+            {t("Acknowledge")}
+          </button>
+        )}
       </div>
+      {problem}
+      <p class="quiet">{incident.reason}</p>
       {incident.ranking.length ? (
         <Ranking incident={incident} />
       ) : (
@@ -57,12 +79,20 @@ function IncidentCard({ incident }: { incident: Incident }) {
 }
 
 export function PartsPanel() {
-  const rows = incidents.value.toSorted((a, b) => b.chance_real - a.chance_real || a.id - b.id);
+  const shelved = (incident: Incident) => Number(incident.shelved_until !== null);
+  const rows = incidents.value.toSorted(
+    (a, b) => shelved(a) - shelved(b) || b.chance_real - a.chance_real || a.id - b.id,
+  );
   return (
     <Panel
-      title="Parts to replace"
-      summary={counted(rows.length, "open incident")}
-      empty={!rows.length && "No open incident."}
+      title={t("Parts to replace")}
+      summary={
+        <>
+          {t("{count} open", { count: rows.length })} ·{" "}
+          <Link to="/parts">{t("Replacement list")}</Link>
+        </>
+      }
+      empty={!rows.length && t("No open incident.")}
     >
       <div class="scroll" tabIndex={0}>
         {rows.map((incident) => (

@@ -1,5 +1,6 @@
 import { call, hasRole } from "../live/api";
 import { useAction } from "../ui/useAction";
+import { t } from "../ui/words";
 
 interface Props {
   incidentId: number;
@@ -10,15 +11,21 @@ interface Props {
 export function RepairButtons({ incidentId, part, onLogged }: Props) {
   const { run, busy, problem } = useAction();
   if (!hasRole("maintainer")) return null;
-  const log = (outcome: string) => () =>
+  // A swap with no effect moves the next part under the pointer, so a second click is ignored.
+  const log = (outcome: string) => (event: MouseEvent) =>
+    event.detail < 2 &&
     run(() => call(`incidents/${incidentId}/repairs`, "POST", { part, outcome }).then(onLogged));
   return (
     <>
-      <button disabled={busy} onClick={log("fixed")} aria-label={`${part} fixed it`}>
-        Fixed it
+      <button disabled={busy} onClick={log("fixed")} aria-label={t("{part} fixed it", { part })}>
+        {t("Fixed it")}
       </button>{" "}
-      <button disabled={busy} onClick={log("no_effect")} aria-label={`${part} had no effect`}>
-        No effect
+      <button
+        disabled={busy}
+        onClick={log("no_effect")}
+        aria-label={t("{part} had no effect", { part })}
+      >
+        {t("No effect")}
       </button>
       {problem}
     </>

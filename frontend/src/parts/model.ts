@@ -1,4 +1,7 @@
 import { topic } from "../live/store";
+import { t } from "../ui/words";
+
+export type Priority = "high" | "medium" | "low";
 
 export interface Incident {
   id: number;
@@ -12,7 +15,7 @@ export interface Incident {
   reason: string;
   reason_kind: string;
   chance_real: number;
-  priority: "high" | "medium" | "low";
+  priority: Priority;
   equipment: string | null;
   ranking: { part: string; probability: number }[];
   acknowledged_by: string;
@@ -20,15 +23,49 @@ export interface Incident {
   assignee: string;
   closure: string;
   needs_attention: boolean;
+  note_count: number;
+}
+
+export interface Evidence {
+  sign: string;
+  shown: boolean;
+}
+
+export interface Suspect {
+  part: string;
+  probability: number;
+  low: number;
+  high: number;
+  swap_min: number;
+  ruled_out: boolean;
+  signs_for: Evidence[];
+  signs_against: Evidence[];
+}
+
+export interface IncidentDetails extends Incident {
+  suspects: Suspect[];
+  work_list: string[];
+  spares: string[];
+  candidates: string[];
+  model_parts: { name: string; strong: string[]; weak: string[] }[];
+  model_signs: string[];
+  shown_signs: string[];
+  repairs: { id: number; time: string | null; part: string; outcome: string; logged_by: string }[];
+  notes: { id: number; time: string; author: string; action: string; text: string }[];
 }
 
 export const incidents = topic<Incident>("incidents");
 
-export const title = ({ devices, line }: Incident) =>
-  devices.length > 1 ? `${devices.length} devices on ${line}` : devices.join();
+export const title = ({ devices, line }: Pick<Incident, "devices" | "line">) =>
+  devices.length > 1
+    ? t("{count} devices on {line}", { count: devices.length, line })
+    : devices.join();
+
+export const priorityName = (priority: Priority) =>
+  ({ high: t("high"), medium: t("medium"), low: t("low") })[priority];
 
 /** Why an incident has no ranking. */
 export const unranked = (incident: Incident) =>
   incident.reason_kind === "flood"
-    ? "One cause is likely: check what these devices share, such as their power supply."
-    : "No model for this device, so no part is suggested.";
+    ? t("One cause is likely: check what these devices share, such as their power supply.")
+    : t("No model for this device, so no part is suggested.");

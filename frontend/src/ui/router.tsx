@@ -6,14 +6,33 @@ export type Route = [pattern: RegExp, page: ComponentType<{ id: string }>];
 
 export const path = signal(location.pathname);
 
-addEventListener("popstate", () => (path.value = location.pathname));
+const query = signal(location.search);
+
+function arrive(): void {
+  path.value = location.pathname;
+  query.value = location.search;
+}
+
+addEventListener("popstate", arrive);
+
+/** A value that lives in the URL, so that the view can be bookmarked and sent. */
+export function useQuery(name: string): [string, (value: string) => void] {
+  function set(value: string): void {
+    const url = new URL(location.href);
+    if (value) url.searchParams.set(name, value);
+    else url.searchParams.delete(name);
+    history.replaceState(null, "", url);
+    arrive();
+  }
+  return [new URLSearchParams(query.value).get(name) ?? "", set];
+}
 
 export function Link({ to, children }: { to: string; children: ComponentChildren }) {
   function follow(event: MouseEvent): void {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     history.pushState(null, "", to);
-    path.value = location.pathname;
+    arrive();
     scrollTo(0, 0);
   }
   return (

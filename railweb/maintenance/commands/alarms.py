@@ -1,34 +1,72 @@
 """`railweb alarms`: a log, analysed with no server."""
 
+import functools
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import datetime, tzinfo
 from pathlib import Path
+from typing import Any
 
 import click
+import msgspec
 
 from detectors.alarms import paper, screen
-from detectors.alarms.events import AlarmEvent, Incident, Signs
+from detectors.alarms.events import DEFAULT_LIMIT_S, AlarmEvent, Incident, Signs
+from detectors.alarms.limits import propose_limits
+from detectors.alarms.report import report
 from railweb.formats.alarm_log import read_alarm_log
 from railweb.formats.dialect import Dialect
 from railweb.formats.equipment import ATS_P, read_equipment
 from railweb.formats.sorting import sorted_on_disk
-from railweb.terminal.options import INPUT_FILE, dialect_options
-from railweb.terminal.output import progress
+from railweb.terminal.options import INPUT_FILE, Number, dialect_options
+from railweb.terminal.output import print_json, print_table, progress, say
+from railweb.terminal.server import open_data_folder
 
 SCREENS = {"default": screen.screen_log, "paper": paper.screen_log}
 
-equipment_option = click.option(
-    "--equipment",
-    type=INPUT_FILE,
-    multiple=True,
-    help="An equipment file whose signs to know, beside ATS-P's.",
-)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
+
+
+def log_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the log and what is known of its signs, and pass them on as `events` and `signs`."""
+
+    @click.argument("log", type=INPUT_FILE)
+    @click.option(
+        "--equipment",
+        type=INPUT_FILE,
+        multiple=True,
+        help="An equipment file whose signs to know, beside ATS-P's.",
+    )
+    @click.option(
+        "--limit",
+        type=(str, Number(min=0)),
+        multiple=True,
+        metavar="SIGN SECONDS",
+        help="A sign's recovery limit; '*' for signs that are not known. Repeatable.",
+    )
+    @dialect_options
+    @functools.wraps(command)
+    def with_log(
+        log: Path,
+        equipment: tuple[Path, ...],
+        limit: tuple[tuple[str, float], ...],
+        dialect: Dialect,
+        **options: Any,
+    ) -> None:
+        known = [sign for file in (ATS_P, *equipment) for sign in read_equipment(file).signs]
+        limits_s = dict(limit)
+        default_s = limits_s.pop("*", DEFAULT_LIMIT_S)
+        known += [replace(Signs(known)[name], limit_s=s) for name, s in limits_s.items()]
+        events = progress(read_alarm_log(log, dialect), f"Reading {log.name}")
+        command(events, Signs(known, default_s), dialect.zone, **options)
+
+    return with_log
 
 
 @click.group()
 def alarms() -> None:
-    """Screen an alarm log.
+    """Screen an alarm log, propose its recovery limits, or report on its load.
 
     \b
     Example:
@@ -37,30 +75,87 @@ def alarms() -> None:
 
 
 @alarms.command("screen")
-@click.argument("log", type=INPUT_FILE)
 @click.option("--method", type=click.Choice(list(SCREENS)), default="default", show_default=True)
-@equipment_option
-@dialect_options
-def screen_command(log: Path, method: str, equipment: tuple[Path, ...], dialect: Dialect) -> None:
+@log_options
+def screen_command(events: Iterator[AlarmEvent], signs: Signs, zone: tzinfo, method: str) -> None:
     """Print a JSON line for each incident in a log, in order of start.
 
     \b
     Example:
       railweb alarms screen monitor.csv --zone Asia/Tokyo
     """
-    incidents = SCREENS[method](_events(log, dialect), _signs(equipment))
-    for _, line in sorted_on_disk(
-        ((i.start_s, _json(i, dialect.zone)) for i in incidents), run_rows=5000
-    ):
+    lines = ((i.start_s, _json(i, zone)) for i in SCREENS[method](events, signs))
+    for _, line in sorted_on_disk(lines, run_rows=5000):
         print(line)
 
 
-def _signs(equipment: tuple[Path, ...]) -> Signs:
-    return Signs(sign for file in (ATS_P, *equipment) for sign in read_equipment(file).signs)
+@alarms.command()
+@click.option("--percentile", type=Number(1, 100), default=90, show_default=True)
+@click.option("--save", is_flag=True, help="Make them the server's limits.")
+@json_option
+@log_options
+def limits(
+    events: Iterator[AlarmEvent],
+    signs: Signs,
+    zone: tzinfo,
+    percentile: float,
+    save: bool,
+    as_json: bool,
+) -> None:
+    """Propose each sign's recovery limit: the time within which most of its alarms clear.
+
+    \b
+    Example:
+      railweb alarms limits last-month.csv --save
+    """
+    proposals = propose_limits(events, signs, percentile)
+    if as_json:
+        print_json(msgspec.to_builtins(proposals))
+    else:
+        print_table(
+            ["sign", "alarms", "limit, s", "proposed, s", "would pass"],
+            [
+                [p.sign, p.alarms, f"{p.limit_s:g}", p.proposed_s or "too few", p.passed]
+                for p in proposals
+            ],
+        )
+    if save:
+        open_data_folder()
+        from railweb.maintenance.equipment import save_limits
+
+        save_limits({p.sign: p.proposed_s for p in proposals if p.proposed_s})
+        say("Saved. The admin lists them under Signs.")
 
 
-def _events(log: Path, dialect: Dialect) -> Iterator[AlarmEvent]:
-    return progress(read_alarm_log(log, dialect), f"Reading {log.name}")
+@alarms.command("report")
+@json_option
+@log_options
+def report_command(events: Iterator[AlarmEvent], signs: Signs, zone: tzinfo, as_json: bool) -> None:
+    """Report alarms in ten minutes, time in flood, standing alarms and the worst chatterers.
+
+    \b
+    Example:
+      railweb alarms report last-month.csv
+    """
+    load = report(events, signs)
+    if as_json:
+        print_json(msgspec.to_builtins(load))
+        return
+    print(f"{load.alarms} alarms in {load.span_s / 86400:.1f} days")
+    print(f"In ten minutes: {load.mean_per_10_min:.2f} on average, {load.peak_per_10_min} at most")
+    print(f"Time in flood: {100 * load.flood_share:.1f} %")
+    print(f"\nStanding for over a day: {len(load.standing)}")
+    if load.standing:
+        print_table(
+            ["device", "sign", "days", "cleared"],
+            [
+                [s.device, s.sign, f"{s.duration_s / 86400:.1f}", "yes" if s.cleared else "no"]
+                for s in load.standing
+            ],
+        )
+    print(f"\nWorst chatterers: {len(load.chatterers)}")
+    if worst := [[c.device, c.sign, c.alarms, f"{c.index_per_s:.3f}"] for c in load.chatterers]:
+        print_table(["device", "sign", "alarms", "chatter index, /s"], worst)
 
 
 def _json(incident: Incident, zone: tzinfo) -> str:

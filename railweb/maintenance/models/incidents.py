@@ -23,6 +23,7 @@ class Incident(models.Model):
     start = models.DateTimeField(db_index=True)
     end = models.DateTimeField(null=True, help_text="When its last alarm cleared.")
     alarms = models.IntegerField()
+    returns = models.IntegerField(default=0, help_text="How often its signs came back.")
     reason = models.TextField()
     reason_kind = models.CharField(max_length=20)
 
@@ -39,11 +40,16 @@ class Incident(models.Model):
     acknowledged_by = models.CharField(max_length=200, blank=True)
     shelved_until = models.DateTimeField(null=True)
     assignee = models.CharField(max_length=200, blank=True)
+    note_count = models.IntegerField(default=0)
     closure = models.CharField(max_length=20, choices=Closure, blank=True, db_index=True)
 
     def __str__(self) -> str:
         more = f" and {len(self.devices) - 1} more" if len(self.devices) > 1 else ""
         return f"#{self.pk} {self.devices[0]}{more}: {', '.join(self.signs)}"
+
+    def note(self, author: str, action: str, text: str = "") -> None:
+        self.notes.create(author=author, action=action, text=text)
+        Incident.objects.filter(pk=self.pk).update(note_count=models.F("note_count") + 1)
 
 
 class Note(models.Model):

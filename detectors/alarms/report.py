@@ -1,0 +1,111 @@
+"""How heavy a monitor's load is, in the terms of alarm management (ISA-18.2)."""
+
+import heapq
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from detectors.alarms.events import AlarmEvent, Signs
+
+BIN_S = 600
+FLOOD_ABOVE, FLOOD_ENDS_BELOW = 10, 5  # alarms in a bin
+STANDING_S = 24 * 3600
+CHATTERING_FROM_PER_S = 0.05
+CHATTERER_RAISES = 10
+WORST = 10
+
+
+@dataclass(frozen=True)
+class Standing:
+    device: str
+    sign: str
+    duration_s: float
+    cleared: bool
+
+
+@dataclass(frozen=True)
+class Chatterer:
+    device: str
+    sign: str
+    alarms: int
+    index_per_s: float  # Kondaveeti's: the mean of 1 / the time between raises
+
+
+@dataclass(frozen=True)
+class Report:
+    span_s: float
+    alarms: int
+    mean_per_10_min: float
+    peak_per_10_min: int
+    flood_share: float  # of the time
+    standing: list[Standing]  # for over a day; the latest for each device and sign
+    chatterers: list[Chatterer]
+
+
+@dataclass(slots=True)
+class _Tag:
+    raises: int = 0
+    inverse_gaps: float = 0
+    last_raise_s: float = -math.inf
+    standing_since_s: float = math.inf
+    stray_clear_s: float = -math.inf
+
+
+def report(
+    events: Iterable[AlarmEvent], signs: Signs, span_s: tuple[float, float] | None = None
+) -> Report:
+    """From the first raise to the last, or over a given span, before which one can only stand."""
+    standing: dict[tuple[str, str], Standing] = {}
+    bins: Counter[int] = Counter()
+    tags: dict[tuple[str, str], _Tag] = defaultdict(_Tag)
+    first_s, last_s = span_s or (math.inf, -math.inf)
+    for event in events:
+        key = event.device, signs[event.sign].name
+        now_s, tag = event.time_s, tags[key]
+        if not event.raised:
+            if now_s - tag.standing_since_s > STANDING_S:
+                standing[key] = Standing(*key, now_s - tag.standing_since_s, cleared=True)
+            tag.stray_clear_s = now_s if tag.standing_since_s == math.inf else -math.inf
+            tag.standing_since_s = math.inf
+            continue
+        if not span_s:
+            first_s, last_s = min(first_s, now_s), now_s
+        if tag.stray_clear_s != now_s:  # or else the alarm lasted no time
+            tag.standing_since_s = min(tag.standing_since_s, now_s)
+        if now_s >= first_s:
+            bins[int(now_s // BIN_S)] += 1
+            tag.raises += 1
+            tag.inverse_gaps += 1 / max(now_s - tag.last_raise_s, 1)
+            tag.last_raise_s = now_s
+    all_bins = int(last_s // BIN_S - first_s // BIN_S) + 1 if last_s >= first_s else 1
+    for key, tag in tags.items():
+        if last_s - tag.standing_since_s > STANDING_S:
+            standing[key] = Standing(*key, last_s - tag.standing_since_s, cleared=False)
+    return Report(
+        span_s=max(last_s - first_s, 0),
+        alarms=bins.total(),
+        mean_per_10_min=bins.total() / all_bins,
+        peak_per_10_min=max(bins.values(), default=0),
+        flood_share=_flooded_bins(bins) / all_bins,
+        standing=sorted(standing.values(), key=lambda s: (s.cleared, -s.duration_s)),
+        chatterers=_worst_chatterers(tags),
+    )
+
+
+def _flooded_bins(bins: Counter[int]) -> int:
+    flooded: set[int] = set()
+    for number, count in sorted(bins.items()):
+        if count > FLOOD_ABOVE or (number - 1 in flooded and count >= FLOOD_ENDS_BELOW):
+            flooded.add(number)
+    return len(flooded)
+
+
+def _worst_chatterers(tags: dict[tuple[str, str], _Tag]) -> list[Chatterer]:
+    frequent = (
+        Chatterer(*key, tag.raises, tag.inverse_gaps / (tag.raises - 1))
+        for key, tag in tags.items()
+        if tag.raises >= CHATTERER_RAISES
+    )
+    chattering = (c for c in frequent if c.index_per_s >= CHATTERING_FROM_PER_S)
+    return heapq.nlargest(WORST, chattering, key=lambda c: c.alarms)

@@ -1,0 +1,99 @@
+import { useState } from "preact/hooks";
+import { type Page, useFetched } from "../live/api";
+import { nowMs } from "../live/store";
+import { Panel } from "../ui/Panel";
+import { useQuery } from "../ui/router";
+import { clock } from "../ui/Time";
+import { t } from "../ui/words";
+import { AlarmReport } from "./AlarmReport";
+import { PartsTabs } from "./PartsTabs";
+
+const PAGE_ROWS = 50;
+
+interface Alarm {
+  id: number;
+  time: string;
+  raised: boolean;
+  device: string;
+  sign: string;
+  place: string;
+}
+
+function AlarmSearch() {
+  const [search, setSearch] = useQuery("search");
+  // Later pages are of the log as it stood, so that new alarms do not push rows along.
+  const [{ offset, until }, setPage] = useState({ offset: 0, until: "" });
+  const query = new URLSearchParams({ search, limit: `${PAGE_ROWS}`, offset: `${offset}` });
+  if (offset) query.set("until", until);
+  const { data, error } = useFetched<Page<Alarm>>(
+    `alarms?${query}`,
+    Math.floor(nowMs.value / 10_000),
+  );
+  const turn = (rows: number) => () =>
+    setPage({ offset: offset + rows, until: offset ? until : (data?.items[0]?.time ?? "") });
+  return (
+    <Panel
+      title={t("Alarms")}
+      summary={data && t("{count} found, screened out or not", { count: data.count })}
+    >
+      <div class="padded">
+        <div class="row">
+          <input
+            type="search"
+            class="grow"
+            aria-label={t("Search alarms")}
+            placeholder={t("Device, sign, line or place")}
+            value={search}
+            onInput={(event) => {
+              setSearch(event.currentTarget.value);
+              setPage({ offset: 0, until: "" });
+            }}
+          />
+          <button disabled={!offset} onClick={turn(-PAGE_ROWS)}>
+            {t("Newer")}
+          </button>
+          <button disabled={offset + PAGE_ROWS >= (data?.count ?? 0)} onClick={turn(PAGE_ROWS)}>
+            {t("Older")}
+          </button>
+        </div>
+        {error && <p class="problem">{error}</p>}
+      </div>
+      <div class="scroll" tabIndex={0}>
+        <table>
+          <thead>
+            <tr>
+              <th>{t("Time")}</th>
+              <th>{t("Device")}</th>
+              <th>{t("Sign")}</th>
+              <th>{t("State")}</th>
+              <th>{t("Place")}</th>
+            </tr>
+          </thead>
+          <tbody>
+            {data?.items.map((alarm) => (
+              <tr key={alarm.id}>
+                <td class="unbroken">{clock(alarm.time, "day")}</td>
+                <td>{alarm.device}</td>
+                <td>{alarm.sign}</td>
+                <td>{alarm.raised ? t("raised") : <span class="quiet">{t("cleared")}</span>}</td>
+                <td>{alarm.place}</td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </Panel>
+  );
+}
+
+export function AlarmsPage() {
+  return (
+    <main class="page top-aligned">
+      <div class="wide">
+        <PartsTabs />
+      </div>
+      <AlarmSearch />
+      <AlarmReport />
+    </main>
+  );
+}

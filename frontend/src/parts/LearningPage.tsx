@@ -1,0 +1,103 @@
+import { useState } from "preact/hooks";
+import { BandChart } from "../charts/BandChart";
+import { type Page, useFetched } from "../live/api";
+import { Panel } from "../ui/Panel";
+import { t } from "../ui/words";
+import { incidents } from "./model";
+import { PartsTabs } from "./PartsTabs";
+
+interface Equipment {
+  id: number;
+  name: string;
+}
+
+interface Curve {
+  name: string;
+  mean: number[];
+  low: number[];
+  high: number[];
+}
+
+interface Learnt {
+  repairs: number[];
+  first_right: number[];
+  part_rates: Curve[];
+  sign_chances: Record<string, Curve[]>;
+}
+
+function Curves({ counts, curves }: { counts: number[]; curves: Curve[] }) {
+  const top = Math.max(...curves.flatMap((curve) => curve.high));
+  return (
+    <div class="padded multiples">
+      {curves.map((curve) => (
+        <BandChart key={curve.name} title={curve.name} counts={counts} top={top} {...curve} />
+      ))}
+    </div>
+  );
+}
+
+function FirstSuggestion({ repairs, first_right }: Learnt) {
+  const [count = 0, right = 0] = [repairs.at(-1), first_right.at(-1)];
+  return (
+    <Panel
+      title={t("First suggestion")}
+      summary={count > 0 && t("Right in {right} of {count} repairs", { right, count })}
+      empty={!count && t("No repair is logged yet, so everything here is the prior.")}
+    >
+      <div class="padded multiples">
+        <BandChart
+          title={t("Right so far")}
+          counts={repairs.slice(1)}
+          mean={first_right.slice(1).map((hits, n) => hits / (repairs[n + 1] ?? 1))}
+          top={1}
+        />
+      </div>
+    </Panel>
+  );
+}
+
+function Learning({ equipment }: { equipment: Equipment }) {
+  const path = `equipment/${equipment.id}/learning`;
+  const { data, error } = useFetched<Learnt>(path, incidents.value.length);
+  const [chosen, setChosen] = useState<string>();
+  if (!data) return <p class="problem">{error}</p>;
+  const part = chosen ?? data.part_rates[0]?.name ?? "";
+  const choice = (
+    <select
+      aria-label={t("Part")}
+      value={part}
+      onChange={(event) => setChosen(event.currentTarget.value)}
+    >
+      {data.part_rates.map(({ name }) => (
+        <option key={name}>{name}</option>
+      ))}
+    </select>
+  );
+  return (
+    <>
+      <Panel
+        title={t("{equipment}: each part's share of failures", { equipment: equipment.name })}
+        summary={t("Mean and 95 % interval, against the number of repairs")}
+      >
+        <Curves counts={data.repairs} curves={data.part_rates} />
+      </Panel>
+      <Panel title={t("How often each sign shows when {part} fails", { part })} summary={choice}>
+        <Curves counts={data.repairs} curves={data.sign_chances[part] ?? []} />
+      </Panel>
+      <FirstSuggestion {...data} />
+    </>
+  );
+}
+
+export function LearningPage() {
+  const { data, error } = useFetched<Page<Equipment>>("equipment");
+  return (
+    <main class="page single">
+      <PartsTabs />
+      {error && <p class="problem">{error}</p>}
+      {data?.items.map((equipment) => (
+        <Learning key={equipment.id} equipment={equipment} />
+      ))}
+    </main>
+  );
+}

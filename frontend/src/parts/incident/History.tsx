@@ -1,0 +1,89 @@
+import { useState } from "preact/hooks";
+import { call, hasRole } from "../../live/api";
+import { Panel } from "../../ui/Panel";
+import { clock } from "../../ui/Time";
+import { useAction } from "../../ui/useAction";
+import { t } from "../../ui/words";
+import type { IncidentDetails } from "../model";
+import type { Editing } from "./Actions";
+
+function entries({ notes, repairs }: IncidentDetails) {
+  const deeds: Record<string, string> = {
+    acknowledge: t("Acknowledged"),
+    shelve: t("Shelved"),
+    unshelve: t("Unshelved"),
+    assign: t("Assigned"),
+    close: t("Closed"),
+    no_fault: t("No fault found"),
+    reopen: t("Reopened"),
+    undo: t("Undone"),
+  };
+  return [
+    ...notes.map(({ time, author, action, text }) => ({
+      time,
+      author,
+      text: [deeds[action], text].filter(Boolean).join(": "),
+      repairId: null,
+    })),
+    ...repairs.map(({ id, time, logged_by, part, outcome }) => ({
+      time,
+      author: logged_by,
+      text:
+        outcome === "fixed" ? t("{part} fixed it", { part }) : t("{part} had no effect", { part }),
+      repairId: id,
+    })),
+  ].sort((a, b) => (a.time ?? "").localeCompare(b.time ?? ""));
+}
+
+export function History({ incident, onChange }: Editing) {
+  const { run, busy, problem } = useAction();
+  const [text, setText] = useState("");
+  const undo = (id: number) => run(() => call(`repairs/${id}`, "DELETE").then(onChange));
+
+  function comment(event: Event): void {
+    event.preventDefault();
+    void run(async () => {
+      await call(`incidents/${incident.id}/actions`, "POST", { action: "comment", text });
+      setText("");
+      onChange();
+    });
+  }
+
+  const rows = entries(incident);
+  return (
+    <Panel title={t("History")}>
+      <div class="padded">
+        {!rows.length && <p class="quiet">{t("Nobody has acted on it yet.")}</p>}
+        {rows.map((row, n) => (
+          <div key={n} class="deed">
+            <span class="quiet">
+              {row.time && clock(row.time, "day")} {row.author}
+            </span>
+            <p>
+              {row.text}{" "}
+              {row.repairId !== null && hasRole("maintainer") && (
+                <button disabled={busy} onClick={() => undo(row.repairId)}>
+                  {t("Undo")}
+                </button>
+              )}
+            </p>
+          </div>
+        ))}
+        {hasRole("dispatcher", "maintainer") && (
+          <form class="row no-print" onSubmit={comment}>
+            <input
+              class="grow"
+              aria-label={t("Comment")}
+              required
+              maxLength={4000}
+              value={text}
+              onInput={(event) => setText(event.currentTarget.value)}
+            />
+            <button disabled={busy}>{t("Add comment")}</button>
+          </form>
+        )}
+        {problem}
+      </div>
+    </Panel>
+  );
+}

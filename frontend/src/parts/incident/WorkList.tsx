@@ -1,0 +1,39 @@
+import { percent } from "../../ui/format";
+import { Panel } from "../../ui/Panel";
+import { t } from "../../ui/words";
+import { RepairButtons } from "../RepairButtons";
+import type { Editing } from "./Actions";
+
+export function WorkList({ incident, onChange }: Editing) {
+  const swaps = incident.work_list.flatMap((part) =>
+    incident.suspects.filter((suspect) => suspect.part === part),
+  );
+  return (
+    <Panel
+      title={t("Work list")}
+      summary={t("By probability per minute of work")}
+      empty={!swaps.length && t("Every part is ruled out.")}
+    >
+      <p class="padded">
+        <span>
+          {t("Spares that cover 90 %:")} <b>{incident.spares.join(", ")}</b>
+        </span>
+      </p>
+      <ol class="swaps">
+        {swaps.map(({ part, probability, swap_min }) => (
+          <li key={part}>
+            <span>
+              <b>{part}</b>{" "}
+              <span class="quiet">
+                {percent(probability)} · {t("{count} min", { count: swap_min })}
+              </span>
+            </span>
+            <span>
+              <RepairButtons incidentId={incident.id} part={part} onLogged={onChange} />
+            </span>
+          </li>
+        ))}
+      </ol>
+    </Panel>
+  );
+}

@@ -1,0 +1,70 @@
+"""One incident in full: its suspects, the work to do and what has been done."""
+
+from datetime import datetime
+
+import msgspec
+from pydantic import BaseModel
+
+from detectors.diagnosis.equipment import Part
+from detectors.diagnosis.ranking import Suspect, spares, work_list
+from railweb.maintenance.equipment import equipment_types, known_signs
+from railweb.maintenance.models import Incident, Repair
+from railweb.maintenance.rows import IncidentRow, incident_row
+
+
+class NoteRow(BaseModel):
+    id: int
+    time: datetime
+    author: str
+    action: str
+    text: str
+
+
+class RepairRow(BaseModel):
+    id: int
+    incident_id: int | None
+    time: datetime | None
+    device: str
+    signs: list[str]
+    part: str
+    outcome: str
+    logged_by: str
+
+
+class IncidentDetails(IncidentRow):
+    suspects: list[Suspect]
+    work_list: list[str]
+    spares: list[str]
+    candidates: list[str]
+    # The fault tree and the event tree are two readings of these.
+    model_parts: list[Part]
+    model_signs: list[str]
+    shown_signs: list[str]
+    repairs: list[RepairRow]
+    notes: list[NoteRow]
+
+
+def suspects_of(incident: Incident) -> list[Suspect]:
+    return msgspec.convert(incident.ranking, list[Suspect])
+
+
+def repair_row(repair: Repair) -> RepairRow:
+    return RepairRow(**vars(repair), part=repair.part.name)
+
+
+def incident_details(incident: Incident, now: datetime) -> IncidentDetails:
+    suspects, signs = suspects_of(incident), known_signs()
+    kind = equipment_types().get(incident.equipment_id or 0) if suspects else None
+    shown = [signs[name].name for name in incident.signs]
+    return IncidentDetails(
+        **dict(incident_row(incident, now)),
+        suspects=suspects,
+        work_list=work_list(suspects),
+        spares=spares(suspects),
+        candidates=kind.candidates(shown) if kind else [],
+        model_parts=list(kind.parts) if kind else [],
+        model_signs=kind.sign_names if kind else [],
+        shown_signs=shown,
+        repairs=list(map(repair_row, incident.repairs.select_related("part"))),
+        notes=[NoteRow(**vars(note)) for note in incident.notes.all()],
+    )
