@@ -44,7 +44,8 @@ class Signs:
         self._spelled |= {_folded(sign.name): sign for sign in signs}
 
     def __getitem__(self, name: str) -> Sign:
-        return self._spelled.get(_folded(name)) or Sign(name, limit_s=self.default_limit_s)
+        known = self._spelled.get(name) or self._spelled.get(_folded(name))
+        return known or Sign(name, limit_s=self.default_limit_s)
 
 
 def _folded(name: str) -> str:

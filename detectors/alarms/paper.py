@@ -18,7 +18,7 @@ def spells(events: Iterable[AlarmEvent], signs: Signs) -> Iterator[tuple[AlarmEv
                 yield standing.pop(tag), event.time_s
             else:
                 stray_clear_s[tag] = event.time_s
-        elif stray_clear_s.pop(tag, None) == event.time_s:
+        elif stray_clear_s.get(tag) == event.time_s:
             yield event._replace(sign=tag[1]), event.time_s
         elif tag not in standing:
             standing[tag] = event._replace(sign=tag[1])

@@ -92,7 +92,8 @@ class Screen:
 
     def advance(self, now_s: float, monitor: str = "") -> None:
         clock = self.monitors.get(monitor) or self.monitors.setdefault(monitor, Monitor())
-        clock.now_s = max(clock.now_s, now_s)
+        if now_s > clock.now_s:
+            clock.now_s = now_s
         while clock.timers and clock.timers[0][0] < now_s:
             due_s, name, sign = heapq.heappop(clock.timers)
             if (device := self.devices.get(name)) and (alarm := device.standing.get(sign)):
@@ -287,6 +288,6 @@ def screen_log(events: Iterable[AlarmEvent], signs: Signs) -> Iterator[Incident]
         if (countdown := countdown - 1) < 0:
             yield from (i for i in screen.collect() if i.folded_into is None)
             screen.changed.clear()
-            countdown = 1000 + 4 * len(screen.devices)
+            countdown = 5000 + 4 * len(screen.devices)
     screen.advance(math.inf)
     yield from (i for i in screen.incidents.values() if i.folded_into is None)

@@ -146,9 +146,7 @@ def localise(time: datetime, dialect: Dialect) -> datetime:
         raise ValueError(f"{time} is not a real time")
     if time.tzinfo is not None:
         return time
-    first = time.replace(tzinfo=dialect.zone)
-    second = first.replace(fold=1)
-    early, late = first.utcoffset(), second.utcoffset()
+    early, late = dialect.zone.utcoffset(time), dialect.zone.utcoffset(time.replace(fold=1))
     assert early is not None
     assert late is not None
     if early < late:
@@ -161,4 +159,4 @@ def localise(time: datetime, dialect: Dialect) -> datetime:
             "use --repeated-hour first or second"
         )
     # In UTC, because Python compares and subtracts times of one zone by the wall clock.
-    return (second if dialect.repeated_hour == "second" else first).astimezone(UTC)
+    return (time - (late if dialect.repeated_hour == "second" else early)).replace(tzinfo=UTC)

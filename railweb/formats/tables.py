@@ -52,10 +52,15 @@ class Row:
         return "" if place is None or place >= len(self._cells) else self._cells[place].strip()
 
     def optional_text(self, column: str) -> str:
-        return cells.plain(self.raw(column))
+        # The hottest call of every reader, so it does not go through `raw`.
+        place = self._table.places.get(column)
+        if place is None or place >= len(self._cells):
+            return ""
+        cell = self._cells[place]
+        return cell.strip() if cell.isascii() else cells.plain(cell)
 
     def text(self, column: str) -> str:
-        return self._present(column, self.optional_text(column) or None)
+        return self.optional_text(column) or self._present(column, None)
 
     def optional_real(self, column: str) -> float | None:
         return self._parsed(column, self._table.parse_number)

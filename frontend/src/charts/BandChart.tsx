@@ -29,7 +29,9 @@ export function BandChart({ title, counts, mean, low, high, top }: Props) {
   return (
     <figure class="chart">
       <figcaption>
-        <b>{title}</b> {latest(mean)}{" "}
+        <b>{title}</b>
+        <br />
+        {latest(mean)}{" "}
         {low && high && <span class="quiet">{`(${latest(low)} – ${latest(high)})`}</span>}
       </figcaption>
       <svg viewBox={`0 0 ${WIDTH} ${HEIGHT}`} aria-hidden="true">
