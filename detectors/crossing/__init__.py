@@ -1,1 +1,1 @@
-"""Trains at a level crossing, by sound."""
+"""Trains and road vehicles at a level crossing, by sound. `listener` ties the parts together."""

@@ -1,57 +1,129 @@
-"""A stream of sound, turned into passages of trains."""
+"""A stream of sound in; trains, vehicles and faults out. Files and live feeds both come here."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from detectors.arrays import Floats
-from detectors.crossing.paper import PaperModel, frame_samples, spectra
+from detectors.crossing import paper, spectra
+from detectors.crossing.events import Event, Passage, Vehicle
+from detectors.crossing.health import Health, fault_in
+from detectors.crossing.passages import PassageTracker
+from detectors.crossing.road import Road
+from detectors.crossing.sound_map import Geometry, correlate
+from detectors.crossing.spectra import FRAMES_A_STEP, STEP_S
+from detectors.crossing.texture import RISE, Texture
+from detectors.crossing.texture_model import TextureModel
 
-FRAMES_A_VERDICT = 24  # about half a second
-VERDICTS_TO_START = 2
-VERDICTS_TO_END = 4
+Model = TextureModel | paper.PaperModel
+
+TRAIN_MARGIN_S = 1.0  # curves this near to a passage are the train's own bogies
 
 
 @dataclass
-class Passage:
-    start_s: float
-    end_s: float
+class Steps:
+    """Cuts sound into steps, each with a little of the one before."""
+
+    rate_hz: int
+    count: int = 0
+    waiting: Floats = field(default_factory=lambda: np.zeros((0, 0), np.float32))
+
+    def cut(self, samples: Floats) -> Iterator[Floats]:
+        """From (n, channels) to arrays of (channels, n). Only the first two channels are used."""
+        sound = samples[:, :2].T.astype(np.float32, order="C")
+        self.waiting = np.hstack([self.waiting, sound]) if self.waiting.size else sound
+        overlap = spectra.overlap_samples(self.rate_hz)
+        while True:
+            size = (
+                self._start(self.count + 1) - self._start(self.count) + overlap * bool(self.count)
+            )
+            if self.waiting.shape[1] < size:
+                return
+            step, self.waiting = self.waiting[:, :size], self.waiting[:, size - overlap :]
+            self.count += 1
+            yield step
+
+    def _start(self, step: int) -> int:
+        return int(step * STEP_S * self.rate_hz)
+
+    @property
+    def end_s(self) -> float:
+        return self.count * STEP_S
+
+
+@dataclass
+class Heard:
+    events: list[Event] = field(default_factory=list)  # those that have ended
+    # The texture of each step in which the microphones were sound, by the time of its middle.
+    features: dict[float, Floats] = field(default_factory=dict)
+    probabilities: dict[float, float] = field(default_factory=dict)  # of a train, likewise
 
 
 @dataclass
 class Listener:
-    """It gives the same passages however the sound is cut into blocks."""
+    """It hears the same however the sound is cut into blocks, and can be stored between them."""
 
-    rate_hz: int
-    start_s: float
-    judged_samples: int = 0
-    unjudged: Floats = field(default_factory=lambda: np.zeros(0, np.float32))
-    probability: float | None = None
-    passing: Passage | None = None
-    dissent: int = 0  # verdicts in a row that go against the present state
+    steps: Steps
+    geometry: Geometry = field(default_factory=Geometry)
+    health: Health = field(default_factory=Health)
+    texture: Texture = field(default_factory=Texture)
+    trains: PassageTracker = field(default_factory=PassageTracker)
+    road: Road = field(default_factory=Road)
+    score: float | None = None
+    last_passage: Passage | None = None
 
     @property
-    def heard_until_s(self) -> float:
-        return self.start_s + (self.judged_samples + len(self.unjudged)) / self.rate_hz
+    def train_probability(self) -> float | None:
+        """The score, squashed. It ranks well but is not calibrated."""
+        return None if self.score is None else float(0.5 + 0.5 * np.tanh(1.5 * self.score))
 
-    def hear(self, sound: Floats, model: PaperModel) -> list[Passage]:
-        """Take the next samples of one channel, and return the passages that ended."""
-        size = FRAMES_A_VERDICT * frame_samples(self.rate_hz)
-        sound, ended = np.concatenate([self.unjudged, sound]), []
-        whole = len(sound) // size * size
-        for block in sound[:whole].reshape(-1, size):
-            self.judged_samples += size
-            now_s = self.start_s + self.judged_samples / self.rate_hz
-            self.probability = float(model.probability(spectra(block, self.rate_hz)).mean())
-            is_train = self.probability > 0.5
-            self.dissent = 0 if is_train == bool(self.passing) else self.dissent + 1
-            if self.passing and is_train:
-                self.passing.end_s = now_s
-            elif self.passing and self.dissent == VERDICTS_TO_END:
-                ended.append(self.passing)
-                self.passing, self.dissent = None, 0
-            elif is_train and self.dissent == VERDICTS_TO_START:
-                self.passing = Passage(now_s - self.dissent * size / self.rate_hz, now_s)
-                self.dissent = 0
-        self.unjudged = sound[whole:]
-        return ended
+    def hear(self, samples: Floats, model: Model | None) -> Heard:
+        """Take the next samples, of shape (n, channels), with full scale at 1."""
+        heard = Heard()
+        for sound in self.steps.cut(samples):
+            self._step(sound, model, heard)
+        return heard
+
+    def finish(self) -> list[Event]:
+        """What was still going on when the sound ended."""
+        passage = self.trains.finish()
+        self.last_passage = passage or self.last_passage
+        vehicles = filter(self._is_on_road, self.road.finish(self.geometry))
+        return [event for event in (passage, *vehicles, self.health.fault) if event]
+
+    def _step(self, sound: Floats, model: Model | None, heard: Heard) -> None:
+        now_s, fault = self.steps.end_s, fault_in(sound)
+        step = spectra.spectra(sound, self.steps.rate_hz, FRAMES_A_STEP)
+        features = self.texture.take(spectra.power_of(step))
+        if features is not None and not fault:
+            heard.features[now_s - STEP_S / 2] = features
+
+        vehicles, delay_s = [], np.nan
+        if len(sound) == 2:
+            columns = correlate(step, self.geometry)
+            if fault not in (None, "clipped"):
+                columns[:] = np.nan
+            vehicles = self.road.take(columns, self.geometry, self.texture.levels_db)
+            delay_s = self.road.map.loudest_delay_s()
+
+        self.score, rise_db = None, np.nan
+        if isinstance(model, paper.PaperModel):
+            self.score = float(model.score(paper.amplitudes(sound[0], self.steps.rate_hz)).mean())
+        elif model and features is not None:
+            self.score, rise_db = float(model.score(features[None])[0]), float(features[RISE])
+        if (probability := self.train_probability) is not None:
+            heard.probabilities[now_s - STEP_S / 2] = probability
+        score = -1.0 if self.score is None or fault == "silent" else self.score
+        passage = self.trains.take(now_s, score, rise_db, delay_s)
+        self.last_passage = passage or self.last_passage
+
+        ended = passage, *filter(self._is_on_road, vehicles), self.health.take(now_s, fault)
+        heard.events += [event for event in ended if event]
+
+    def _is_on_road(self, vehicle: Vehicle) -> bool:
+        return vehicle.stopped or not any(
+            passage.start_s - TRAIN_MARGIN_S <= vehicle.time_s <= passage.end_s + TRAIN_MARGIN_S
+            for passage in (self.trains.passing, self.last_passage)
+            if passage
+        )

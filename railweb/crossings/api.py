@@ -1,14 +1,90 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from ninja import Router
+from ninja import Router, Schema
 from ninja.pagination import paginate
 
-from railweb.crossings.rows import CrossingRow, crossing_rows
+from railweb.accounts.api import HasRole, caller_of
+from railweb.accounts.roles import Role
+from railweb.core import hints
+from railweb.crossings import page
+from railweb.crossings.models import Conflict, Crossing, Detection
+from railweb.crossings.rows import ConflictRow, CrossingRow, conflict_rows, crossing_rows
 
 router = Router()
+
+DISPATCHERS = HasRole(Role.DISPATCHER)
+
+
+class DetectionRow(Schema):
+    id: int
+    kind: str
+    start: datetime
+    end: datetime
+    direction: str | None
+    speed_kmh: float | None
+    stopped: bool
+    train_id: str | None
+    unpositioned: bool
+    marked_wrong_by: str
+
+
+class Verdict(Schema):
+    wrong: bool = True
 
 
 @router.get("/crossings", response=list[CrossingRow])
 @paginate
 def crossings(request: HttpRequest) -> list[CrossingRow]:
     return crossing_rows(timezone.now())
+
+
+@router.get("/crossings/{path:crossing_id}/sound", response=page.LiveSound)
+def sound(request: HttpRequest, crossing_id: str) -> page.LiveSound:
+    """The last seconds of the sound map, and the last minutes of the train probability."""
+    return page.live_sound(get_object_or_404(Crossing, pk=crossing_id))
+
+
+@router.get("/crossings/{path:crossing_id}/history", response=page.History)
+def history(request: HttpRequest, crossing_id: str) -> page.History:
+    """An hour of states, and a day of counts by the hour."""
+    return page.history(get_object_or_404(Crossing, pk=crossing_id), timezone.now())
+
+
+@router.get("/crossings/{path:crossing_id}/detections", response=list[DetectionRow])
+@paginate
+def detections(
+    request: HttpRequest, crossing_id: str, kind: Detection.Kind | None = None
+) -> QuerySet[Detection]:
+    """Newest first."""
+    found = get_object_or_404(Crossing, pk=crossing_id).detections.defer("lesson")
+    return (found.filter(kind=kind) if kind else found).order_by("-end", "-id")
+
+
+@router.post("/detections/{int:detection_id}/verdict", auth=DISPATCHERS, response=DetectionRow)
+def judge(request: HttpRequest, detection_id: int, verdict: Verdict) -> Detection:
+    """Mark a detection wrong, or take that back."""
+    detection = get_object_or_404(Detection, pk=detection_id)
+    detection.marked_wrong_by = caller_of(request).name if verdict.wrong else ""
+    detection.marked_at = timezone.now()
+    detection.save(update_fields=["marked_wrong_by", "marked_at"])
+    hints.changed("crossings")
+    return detection
+
+
+@router.get("/conflicts", response=list[ConflictRow])
+@paginate
+def conflicts(request: HttpRequest) -> list[ConflictRow]:
+    """Those that still last, and those that nobody has acknowledged."""
+    return conflict_rows(timezone.now())
+
+
+@router.post("/conflicts/{int:conflict_id}/acknowledge", auth=DISPATCHERS)
+def acknowledge(request: HttpRequest, conflict_id: int) -> dict[str, str]:
+    unseen = Conflict.objects.filter(pk=conflict_id, acknowledged_at=None)
+    unseen.update(acknowledged_by=caller_of(request).name, acknowledged_at=timezone.now())
+    hints.changed("conflicts")
+    return {"acknowledged_by": get_object_or_404(Conflict, pk=conflict_id).acknowledged_by}

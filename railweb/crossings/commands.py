@@ -1,23 +1,21 @@
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
-import numpy as np
 
-from detectors.crossing import paper
-from detectors.crossing.listener import Listener
 from detectors.errors import InputError
-from railweb.formats.audio import read_audio, read_labels
-from railweb.formats.crossing_model import model_bytes, read_model
 from railweb.formats.dialect import Dialect
-from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, dialect_options
-from railweb.terminal.output import print_json, progress
+from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, POSITIVE, Number, dialect_options
+from railweb.terminal.output import print_json, say
 
-BLOCK_S = 10.0
+if TYPE_CHECKING:
+    from detectors.crossing.events import Event
+    from detectors.crossing.training import Method
 
 
 @click.group()
 def crossing() -> None:
-    """Hear trains in sound files, and train a site's model.
+    """Hear trains and road vehicles in sound files, and train a model.
 
     \b
     Example:
@@ -27,45 +25,103 @@ def crossing() -> None:
 
 @crossing.command()
 @click.argument("labels", type=INPUT_FILE)
-@click.option("--out", type=OUTPUT_FILE, required=True)
-@click.option("--method", type=click.Choice(["paper"]), default="paper")
+@click.option("--out", type=OUTPUT_FILE, required=True, help="The model file to write.")
+@click.option(
+    "--method",
+    type=click.Choice(["texture", "paper"]),
+    default="texture",
+    show_default=True,
+    help="`paper` is the detector of Sato, Ishida et al.",
+)
 @dialect_options
-def train(labels: Path, out: Path, method: str, dialect: Dialect) -> None:
+def train(labels: Path, out: Path, method: "Method", dialect: Dialect) -> None:
     """Train a model from a table of file,label and optionally start_s,end_s.
+
+    The labels `train` and `tram` are trains, and any other word is not. `arrival` with a start_s
+    labels the whole file by the paper's rule. Files are found from the table's folder.
 
     \b
     Example:
       railweb crossing train labels.csv --out mill-lane.model
     """
-    features, is_train = [], []
-    for label in progress(list(read_labels(labels, dialect)), "Listening"):
-        for block, rate_hz in read_audio(label.file, BLOCK_S * 360):
-            end = None if label.end_s is None else round(label.end_s * rate_hz)
-            features.append(
-                paper.spectra(block[round((label.start_s or 0) * rate_hz) : end, 0], rate_hz)
-            )
-            is_train += [label.is_train] * len(features[-1])
-    if not features:
-        raise InputError(f"{labels}: it names no sound")
-    out.write_bytes(model_bytes(paper.PaperModel.fit(np.vstack(features), np.array(is_train))))
-    print(f"Fitted on {sum(is_train)} frames with a train and {is_train.count(False)} without.")
+    from detectors.crossing.paper import ten_fold
+    from railweb.crossings.recordings import study
+    from railweb.formats.crossing_model import model_bytes
+
+    if not out.parent.is_dir():
+        raise InputError(f"{out}: there is no folder {out.parent}")
+    if out.exists() and out.samefile(labels):
+        raise InputError(f"{out}: that is the table of labels; give the model another name")
+    trainer = study(labels, method, dialect)
+    out.write_bytes(model_bytes(trainer.fit()))
+    print(
+        f"Fitted the {method} model on {trainer.seconds(True):g} s with a train "
+        f"and {trainer.seconds(False):g} s without."
+    )
+    if method == "paper" and (scores := ten_fold(*trainer.examples())):
+        print(f"Ten folds of balanced frames, fitting one and testing nine: {scores}.")
+        print("The folds share recordings, so expect less on new ones.")
+    print(f"Wrote {out}.")
 
 
 @crossing.command()
-@click.argument("audio", nargs=-1, required=True, type=INPUT_FILE)
-@click.option("--model", type=INPUT_FILE, required=True)
-def detect(audio: tuple[Path, ...], model: Path) -> None:
-    """Print a JSON line for each train that is heard.
+@click.argument("audio", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False))
+@click.option("--model", type=INPUT_FILE, help="From `crossing train`. Trains need one.")
+@click.option(
+    "--spacing-m",
+    type=Number(0.1, 2.0),
+    help="Between the microphones.  [default: anything from 0.15 to 1 is tried]",
+)
+@click.option(
+    "--road-m",
+    type=POSITIVE,
+    help="From the microphones to the traffic. With --spacing-m, it gives speeds.",
+)
+def detect(
+    audio: tuple[str, ...], model: Path | None, spacing_m: float | None, road_m: float | None
+) -> None:
+    """Print a JSON line for each train, road vehicle and microphone fault.
+
+    Trains need a model, and vehicles two channels. A file that cannot be read is reported, and the
+    others are still heard.
 
     \b
     Example:
-      railweb crossing detect morning.wav --model mill-lane.model
+      railweb crossing detect morning.wav --model mill-lane.model --spacing-m 0.5
     """
-    trained = read_model(model.read_bytes(), str(model))
+    from detectors.crossing.sound_map import Geometry
+    from railweb.crossings.recordings import events_in
+    from railweb.formats.crossing_model import read_model
+
+    if road_m and not spacing_m:
+        raise click.UsageError("--road-m gives speeds only together with --spacing-m")
+    trained = read_model(model) if model else None
+    geometry = Geometry(spacing_m, (road_m, road_m) if road_m else None)
+    unread = []
     for file in audio:
-        listener, passages = None, []
-        for block, rate_hz in read_audio(file, BLOCK_S):
-            listener = listener or Listener(rate_hz, 0.0)
-            passages += listener.hear(block[:, 0], trained)
-        for passage in filter(None, [*passages, listener and listener.passing]):
-            print_json({"file": str(file), "kind": "train", **vars(passage), "direction": None})
+        try:
+            for event in events_in(Path(file), trained, geometry):
+                print_json({"file": file, **_fields(event)})
+        except InputError as error:
+            unread.append(str(error))
+    if unread:
+        raise InputError("\n".join(unread))
+    if not trained:
+        say("With no --model, trains were not listened for.")
+
+
+def _fields(event: "Event") -> dict[str, Any]:
+    from detectors.crossing.events import Fault, Passage
+
+    times = {"start_s": round(event.start_s, 2), "end_s": round(event.end_s, 2)}
+    if isinstance(event, Fault):
+        return {"kind": "fault", **times, "direction": None, "fault": event.kind}
+    if isinstance(event, Passage):
+        return {"kind": "train", **times, "direction": event.direction}
+    return {
+        "kind": "vehicle",
+        **times,
+        "direction": event.direction,
+        "speed_kmh": event.speed_mps and round(event.speed_mps * 3.6, 1),
+        "stopped": event.stopped,
+    }

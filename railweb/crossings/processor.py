@@ -1,72 +1,108 @@
-"""Sound becomes passages of trains, and is then dropped: microphones overhear people."""
+"""Sound becomes detections and features, and is then dropped: microphones overhear people."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from detectors.crossing.listener import Listener
+from detectors.crossing.events import Event, Passage, Vehicle
 from railweb.core import hints
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
-from railweb.crossings.models import Crossing, Passage
-from railweb.formats.crossing_model import read_model
+from railweb.crossings.models import Crossing, Detection, Excerpt
+from railweb.crossings.models.learning import model_of
+from railweb.crossings.stream import Stream
 from railweb.protocol.base import Frame
 from railweb.protocol.crossings import Audio
 
-MAX_GAP_S = 1.0
+LOUD_DB = 15.0
+
+_HEARD = [
+    "stream",
+    "heard_until",
+    "hears_road",
+    "fault",
+    "is_loud",
+    "train_probability",
+    "train_passing",
+    "standing_since",
+    "last_vehicle",
+]
 
 
 @dataclass
 class Results:
     crossings: list[Crossing] = field(default_factory=list)
-    passages: list[Passage] = field(default_factory=list)
+    detections: list[Detection] = field(default_factory=list)
+    excerpts: list[Excerpt] = field(default_factory=list)
 
 
 def analyse(frames: Sequence[Frame[Audio]]) -> Results:
     results = Results()
-    for source in {frame.source for frame in frames}:
+    for source in sorted({frame.source for frame in frames}):
         crossing = Crossing.objects.filter(id=source).first() or Crossing(id=source)
-        heard = sorted((f for f in frames if f.source == source), key=lambda frame: frame.time)
-        results.passages += _listen(crossing, heard)
-        results.crossings.append(crossing)
+        stream = unpack(crossing.stream, Stream) if crossing.stream else Stream()
+        model, events = model_of(crossing), []
+        for frame in sorted((f for f in frames if f.source == source), key=lambda f: f.time):
+            if stream.is_news(time_s := frame.time.timestamp()):
+                events += stream.hear(time_s, frame.data, crossing.geometry, model)
+        _gather(results, crossing, stream, events)
     return results
 
 
-def _listen(crossing: Crossing, frames: Sequence[Frame[Audio]]) -> list[Passage]:
-    model = read_model(bytes(crossing.model), f"{crossing}'s model") if crossing.model else None
-    listener = unpack(crossing.listener, Listener) if crossing.listener else None
-    ended = []
-    for frame in frames:
-        start_s, samples = frame.time.timestamp(), frame.data.samples()
-        end = instant(start_s + len(samples) / frame.data.rate_hz)
-        if crossing.heard_until and end <= crossing.heard_until:
-            continue
-        crossing.heard_until = end
-        if model is None:
-            continue
-        if (
-            not listener
-            or listener.rate_hz != frame.data.rate_hz
-            or abs(start_s - listener.heard_until_s) > MAX_GAP_S
-        ):
-            ended += [listener.passing] if listener and listener.passing else []
-            listener = Listener(frame.data.rate_hz, start_s)
-        ended += listener.hear(samples[:, 0], model)
-        crossing.train_probability, crossing.train_passing = (
-            listener.probability,
-            bool(listener.passing),
+def close_stream(crossing: Crossing) -> None:
+    """For a feed that has fallen silent, perhaps in the middle of a train."""
+    if crossing.stream:
+        results, stream = Results(), unpack(crossing.stream, Stream)
+        _gather(results, crossing, stream, stream.finish())
+        store(results)
+
+
+def _gather(results: Results, crossing: Crossing, stream: Stream, events: list[Event]) -> None:
+    for event in events:
+        if isinstance(event, Passage | Vehicle):
+            results.detections.append(_detection(crossing, event))
+        if isinstance(event, Vehicle):
+            crossing.last_vehicle = instant(event.end_s)
+    if features := stream.take_excerpt():
+        start, end = instant(features.times_s[0]), instant(features.times_s[-1])
+        results.excerpts.append(
+            Excerpt(crossing=crossing, start=start, end=end, packed=pack(features))
         )
-    crossing.listener = pack(listener) if listener else None
-    return [
-        Passage(crossing=crossing, start=instant(p.start_s), end=instant(p.end_s)) for p in ended
-    ]
+    _summarise(crossing, stream)
+    results.crossings.append(crossing)
+
+
+def _detection(crossing: Crossing, event: Passage | Vehicle) -> Detection:
+    found = Detection(
+        crossing=crossing,
+        kind=Detection.Kind.TRAIN,
+        start=instant(event.start_s),
+        end=instant(event.end_s),
+        direction=event.direction,
+    )
+    if isinstance(event, Vehicle):
+        found.kind, found.stopped = Detection.Kind.VEHICLE, event.stopped
+        found.speed_kmh = event.speed_mps and round(event.speed_mps * 3.6, 1)
+    return found
+
+
+def _summarise(crossing: Crossing, stream: Stream) -> None:
+    crossing.stream, listener = pack(stream), stream.listener
+    standing = listener and listener.road.standing.vehicle
+    crossing.standing_since = instant(stream.zero_s + standing.start_s) if standing else None
+    crossing.train_passing = bool(listener and listener.trains.passing)
+    if listener:
+        fault = listener.health.fault
+        crossing.fault = "wrong_rate" if stream.rate.is_wrong() else fault.kind if fault else ""
+        crossing.heard_until = instant(stream.zero_s + stream.heard_s)
+        crossing.hears_road = stream.channels > 1
+        crossing.is_loud = listener.texture.rise_db() > LOUD_DB
+        crossing.train_probability = listener.train_probability
 
 
 def store(results: Results) -> None:
     Crossing.objects.bulk_create(
-        results.crossings,
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=["listener", "heard_until", "train_probability", "train_passing"],
+        results.crossings, update_conflicts=True, unique_fields=["id"], update_fields=_HEARD
     )
-    Passage.objects.bulk_create(results.passages)
+    Detection.objects.bulk_create(results.detections)
+    Excerpt.objects.bulk_create(results.excerpts)
     hints.changed("crossings")

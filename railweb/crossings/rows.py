@@ -1,16 +1,10 @@
 from datetime import datetime, timedelta
-from typing import Literal
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, Q
 
 from railweb.core.rows import Row, Topic
-from railweb.crossings.models import Crossing, Passage
-
-SILENT_AFTER = timedelta(seconds=10)
-
-State = Literal[
-    "clear", "road_traffic", "train_approaching", "train_passing", "conflict", "unknown"
-]
+from railweb.crossings.models import Conflict, Crossing, Detection, Visit
+from railweb.crossings.state import State, Status, statuses
 
 
 class CrossingRow(Row):
@@ -19,42 +13,90 @@ class CrossingRow(Row):
     lon_deg: float | None
     state: State
     detail: str
+    fault: str | None
     time: datetime | None
+    learning: bool
+    passages_learnt: int
     train_probability: float | None
+    train_id: str | None
+    unpositioned: bool
+    arrival_s: float | None
+    arrival_low_s: float | None
+    arrival_high_s: float | None
     trains_24h: int
     last_train: datetime | None
 
 
-def state_of(crossing: Crossing, now: datetime) -> tuple[State, str]:
-    if not crossing.heard_until or now - crossing.heard_until > SILENT_AFTER:
-        return "unknown", "No sound is arriving"
-    if crossing.train_probability is None:
-        return "unknown", "No train model for this site"
-    return "train_passing" if crossing.train_passing else "clear", ""
+class ConflictRow(Row):
+    crossing_id: str
+    name: str
+    train_id: str | None
+    start: datetime
+    end: datetime | None
+    acknowledged_by: str | None
 
 
 def crossing_rows(now: datetime) -> list[CrossingRow]:
-    recent = Passage.objects.filter(end__gt=now - timedelta(days=1)).values_list("crossing")
-    trains = {key: rest for key, *rest in recent.annotate(Count("id"), Max("end"))}
-    rows = []
-    for crossing in Crossing.objects.defer("model", "listener").order_by("id"):
-        state, detail = state_of(crossing, now)
-        count, last = trains.get(crossing.id, (0, None))
-        rows.append(
-            CrossingRow(
-                id=crossing.id,
-                name=str(crossing),
-                lat_deg=crossing.lat_deg,
-                lon_deg=crossing.lon_deg,
-                state=state,
-                detail=detail,
-                time=crossing.heard_until,
-                train_probability=None if state == "unknown" else crossing.train_probability,
-                trains_24h=count,
-                last_train=last,
-            )
+    found = list(statuses(now))
+    recent = Detection.objects.filter(
+        crossing__in=[crossing for crossing, _ in found],
+        kind=Detection.Kind.TRAIN,
+        end__gt=now - timedelta(days=1),
+        marked_wrong_by="",
+    )
+    trains = {
+        key: rest for key, *rest in recent.values_list("crossing").annotate(Count("id"), Max("end"))
+    }
+    taught = Visit.objects.filter(lesson__isnull=False).values_list("crossing")
+    learnt = dict(taught.annotate(Count("id")))
+    return [
+        _row(crossing, status, learnt.get(crossing.id, 0), *trains.get(crossing.id, (0, None)))
+        for crossing, status in found
+    ]
+
+
+def _row(
+    crossing: Crossing, status: Status, learnt: int, trains: int, last_train: datetime | None
+) -> CrossingRow:
+    due = status.coming.approach if status.coming else None
+    due = due if due and due.arrival_s > 0 else None
+    return CrossingRow(
+        id=crossing.id,
+        name=str(crossing),
+        lat_deg=crossing.lat_deg,
+        lon_deg=crossing.lon_deg,
+        state=status.state,
+        detail=status.detail,
+        fault=status.fault or None,
+        time=crossing.heard_until,
+        learning=not crossing.model_id,
+        passages_learnt=learnt,
+        train_probability=None if status.fault else crossing.train_probability,
+        train_id=status.coming.train_id if status.coming else None,
+        unpositioned=status.unpositioned,
+        arrival_s=round(due.arrival_s) if due else None,
+        arrival_low_s=max(due.earliest_s // 1, 0) if due else None,
+        arrival_high_s=-(-due.latest_s // 1) if due else None,
+        trains_24h=trains,
+        last_train=last_train,
+    )
+
+
+def conflict_rows(now: datetime) -> list[ConflictRow]:
+    """Those that still last, and those that nobody has acknowledged."""
+    shown = Conflict.objects.filter(Q(end=None) | Q(acknowledged_at=None)).order_by("-start")
+    return [
+        ConflictRow(
+            id=conflict.pk,
+            crossing_id=conflict.crossing_id,
+            name=str(conflict.crossing),
+            train_id=conflict.train_id,
+            start=conflict.start,
+            end=conflict.end,
+            acknowledged_by=conflict.acknowledged_by or None,
         )
-    return rows
+        for conflict in shown.select_related("crossing").defer("crossing__stream")
+    ]
 
 
-TOPICS: dict[str, Topic] = {"crossings": crossing_rows}
+TOPICS: dict[str, Topic] = {"crossings": crossing_rows, "conflicts": conflict_rows}

@@ -9,6 +9,7 @@ from detectors.arrays import Floats
 from railweb.protocol.base import Data
 
 FULL_SCALE = 32768
+MIN_RATE_HZ, MAX_RATE_HZ = 8000, 192_000
 
 
 class Audio(Data):
@@ -16,7 +17,7 @@ class Audio(Data):
 
     kind: ClassVar[str] = "audio"
 
-    rate_hz: Annotated[int, Meta(ge=8000, le=192_000)]
+    rate_hz: Annotated[int, Meta(ge=MIN_RATE_HZ, le=MAX_RATE_HZ)]
     channels: Annotated[int, Meta(ge=1, le=8)]
     pcm: Annotated[bytes, Meta(min_length=2)]
 

@@ -63,9 +63,7 @@ def install_crossing(stack, sounds):
     labels = write_csv(
         stack.folder / "labels.csv", ({"file": f, "label": k} for f, k in sounds.items())
     )
-    stack.run(
-        "crossing", "train", labels, "--out", stack.folder / "site.model", "--method", "paper"
-    )
+    stack.run("crossing", "train", labels, "--out", stack.folder / "site.model")
     site = stack.folder / "site.toml"
     site.write_text('[[crossings]]\nid = "mill-lane"\nname = "Mill Lane"\nmodel = "site.model"\n')
     stack.run("import", "site", site)

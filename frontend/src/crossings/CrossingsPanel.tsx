@@ -1,18 +1,21 @@
-import { Badge } from "../ui/Badge";
 import { byName, counted } from "../ui/format";
 import { Panel } from "../ui/Panel";
+import { Link } from "../ui/router";
 import { Age, clock } from "../ui/Time";
-import { type Crossing, crossings, STATES } from "./model";
+import { type Crossing, crossings, pathOf } from "./model";
+import { Status } from "./Status";
 
 function CrossingRow({ crossing }: { crossing: Crossing }) {
-  const [tone, words] = STATES[crossing.state];
   return (
     <tr>
-      <th scope="row">{crossing.name}</th>
+      <th scope="row">
+        <Link to={`/${pathOf(crossing.id)}`}>{crossing.name}</Link>
+      </th>
       <td>
-        <Badge tone={tone}>{words}</Badge> <span class="quiet">{crossing.detail}</span>
+        <Status crossing={crossing} />
       </td>
       <td>
+        {crossing.learning && <span class="quiet">Learning</span>}
         {crossing.train_probability !== null && (
           <meter value={crossing.train_probability} aria-label="Train probability" />
         )}
@@ -30,7 +33,7 @@ export function CrossingsPanel() {
   const rows = crossings.value.toSorted((a, b) => byName(a.name, b.name));
   const hint = (
     <>
-      No crossing is being heard. Send sound with <code>railweb agent audio</code>.
+      No crossing is being heard. Send sound with <code>railweb agent microphones</code>.
     </>
   );
   return (
@@ -40,11 +43,11 @@ export function CrossingsPanel() {
       empty={!rows.length && hint}
     >
       <div class="scroll" tabIndex={0}>
-        <table>
+        <table class="crossings">
           <thead>
             <tr>
               <th>Crossing</th>
-              <th>State</th>
+              <th class="state">State</th>
               <th>Train sound</th>
               <th class="figure">Trains, 24 h</th>
               <th class="figure">Last</th>

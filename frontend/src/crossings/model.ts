@@ -10,17 +10,76 @@ export const STATES = {
   unknown: ["unknown", "Unknown"],
 } satisfies Record<string, [Tone, string]>;
 
+export type State = keyof typeof STATES;
+
 export interface Crossing {
   id: string;
   name: string;
   lat_deg: number | null;
   lon_deg: number | null;
-  state: keyof typeof STATES;
+  state: State;
   detail: string;
+  fault: string | null;
   time: string | null;
+  learning: boolean;
+  passages_learnt: number;
   train_probability: number | null;
+  train_id: string | null;
+  unpositioned: boolean;
+  arrival_low_s: number | null;
+  arrival_high_s: number | null;
   trains_24h: number;
   last_train: string | null;
 }
 
+export interface Conflict {
+  id: number;
+  crossing_id: string;
+  name: string;
+  train_id: string | null;
+  start: string;
+  end: string | null;
+  acknowledged_by: string | null;
+}
+
+export interface SoundMap {
+  end: string;
+  column_s: number;
+  max_delay_ms: number;
+  fit_percent: number[][];
+}
+
+export interface LiveSound {
+  sound_map: SoundMap | null;
+  train_probability: [time: string, probability: number][];
+}
+
+export interface History {
+  states: [time: string, state: State][];
+  hours: { hour: string; trains: number; vehicles: number }[];
+}
+
+export interface Detection {
+  id: number;
+  kind: "train" | "vehicle";
+  start: string;
+  end: string;
+  direction: "0to1" | "1to0" | null;
+  speed_kmh: number | null;
+  stopped: boolean;
+  train_id: string | null;
+  unpositioned: boolean;
+  marked_wrong_by: string;
+}
+
 export const crossings = topic<Crossing>("crossings");
+export const conflicts = topic<Conflict>("conflicts");
+
+/** Of the crossing's page, and of its routes in the API. */
+export const pathOf = (id: string) => `crossings/${encodeURIComponent(id)}`;
+
+/** Such as "unit-12 in 31–34 s"; empty if no train is due. */
+export function arrival({ train_id, arrival_low_s: low, arrival_high_s: high }: Crossing): string {
+  if (low === null || high === null) return "";
+  return `${train_id} in ${low === high ? low : `${low}–${high}`} s`;
+}

@@ -35,6 +35,7 @@ export function App() {
   return (
     <>
       <TopBar />
+      <crossings.ConflictBanner />
       {link.value === "lost" && (
         <p class="lost" role="alert">
           ▲ The link to the server is lost, so nothing here is live. Reconnecting…

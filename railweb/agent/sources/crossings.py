@@ -4,14 +4,14 @@ from pathlib import Path
 
 import click
 
+from railweb.agent import sound_card
 from railweb.agent.options import link_options, replay_options
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source
-from railweb.formats.audio import read_audio
-from railweb.protocol.crossings import Audio
+from railweb.formats.audio import open_sound
+from railweb.protocol.base import Frame
+from railweb.protocol.crossings import MAX_RATE_HZ, MIN_RATE_HZ, Audio
 from railweb.terminal.options import INPUT_FILE
-
-FRAME_S = 0.25
 
 
 @click.command()
@@ -21,7 +21,8 @@ FRAME_S = 0.25
 def audio(files: tuple[Path, ...], source: str, replay: Replay) -> list[Source]:
     """Replay sound files, one after another, as a crossing's microphones.
 
-    With --keep-times, the sound starts when the first file was last changed.
+    The first two channels are sent. With --keep-times, the sound starts when the first file was
+    last changed.
 
     \b
     Example:
@@ -31,11 +32,54 @@ def audio(files: tuple[Path, ...], source: str, replay: Replay) -> list[Source]:
     def recording() -> Iterator[tuple[datetime, Audio]]:
         time = datetime.fromtimestamp(files[0].stat().st_mtime, UTC)
         for file in files:
-            for samples, rate_hz in read_audio(file, FRAME_S):
-                yield time, Audio.of(samples, rate_hz)
-                time += timedelta(seconds=len(samples) / rate_hz)
+            with open_sound(file, sound_card.FRAME_S) as sound:
+                for samples in sound.blocks:
+                    yield time, Audio.of(samples[:, :2], sound.rate_hz)
+                    time += timedelta(seconds=len(samples) / sound.rate_hz)
 
     return [replay.frames(source, recording)]
 
 
-COMMANDS = [audio]
+def _list_cards(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        print(str(sound_card.portaudio().query_devices()) or "There is no sound card.")
+        context.exit()
+
+
+@click.command()
+@click.option(
+    "--list",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_list_cards,
+    help="List the sound cards, and stop.",
+)
+@click.option("--device", help="A card's number, or part of its name.  [default: the system's]")
+@click.option(
+    "--rate-hz", type=click.IntRange(MIN_RATE_HZ, MAX_RATE_HZ), help="[default: the card's own]"
+)
+@click.option(
+    "--input",
+    "inputs",
+    type=click.IntRange(0, 63),
+    multiple=True,
+    help="The card's input for channel 0, and again for channel 1.  [default: 0 and 1]",
+)
+@link_options
+def microphones(
+    device: str | None, rate_hz: int | None, inputs: tuple[int, ...], source: str
+) -> list[Source]:
+    """Record a crossing's microphones from a sound card.
+
+    \b
+    Example:
+      railweb agent microphones --device USB --rate-hz 16000 --source mill-lane
+    """
+    if len(inputs) > 2:
+        raise click.BadParameter("a crossing has one or two microphones", param_hint="--input")
+    card = int(device) if device and device.isdecimal() else device
+    return [(Frame(source, *frame) for frame in sound_card.record(card, rate_hz, inputs))]
+
+
+COMMANDS = [audio, microphones]

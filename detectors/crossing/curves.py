@@ -1,0 +1,131 @@
+"""Passing vehicles: S-curves fitted to the sound map.
+
+At speed v, in a lane L away, a vehicle is at the angle atan(v t / L), and its delay is the largest
+possible one times the sine of that. Every such curve is tried at every time. Each is judged by its
+worst stretch, so a fixed source, or the ends of two other curves, cannot pass for one.
+"""
+
+import functools
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from detectors.arrays import Floats, Ints
+from detectors.crossing.events import Vehicle, direction_of
+from detectors.crossing.sound_map import (
+    COLUMN_S,
+    COLUMNS_A_STEP,
+    KEPT_COLUMNS,
+    Geometry,
+    SoundMap,
+)
+
+SWEEPS_HZ = tuple(np.geomspace(0.3, 9, 20))  # v / L
+REACH_S = 2.0  # a curve is followed this far either side of its middle
+STRETCHES, POINTS_A_STRETCH = 6, 8
+MIN_FIT = 0.07
+MIN_ROWS = 3.5  # a curve that swings less than this either way is no wider than a fixed source
+# Curves of one direction that are closer than this are the axles of one vehicle.
+HEADWAY_S = 1.0
+
+_SENSES = (1, -1)
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Rising curves, as points of shape (curves, points); a falling one is the mirror image."""
+
+    sweep_hz: Floats
+    span: Floats
+    rows: Ints  # from the middle row
+    columns: Ints  # from the curve's middle
+
+
+def _curves(spans: tuple[float, ...], sweeps_hz: tuple[float, ...]) -> Curves:
+    span, sweep_hz = (grid.reshape(-1, 1) for grid in np.meshgrid(spans, sweeps_hz))
+    widest = np.minimum(np.arctan(sweep_hz * REACH_S), np.radians(60))
+    angles = widest * np.linspace(-1, 1, STRETCHES * POINTS_A_STRETCH)
+    columns = np.rint(np.tan(angles) / sweep_hz / COLUMN_S).astype(int)
+    rows = np.rint(span * np.sin(np.arctan(columns * COLUMN_S * sweep_hz))).astype(int)
+    wide = (span * np.sin(widest)).ravel() >= min(MIN_ROWS, 0.7 * max(spans))
+    return Curves(sweep_hz[wide, 0], span[wide, 0], rows[wide], columns[wide])
+
+
+_all_curves = functools.cache(_curves)
+
+
+def _stretches(fit: Floats, curves: Curves, sense: int, first: int, count: int) -> Floats:
+    """Shape (curves, stretches, times), for `count` times from the column `first`."""
+    runs = sliding_window_view(fit, count, axis=1)
+    points = runs[len(fit) // 2 + sense * curves.rows, first + curves.columns]
+    points = points.reshape(len(points), STRETCHES, POINTS_A_STRETCH, count)
+    means = np.full(POINTS_A_STRETCH, 1 / POINTS_A_STRETCH, np.float32) @ points
+    if np.isnan(means).any():
+        # Where a recording starts or ends, a curve may lack its tips but no more.
+        heard = ~np.isnan(points)
+        counts = heard.sum(axis=2)
+        means = np.where(heard, points, 0).sum(axis=2) / np.maximum(counts, 1)
+        lacking = counts < POINTS_A_STRETCH // 2
+        means[lacking] = 0
+        for tip, inner in ((0, 1), (-1, -2)):
+            means[:, tip] = np.where(lacking[:, tip], means[:, inner], means[:, tip])
+    return means
+
+
+@dataclass
+class Candidate:
+    time_s: float
+    sense: int
+    fit: float
+    span: float
+    sweep_hz: float
+
+
+@dataclass
+class CurveFinder:
+    waiting: list[Candidate] = field(default_factory=list)  # until nothing better can follow
+
+    def take(self, heard: SoundMap, geometry: Geometry) -> list[Vehicle]:
+        first = KEPT_COLUMNS - round(REACH_S / COLUMN_S) - COLUMNS_A_STEP
+        middle = geometry.middle_row
+        if (heard.fit[middle - 1 : middle + 2, first : first + COLUMNS_A_STEP] > MIN_FIT).any():
+            for sense in _SENSES:
+                self._seek(heard, geometry, sense, first)
+        due_s = heard.time_s(first + COLUMNS_A_STEP) - HEADWAY_S
+        due = [candidate for candidate in self.waiting if candidate.time_s <= due_s]
+        self.waiting = [candidate for candidate in self.waiting if candidate.time_s > due_s]
+        return [_vehicle(candidate, heard, geometry) for candidate in due]
+
+    def _seek(self, heard: SoundMap, geometry: Geometry, sense: int, first: int) -> None:
+        curves = _all_curves(geometry.spans, SWEEPS_HZ)
+        means = _stretches(heard.fit, curves, sense, first, COLUMNS_A_STEP)
+        fits = np.where(means.min(axis=1) >= MIN_FIT, means.mean(axis=1), 0)
+        curve, column = np.unravel_index(fits.argmax(), fits.shape)
+        found = Candidate(
+            heard.time_s(first + int(column)),
+            sense,
+            float(fits[curve, column]),
+            float(curves.span[curve]),
+            float(curves.sweep_hz[curve]),
+        )
+        rivals = [
+            rival
+            for rival in self.waiting
+            if rival.sense == sense and found.time_s - rival.time_s < HEADWAY_S
+        ]
+        if found.fit > max((rival.fit for rival in rivals), default=0):
+            self.waiting = [*(c for c in self.waiting if c not in rivals), found]
+
+
+def _vehicle(found: Candidate, heard: SoundMap, geometry: Geometry) -> Vehicle:
+    speed_mps = None
+    if geometry.spacing_m and geometry.road_m:
+        finer = _curves((found.span,), tuple(found.sweep_hz * np.geomspace(0.8, 1.25, 23)))
+        means = _stretches(heard.fit, finer, found.sense, heard.column(found.time_s) - 2, 5)
+        sweep_hz = finer.sweep_hz[means.mean(axis=1).max(axis=1).argmax()]
+        speed_mps = float(sweep_hz * geometry.road_m[found.sense < 0])
+    half_s = min(1 / found.sweep_hz, REACH_S, found.time_s)  # within 45 degrees of straight ahead
+    return Vehicle(
+        found.time_s - half_s, found.time_s + half_s, direction_of(found.sense), speed_mps
+    )

@@ -1,0 +1,95 @@
+import { useState } from "preact/hooks";
+import { call, hasRole, type Page, useFetched } from "../live/api";
+import { Badge } from "../ui/Badge";
+import { duration, UNKNOWN } from "../ui/format";
+import { Panel } from "../ui/Panel";
+import { clock } from "../ui/Time";
+import { useAction } from "../ui/useAction";
+import { type Detection, pathOf } from "./model";
+
+function What({ heard }: { heard: Detection }) {
+  const lasted = duration((Date.parse(heard.end) - Date.parse(heard.start)) / 1000);
+  if (heard.kind === "vehicle") {
+    const speed = heard.speed_kmh === null ? "" : `, ${Math.round(heard.speed_kmh)} km/h`;
+    return <>Vehicle{heard.stopped ? `, stood for ${lasted}` : speed}</>;
+  }
+  return (
+    <>
+      <b>Train</b> {heard.train_id}, {lasted}{" "}
+      {heard.unpositioned && <Badge tone="warning">No position</Badge>}
+    </>
+  );
+}
+
+function DetectionRow({ heard, onJudged }: { heard: Detection; onJudged: () => void }) {
+  const { run, busy, problem } = useAction();
+  const wrong = !heard.marked_wrong_by;
+  const judge = () =>
+    run(() => call(`detections/${heard.id}/verdict`, "POST", { wrong }).then(onJudged));
+  return (
+    <tr>
+      <td>{clock(heard.start, "day")}</td>
+      <td>
+        <What heard={heard} />
+      </td>
+      <td>{heard.direction?.replace("to", " → ") ?? <span class="quiet">{UNKNOWN}</span>}</td>
+      <td class="figure">
+        {heard.marked_wrong_by && `Wrong, says ${heard.marked_wrong_by} `}
+        {hasRole("dispatcher") && (
+          <button disabled={busy} onClick={judge}>
+            {wrong ? "Mark wrong" : "Undo"}
+          </button>
+        )}
+        {problem}
+      </td>
+    </tr>
+  );
+}
+
+export function Detections({ crossingId, revision }: { crossingId: string; revision: number }) {
+  const [filter, setFilter] = useState("");
+  const [judged, setJudged] = useState(0);
+  // Rows must not move under the pointer, so the list holds still while it is there.
+  const [held, setHeld] = useState<number | null>(null);
+  const { data, error } = useFetched<Page<Detection>>(
+    `${pathOf(crossingId)}/detections?limit=50${filter}`,
+    `${held ?? revision} ${judged}`,
+  );
+  const choice = (
+    <select
+      aria-label="Kind"
+      value={filter}
+      onChange={(event) => setFilter(event.currentTarget.value)}
+    >
+      <option value="">Trains and vehicles</option>
+      <option value="&kind=train">Trains</option>
+      <option value="&kind=vehicle">Vehicles</option>
+    </select>
+  );
+  return (
+    <Panel title="Heard" summary={choice} empty={error ?? (!data?.count && "Nothing yet.")}>
+      <div
+        class="scroll heard"
+        tabIndex={0}
+        onPointerEnter={() => setHeld(revision)}
+        onPointerLeave={() => setHeld(null)}
+      >
+        <table>
+          <thead>
+            <tr>
+              <th>Time</th>
+              <th>What</th>
+              <th>Direction</th>
+              <th class="figure">Verdict</th>
+            </tr>
+          </thead>
+          <tbody>
+            {data?.items.map((heard) => (
+              <DetectionRow key={heard.id} heard={heard} onJudged={() => setJudged(judged + 1)} />
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </Panel>
+  );
+}

@@ -1,0 +1,45 @@
+import { clock } from "../ui/Time";
+import type { History } from "./model";
+import { Plot } from "./Plot";
+
+const KINDS = [
+  ["trains", "active"],
+  ["vehicles", "calm"],
+] as const;
+
+export function HourCounts({ hours }: { hours: History["hours"] }) {
+  const fromMs = Date.parse(hours[0]?.hour ?? "");
+  const below = [0, 0.25, 0.5, 0.75, 1].map((share) =>
+    clock(fromMs + share * hours.length * 3_600_000),
+  );
+  return (
+    <>
+      {KINDS.map(([kind, tone]) => {
+        const most = Math.max(...hours.map((hour) => hour[kind]), 1);
+        return (
+          <Plot key={kind} height="6.5rem" left={[`${most}`, kind, "0"]} below={below}>
+            <svg
+              viewBox={`0 0 ${hours.length} 1`}
+              preserveAspectRatio="none"
+              role="img"
+              aria-label={`Count of ${kind} by hour`}
+            >
+              {hours.map((hour, n) => (
+                <rect
+                  key={hour.hour}
+                  class={tone}
+                  x={n + 0.1}
+                  width={0.8}
+                  y={1 - hour[kind] / most}
+                  height={hour[kind] / most}
+                >
+                  <title>{`${hour[kind]} from ${clock(hour.hour)}`}</title>
+                </rect>
+              ))}
+            </svg>
+          </Plot>
+        );
+      })}
+    </>
+  );
+}

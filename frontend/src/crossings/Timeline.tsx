@@ -1,0 +1,63 @@
+import { useState } from "preact/hooks";
+import { nowMs } from "../live/store";
+import { Panel } from "../ui/Panel";
+import { clock } from "../ui/Time";
+import { type History, type State, STATES } from "./model";
+import { Plot } from "./Plot";
+import { spans } from "./shapes";
+
+// Each state has a lane of its own, so that colour is never needed to tell them apart.
+const LANES: State[] = [
+  "conflict",
+  "train_passing",
+  "train_approaching",
+  "road_traffic",
+  "clear",
+  "unknown",
+];
+
+export function Timeline({ states }: { states: History["states"] }) {
+  const [minutes, setMinutes] = useState(10);
+  const fromMs = nowMs.value - minutes * 60_000;
+  const choice = (
+    <select
+      aria-label="Time shown"
+      value={minutes}
+      onChange={(event) => setMinutes(Number(event.currentTarget.value))}
+    >
+      <option value={10}>Last 10 minutes</option>
+      <option value={60}>Last hour</option>
+    </select>
+  );
+  return (
+    <Panel title="States" summary={choice}>
+      <Plot
+        height="7.5rem"
+        left={LANES.map((state) => STATES[state][1])}
+        below={[0, 0.25, 0.5, 0.75, 1].map((share) =>
+          clock(fromMs + share * minutes * 60_000, "second"),
+        )}
+      >
+        <svg
+          viewBox="0 0 1 5.8"
+          preserveAspectRatio="none"
+          role="img"
+          aria-label="States against time"
+        >
+          {spans(states, fromMs, nowMs.value).map(({ time, state, from, to }) => (
+            <rect
+              key={time}
+              class={STATES[state][0]}
+              x={from}
+              width={to - from}
+              y={LANES.indexOf(state)}
+              height={0.8}
+            >
+              <title>{`${STATES[state][1]} from ${clock(time, "second")}`}</title>
+            </rect>
+          ))}
+        </svg>
+      </Plot>
+    </Panel>
+  );
+}

@@ -1,0 +1,50 @@
+import logging
+from datetime import timedelta
+
+from django.utils import timezone
+
+from detectors.crossing.teaching import MAX_LESSONS
+from railweb.core.jobs import Job
+from railweb.crossings.learning import retrain
+from railweb.crossings.models import Crossing, Detection
+from railweb.crossings.visits import note_visits
+from railweb.crossings.watch import watch
+from railweb.ingest import inbox
+
+log = logging.getLogger(__name__)
+
+HISTORY_KEPT = timedelta(days=90)
+
+
+def watch_crossings() -> None:
+    waiting = (n for shard, n in inbox.backlog().items() if shard.startswith("crossings."))
+    # A busy shard always holds a few frames; a backlog of seconds holds more.
+    watch(timezone.now(), inbox_is_empty=sum(waiting) <= 4 * Crossing.objects.count())
+
+
+def learn() -> None:
+    for crossing in Crossing.objects.defer("stream"):
+        try:
+            note_visits(crossing, timezone.now())
+            retrain(crossing)
+        except Exception:
+            log.exception("%s could not learn", crossing)
+
+
+def forget() -> None:
+    before = timezone.now() - HISTORY_KEPT
+    for crossing in Crossing.objects.defer("stream"):
+        old = crossing.detections.filter(kind__in=Detection.Kind.values, end__lt=before)
+        old.filter(marked_wrong_by="").delete()
+        crossing.state_changes.filter(time__lt=before).delete()
+        taught = crossing.visits.filter(lesson__isnull=False)
+        for surplus in taught.order_by("-arrival").defer("lesson")[MAX_LESSONS : MAX_LESSONS + 1]:
+            taught.filter(arrival__lte=surplus.arrival).update(lesson=None)
+        crossing.visits.filter(arrival__lt=before, lesson=None).delete()
+
+
+JOBS = [
+    Job("crossings.watch", watch_crossings, "fast", every_s=1),
+    Job("crossings.learn", learn, "training", every_s=15, time_limit_s=900),
+    Job("crossings.forget", forget, "training", every_s=3600),
+]

@@ -1,0 +1,54 @@
+from typing import Any
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from detectors.crossing.sound_map import MAX_SPACING_M, MIN_SPACING_M, Geometry
+
+
+def _number(low: float, high: float, help_text: str = "", **options: Any) -> Any:
+    if "default" not in options:
+        options |= {"null": True, "blank": True}
+    validators = [MinValueValidator(low), MaxValueValidator(high)]
+    return models.FloatField(validators=validators, help_text=help_text, **options)
+
+
+class Crossing(models.Model):
+    id = models.CharField("source", max_length=200, primary_key=True)
+    name = models.CharField(max_length=200, blank=True)
+    lat_deg = _number(-90, 90)
+    lon_deg = _number(-180, 180)
+    spacing_m = _number(MIN_SPACING_M, MAX_SPACING_M, "Between the microphones.")
+    road_0to1_m = _number(1, 50, "To the lane whose traffic passes channel 0 first.")
+    road_1to0_m = _number(1, 50, "To the other lane.")
+    zone_deg = _number(5, 50, "The crossing, either side of straight ahead.", default=35.0)
+    warning_s = _number(10, 300, "A train is approaching from this long before.", default=45.0)
+    train_length_m = _number(5, 3000, default=100.0)
+    model = models.ForeignKey(
+        "SiteModel", models.SET_NULL, null=True, editable=False, related_name="+"
+    )
+    learns = models.BooleanField(default=True, help_text="Untick to keep the present model.")
+
+    # What the microphones last heard. Only the processor writes these.
+    stream = models.BinaryField(null=True)
+    heard_until = models.DateTimeField(null=True, editable=False)
+    hears_road = models.BooleanField(default=False, editable=False)
+    fault = models.CharField(max_length=30, blank=True, editable=False)
+    is_loud = models.BooleanField(default=False, editable=False)
+    train_probability = models.FloatField(null=True, editable=False)
+    train_passing = models.BooleanField(default=False, editable=False)
+    standing_since = models.DateTimeField(null=True, editable=False)
+    last_vehicle = models.DateTimeField(null=True, editable=False)
+
+    # What the jobs found.
+    missing_trains = models.BooleanField(default=False, editable=False)
+    alarm = models.CharField(max_length=30, blank=True, editable=False)
+    noted_state = models.CharField(max_length=20, blank=True, editable=False)
+
+    def __str__(self) -> str:
+        return self.name or self.id
+
+    @property
+    def geometry(self) -> Geometry:
+        one_m, other_m = self.road_0to1_m or self.road_1to0_m, self.road_1to0_m or self.road_0to1_m
+        return Geometry(self.spacing_m, (one_m, other_m) if one_m else None, self.zone_deg)
