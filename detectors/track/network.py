@@ -1,9 +1,12 @@
 """Tracks, how they join, and the way between degrees and chainage."""
 
+import bisect
+import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -17,6 +20,24 @@ WGS84 = Geod(ellps="WGS84")
 # Tracks join where they come this close and point the same way, to within 45 degrees.
 JOIN_M = 1.5
 JOIN_COSINE = math.cos(math.radians(45))
+# Headings are taken over this much track each way, which smooths a map's corners.
+CHORD_M = 5.0
+
+
+class Pose(NamedTuple):
+    """A point of a track, and how the track runs there as chainage rises."""
+
+    lat_deg: float
+    lon_deg: float
+    height_m: float  # 0 if the track has no heights
+    east: float  # east and north make a unit vector
+    north: float
+    grade: float
+    curvature_per_m: float  # positive to the left
+
+    def along_and_left_m(self, lat_deg: float, lon_deg: float) -> tuple[float, float]:
+        east_m, north_m = earth.east_north_m(self.lat_deg, self.lon_deg, lat_deg, lon_deg)
+        return east_m * self.east + north_m * self.north, north_m * self.east - east_m * self.north
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +64,34 @@ class Track:
         return np.asfortranarray(earth.ecef_m(self.lat_deg, self.lon_deg, height_m))
 
     @cached_property
-    def axes(self) -> Floats:
-        """East, north and up at each point."""
-        return earth.local_axes(self.lat_deg, self.lon_deg)
+    def _vertices(self) -> tuple[list[float], list[list[float]]]:
+        """Plain lists, which are many times quicker than arrays for one point."""
+        height_m = np.zeros_like(self.lat_deg) if self.height_m is None else self.height_m
+        points = np.column_stack([self.lat_deg, np.unwrap(self.lon_deg, period=360), height_m])
+        return self.chainage_m.tolist(), points.tolist()
+
+    def _point_at(self, chainage_m: float) -> tuple[float, float, float]:
+        marks_m, points = self._vertices
+        n = bisect.bisect(marks_m, chainage_m, 1, len(marks_m) - 1)
+        share = (chainage_m - marks_m[n - 1]) / (marks_m[n] - marks_m[n - 1] or 1)
+        (lat, lon, height), (to_lat, to_lon, to_height) = points[n - 1 : n + 1]
+        return (
+            lat + share * (to_lat - lat),
+            lon + share * (to_lon - lon),
+            height + share * (to_height - height),
+        )
+
+    def pose_at(self, chainage_m: float) -> Pose:
+        """Past an end, the track is taken to run straight on."""
+        lat_deg, lon_deg, height_m = here = self._point_at(chainage_m)
+        behind, ahead = self._point_at(chainage_m - CHORD_M), self._point_at(chainage_m + CHORD_M)
+        east_m, north_m = earth.metres_per_degree(lat_deg)
+        into = complex((here[1] - behind[1]) * east_m, (here[0] - behind[0]) * north_m)
+        out = complex((ahead[1] - here[1]) * east_m, (ahead[0] - here[0]) * north_m)
+        heading = (into + out) / (abs(into + out) or 1)
+        grade = (ahead[2] - behind[2]) / (2 * CHORD_M)
+        curvature = cmath.phase(out * into.conjugate()) / CHORD_M
+        return Pose(lat_deg, lon_deg, height_m, heading.real, heading.imag, grade, curvature)
 
     def ecef_at(self, chainage_m: Floats | Sequence[float]) -> Floats:
         return np.array([np.interp(chainage_m, self.chainage_m, a) for a in self.ecef_m.T]).T
@@ -59,10 +105,11 @@ class Track:
         return self.length_m if end else 0.0
 
     def lat_lon_at(self, chainage_m: float) -> tuple[float, float]:
-        return (
-            float(np.interp(chainage_m, self.chainage_m, self.lat_deg)),
-            float(np.interp(chainage_m, self.chainage_m, self.lon_deg)),
-        )
+        lat_deg, lon_deg, _ = self._point_at(self.clamped_m(chainage_m))
+        return lat_deg, lon_deg if abs(lon_deg) <= 180 else (lon_deg + 180) % 360 - 180
+
+    def clamped_m(self, chainage_m: float) -> float:
+        return min(max(chainage_m, 0.0), self.length_m)
 
 
 @dataclass(frozen=True)

@@ -1,38 +1,97 @@
-"""A receiver's log of fixes."""
+"""Logs from a train: its fixes, its odometer, and a reference to score against."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import UTC, date, datetime
 
 import msgspec
 
+from detectors.errors import InputError
+from detectors.gnss import timescale
 from railweb.formats.dialect import Dialect
 from railweb.formats.files import File
-from railweb.formats.tables import Layout, Table
-from railweb.protocol.positions import Fix
+from railweb.formats.gnss import gpx, rinex, stream
+from railweb.formats.tables import Layout, Row, Table
+from railweb.protocol.positions import Fix, Gnss, Odometer
 
-LAYOUT = Layout(
+_TIME = {
+    "time": ["timestamp", "datetime", "utc"],
+    "gps_week": ["week"],
+    "gps_tow_s": ["tow", "gps_tow"],
+}
+_TIMES = (["time"], ["gps_week", "gps_tow_s"])
+FIXES = Layout(
     columns={
-        "time": ["timestamp", "datetime"],
+        **_TIME,
         "lat_deg": ["lat", "latitude"],
         "lon_deg": ["lon", "lng", "long", "longitude"],
         "speed_mps": [],
         "accuracy_m": [],
         "trip_id": [],
     },
-    required=[["time", "lat_deg", "lon_deg"]],
+    required=[[*time, "lat_deg", "lon_deg"] for time in _TIMES],
 )
+ODOMETRY = Layout({**_TIME, "speed_mps": []}, [[*time, "speed_mps"] for time in _TIMES])
 
 
-def read_fixes(file: File, dialect: Dialect) -> Iterator[tuple[datetime, Fix]]:
-    """Rows with no position, as a receiver logs in a tunnel, are passed over."""
-    for row in Table(file, LAYOUT, dialect):
+def read_fixes(
+    file: File, dialect: Dialect, day: date | None = None
+) -> list[tuple[datetime, Fix | Gnss]]:
+    """NMEA, UBX, GPX or a table, in order. A moment with no fix is `Gnss` with no signals."""
+    found: Iterator[tuple[datetime, Fix | Gnss]]
+    if gpx.is_gpx(file):
+        found = gpx.read_gpx(file)
+    elif stream.is_stream(file):
+        found = (
+            (datetime.fromtimestamp(unix_s, UTC), data)
+            for unix_s, data in stream.file_decoder(file, day).read(stream.chunks_of(file))
+            if isinstance(data, Fix) or (isinstance(data, Gnss) and not data.signals)
+        )
+    elif rinex.has_header(file):
+        raise InputError(f"{file}: RINEX holds raw observations, and no fixes")
+    else:
+        found = _table_fixes(file, dialect)
+    log: dict[datetime, Fix | Gnss] = {}
+    for time, data in found:
+        if not isinstance(log.get(time), Fix):
+            log[time] = data
+    if not any(isinstance(data, Fix) for data in log.values()):
+        raise InputError(f"{file}: holds no fix")
+    return sorted(log.items(), key=lambda entry: entry[0])
+
+
+def read_odometry(file: File, dialect: Dialect) -> list[tuple[datetime, Odometer]]:
+    readings = []
+    for row in Table(file, ODOMETRY, dialect):
+        if (speed_mps := row.optional_real("speed_mps")) is not None:
+            try:
+                readings.append((_time(row), msgspec.convert({"speed_mps": speed_mps}, Odometer)))
+            except msgspec.ValidationError as error:
+                raise row.error(str(error)) from None
+    return sorted(readings, key=lambda reading: reading[0])
+
+
+def _table_fixes(file: File, dialect: Dialect) -> Iterator[tuple[datetime, Fix | Gnss]]:
+    for row in Table(file, FIXES, dialect):
         fields = {
             n: row.optional_real(n) for n in ("lat_deg", "lon_deg", "speed_mps", "accuracy_m")
         }
-        if fields["lat_deg"] is None and fields["lon_deg"] is None:
+        # Loggers leave the position empty, or write zeros, in a tunnel.
+        if not (fields["lat_deg"] or fields["lon_deg"]):
+            if row.raw("time") or row.raw("gps_tow_s"):
+                time = _time(row)
+                yield time, Gnss.at(timescale.from_unix(time.timestamp()))
             continue
         try:
             fix = msgspec.convert({**fields, "trip_id": row.optional_text("trip_id") or None}, Fix)
         except msgspec.ValidationError as error:
             raise row.error(str(error)) from None
-        yield row.time("time"), fix
+        yield _time(row), fix
+
+
+def _time(row: Row) -> datetime:
+    if not (row.has("gps_week") and row.has("gps_tow_s")):
+        return row.time("time")
+    week, tow_s = row.integer("gps_week"), row.real("gps_tow_s")
+    if not (0 <= week <= 9999 and 0 <= tow_s <= timescale.WEEK_S):
+        raise row.error(f"week {week}, second {tow_s} is not a GPS time")
+    return datetime.fromtimestamp(timescale.to_unix(week * timescale.WEEK_S + tow_s), UTC)

@@ -1,14 +1,73 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from ninja import Router
+from ninja import Router, Schema
 from ninja.pagination import paginate
 
+from detectors.track.position import Status
+from railweb.core.packing import unpack
+from railweb.positions.following import Memory
+from railweb.positions.models import Filter, PastPosition, Train
 from railweb.positions.rows import TrainRow, train_rows
 
 router = Router()
+
+
+class PositionRow(Schema):
+    time: datetime
+    lat_deg: float
+    lon_deg: float
+    speed_mps: float | None
+    track_id: str | None
+    chainage_m: float | None
+    bound_m: float | None
+    direction: int | None
+    status: Status
+    trip_id: str | None
+
+
+class SatelliteRow(Schema):
+    id: str
+    azimuth_deg: float
+    elevation_deg: float
+    excess_m: float
+    trusted: bool
+
+
+class TrackRow(Schema):
+    track_id: str
+    probability: float
+
+
+class Evidence(Schema):
+    satellites: list[SatelliteRow]
+    tracks: list[TrackRow]
 
 
 @router.get("/trains", response=list[TrainRow])
 @paginate
 def trains(request: HttpRequest) -> list[TrainRow]:
     return train_rows(timezone.now())
+
+
+@router.get("/trains/{path:train_id}/positions", response=list[PositionRow])
+@paginate
+def positions(request: HttpRequest, train_id: str) -> QuerySet[PastPosition]:
+    """Newest first."""
+    return get_object_or_404(Train, pk=train_id).history.order_by("-time")
+
+
+@router.get("/trains/{path:train_id}/evidence", response=Evidence)
+def evidence(request: HttpRequest, train_id: str) -> dict[str, object]:
+    """The satellites of the last epoch, and the tracks that the train may be on."""
+    memory = unpack(get_object_or_404(Filter, pk=train_id).state, Memory)
+    tracks: dict[str, float] = {}
+    for candidate in memory.last.candidates if memory.last else ():
+        tracks[candidate.track_id] = tracks.get(candidate.track_id, 0) + candidate.probability
+    return {
+        "satellites": memory.tracker.satellites,
+        "tracks": [{"track_id": name, "probability": share} for name, share in tracks.items()],
+    }

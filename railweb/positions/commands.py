@@ -1,34 +1,128 @@
-import csv
 import sys
+from contextlib import nullcontext
+from datetime import date
 from pathlib import Path
 
 import click
 
+from detectors.errors import InputError
 from railweb.formats.dialect import Dialect
-from railweb.terminal.options import INPUT_FILE, dialect_options
+from railweb.terminal.gnss import SeveralNavs, date_option, nav_option
+from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, PICTURE_FILE, Number, dialect_options
+
+METHODS = ("none", "remove", "adjust", "track")
 
 
-@click.command()
-@click.option("--fixes", type=INPUT_FILE, required=True, help="A receiver's log of fixes.")
-@click.option("--track", type=INPUT_FILE, required=True, help="The network, as GeoJSON.")
+@click.command(cls=SeveralNavs)
+@click.option("--obs", type=INPUT_FILE, help="Raw observations: RINEX, UBX or RTCM 3.")
+@nav_option
+@click.option("--fixes", type=INPUT_FILE, help="Instead, a log of fixes: NMEA, UBX, GPX or CSV.")
+@click.option("--track", type=INPUT_FILE, help="The network, as GeoJSON.")
+@click.option("--base", type=INPUT_FILE, help="A base station's observations, for DGPS.")
+@click.option(
+    "--base-ecef", type=(float, float, float), metavar="X Y Z", help="Its place, in metres."
+)
+@click.option("--odometry", type=INPUT_FILE, help="A table of times and speed_mps.")
+@click.option(
+    "--method", type=click.Choice(METHODS), help="[default: track if one is given, or none]"
+)
+@click.option("--learn-threshold", is_flag=True, help="Fit remove and adjust to the receiver.")
+@click.option(
+    "--causal", is_flag=True, help="As a live feed shows it, with no route settled later."
+)
+@click.option(
+    "--mask-deg", type=Number(0, 90), help="Lowest elevation.  [default: 15; 10 for track]"
+)
+@click.option("--out", type=OUTPUT_FILE, help="Write the positions here.")
+@click.option(
+    "--format", "form", type=click.Choice(["csv", "geojson"]), help="[default: by --out, or csv]"
+)
+@click.option("--reference", type=INPUT_FILE, help="True positions: print the methods' scores.")
+@click.option("--plot", type=PICTURE_FILE, help="With --reference, draw the errors here.")
+@date_option
 @dialect_options
-def position(fixes: Path, track: Path, dialect: Dialect) -> None:
-    """Put a log of fixes on the track, and print CSV.
+def position(
+    obs: Path | None,
+    nav: tuple[Path, ...],
+    fixes: Path | None,
+    track: Path | None,
+    base: Path | None,
+    base_ecef: tuple[float, float, float] | None,
+    odometry: Path | None,
+    method: str | None,
+    learn_threshold: bool,
+    causal: bool,
+    mask_deg: float | None,
+    out: Path | None,
+    form: str | None,
+    reference: Path | None,
+    plot: Path | None,
+    day: date | None,
+    dialect: Dialect,
+) -> None:
+    """Work out where a train was, from raw observations or from a log of fixes.
+
+    `track` follows the train along the network. `none` solves each epoch on its own; `remove` and
+    `adjust` first treat the signals that jump.
 
     \b
-    Example:
-      railweb position --fixes run.csv --track network.geojson
+    Examples:
+      railweb position --obs rover.obs --nav gps.nav glonass.nav --track network.geojson
+      railweb position --fixes run.nmea --track network.geojson --out run.geojson
+      railweb position --obs rover.obs --nav all.nav --reference truth.csv --plot errors.png
     """
-    from detectors.track.matcher import match
-    from railweb.formats.fixes import read_fixes
-    from railweb.formats.network import read_network
+    chosen = method or ("track" if track else "none")
+    for wrong, message in (
+        (bool(obs) == bool(fixes), "Give either --obs or --fixes."),
+        (chosen == "track" and not track, "--method track needs --track."),
+        (
+            fixes and (nav or base or chosen in METHODS[1:3]),
+            "--nav, --base, remove and adjust need --obs.",
+        ),
+        (base_ecef and not base, "--base-ecef needs --base."),
+        (odometry and not track, "--odometry needs --track."),
+        (plot and not reference, "--plot needs --reference."),
+        (
+            learn_threshold and chosen not in METHODS[1:3],
+            "--learn-threshold is for remove and adjust.",
+        ),
+    ):
+        if wrong:
+            raise click.UsageError(message)
 
-    network, at = read_network(track), None
-    log = sorted(read_fixes(fixes, dialect), key=lambda fix: fix[0])
-    out = csv.writer(sys.stdout, lineterminator="\n")
-    out.writerow(["time", "lat_deg", "lon_deg", "track_id", "chainage_m", "bound_m"])
-    for time, fix in log:
-        at = match(network, at, time.timestamp(), fix.lat_deg, fix.lon_deg, None, fix.accuracy_m)
-        out.writerow(
-            [time.isoformat(), at.lat_deg, at.lon_deg, at.track_id, at.chainage_m, at.bound_m]
-        )
+    import numpy as np
+
+    from detectors.track.scoring import score
+    from railweb.formats.fixes import read_fixes, read_odometry
+    from railweb.formats.network import read_network
+    from railweb.positions import writing
+    from railweb.positions.analysis import Analysis, read_reference, read_sky
+
+    analysis = Analysis(read_network(track) if track else None, causal=causal, obs=obs, day=day)
+    if fixes:
+        analysis.fixes = [(t.timestamp(), data) for t, data in read_fixes(fixes, dialect, day)]
+    else:
+        analysis.sky = read_sky(nav, base, base_ecef, mask_deg, day)
+    if odometry:
+        analysis.odometry = [(t.timestamp(), data) for t, data in read_odometry(odometry, dialect)]
+    truth = read_reference(reference, dialect) if reference else None
+
+    positions = list(analysis.checked(analysis.run(chosen, learn_threshold)))
+    analysis.warn_of_idle_inputs()
+    if out or not truth:
+        is_geojson = form == "geojson" or (not form and out and "json" in out.suffix.lower())
+        with (
+            out.open("w", encoding="utf-8", newline="") if out else nullcontext(sys.stdout) as text
+        ):
+            (writing.write_geojson if is_geojson else writing.write_csv)(text, positions, bool(obs))
+    if truth:
+        epochs_s = np.array(analysis.epochs_s)
+        if not truth.covers(epochs_s).any():
+            raise InputError(f"{reference}: has no position at the times of the recording")
+        scores = {}
+        for name, learns in [(chosen, learn_threshold)] if method else analysis.methods():
+            found = positions if name == chosen else list(analysis.run(name, learns))
+            scores[name + ", learnt" * learns] = score(found, epochs_s, truth)
+        writing.print_scores(scores)
+        if plot:
+            writing.draw_scores(plot, scores, truth)

@@ -1,8 +1,10 @@
 from django.db import models
 
+from detectors.track.position import Status
+
 
 class Whereabouts(models.Model):
-    """Off the network there is no track, chainage or bound."""
+    """Off the network there is no track or chainage."""
 
     time = models.DateTimeField()
     lat_deg = models.FloatField()
@@ -14,6 +16,10 @@ class Whereabouts(models.Model):
     direction = models.SmallIntegerField(
         null=True, help_text="1 if chainage rises, -1 if it falls."
     )
+    status = models.CharField(
+        max_length=20, choices=[(s.value, s.value) for s in Status], default=Status.ON_TRACK.value
+    )
+    trip_id = models.CharField(max_length=200, null=True)
 
     class Meta:
         abstract = True
@@ -23,7 +29,6 @@ class Train(Whereabouts):
     """A source of positions, at its newest one."""
 
     id = models.CharField(max_length=200, primary_key=True)
-    trip_id = models.CharField(max_length=200, null=True)
 
     def __str__(self) -> str:
         return self.id
@@ -31,12 +36,55 @@ class Train(Whereabouts):
 
 class PastPosition(Whereabouts):
     train = models.ForeignKey(Train, models.CASCADE, related_name="history", db_index=False)
+    fix = models.BinaryField(null=True, help_text="The frame's data, if it was a fix.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["train", "time"], name="one_position")]
 
     def __str__(self) -> str:
         return f"{self.train_id} at {self.time}"
+
+
+class Filter(models.Model):
+    """What the position filter remembers of a train."""
+
+    train_id = models.CharField(max_length=200, primary_key=True)
+    state = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.train_id
+
+
+class Broadcast(models.Model):
+    """One orbit, or the model of the ionosphere."""
+
+    IONOSPHERE = "ION"
+
+    satellite = models.CharField(max_length=3)
+    toe_gps_s = models.FloatField(help_text="0 for the ionosphere, of which only the last is kept.")
+    data = models.BinaryField()
+    received = models.DateTimeField(db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["toe_gps_s", "satellite"], name="one_orbit")]
+
+    def __str__(self) -> str:
+        return f"{self.satellite} at {self.toe_gps_s:.0f}"
+
+
+class BaseEpoch(models.Model):
+    """What a base station observed."""
+
+    station = models.CharField(max_length=200)
+    gps_s = models.FloatField()
+    data = models.BinaryField()
+    received = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["gps_s", "station"], name="one_base_epoch")]
+
+    def __str__(self) -> str:
+        return f"{self.station} at {self.gps_s:.1f}"
 
 
 class Landmark(models.Model):

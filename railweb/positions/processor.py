@@ -1,59 +1,74 @@
-"""Fixes become positions on the track."""
+"""Fixes, raw observations and odometer readings become positions on the track."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from typing import cast
 
-from detectors.track.matcher import Position, match
 from railweb.core import hints
+from railweb.core.packing import pack, unpack
+from railweb.core.rows import instant
 from railweb.network.store import current_network
-from railweb.positions.models import PastPosition, Train
+from railweb.positions.following import Following, Memory, TrainFrame, whereabouts
+from railweb.positions.models import Filter, Landmark, PastPosition, Train
+from railweb.positions.sky import Sky
 from railweb.protocol.base import Frame
-from railweb.protocol.positions import Fix
+from railweb.protocol.positions import Ephemeris, Fix, Gnss, Odometer
 
-_PLACE = ["lat_deg", "lon_deg", "speed_mps", "track_id", "chainage_m", "bound_m", "direction"]
+_CHANGING = [f.name for f in Train._meta.fields if not f.primary_key]
 
 
 @dataclass
 class Results:
-    moved: dict[str, Train] = field(default_factory=dict)
+    sky: Sky = field(default_factory=Sky)
+    filters: list[Filter] = field(default_factory=list)
+    moved: list[Train] = field(default_factory=list)
     history: list[PastPosition] = field(default_factory=list)
+    judged: list[Landmark] = field(default_factory=list)
 
 
-def analyse(frames: Sequence[Frame[Fix]]) -> Results:
-    network, results = current_network(), Results()
-    newest = {
-        train.id: Position(train.time.timestamp(), *(getattr(train, name) for name in _PLACE))
-        for train in Train.objects.filter(id__in={frame.source for frame in frames})
-    }
-    for frame in sorted(frames, key=lambda frame: frame.time):
-        fix, time_s, before = frame.data, frame.time.timestamp(), newest.get(frame.source)
-        is_news = before is None or time_s > before.time_s
-        position = match(
-            network,
-            before if is_news else None,
-            time_s,
-            fix.lat_deg,
-            fix.lon_deg,
-            fix.speed_mps,
-            fix.accuracy_m,
+def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Results:
+    results, by_train = Results(), defaultdict(list)
+    for frame in frames:
+        if isinstance(frame.data, Ephemeris):
+            results.sky.add_orbits(frame.data)
+        elif isinstance(frame.data, Gnss) and frame.data.base_ecef_m:
+            results.sky.base_epochs[frame.data.gps_s, frame.source] = frame.data
+        else:
+            by_train[frame.source].append(cast(TrainFrame, frame))
+    network, pending = current_network(), defaultdict(list)
+    states = dict(Filter.objects.filter(pk__in=by_train).values_list("train_id", "state"))
+    waiting = Landmark.objects.filter(train_id__in=by_train, verdict=Landmark.Verdict.PENDING)
+    for landmark in waiting.order_by("time"):
+        pending[landmark.train_id].append(landmark)
+    for train_id, own in by_train.items():
+        memory = unpack(states[train_id], Memory) if train_id in states else Memory()
+        following, before = (
+            Following(train_id, memory, network, results.sky, pending[train_id]),
+            memory.last,
         )
-        place = asdict(position)
-        del place["time_s"]
-        results.history.append(PastPosition(train_id=frame.source, time=frame.time, **place))
-        if is_news:
-            newest[frame.source] = position
-            results.moved[frame.source] = Train(
-                id=frame.source, time=frame.time, trip_id=fix.trip_id, **place
-            )
+        following.take(own)
+        results.filters.append(Filter(train_id, pack(memory)))
+        results.judged += following.judged
+        if (last := memory.last) is not None:
+            results.history += following.history
+            if last is not before:
+                fields = whereabouts(last, instant(last.time_s), memory.trip_id)
+                results.moved.append(Train(id=train_id, **fields))
     return results
 
 
 def store(results: Results) -> None:
+    results.sky.store()
+    Filter.objects.bulk_create(
+        results.filters, update_conflicts=True, unique_fields=["train_id"], update_fields=["state"]
+    )
     Train.objects.bulk_create(
-        results.moved.values(),
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=["time", "trip_id", *_PLACE],
+        results.moved, update_conflicts=True, unique_fields=["id"], update_fields=_CHANGING
     )
     PastPosition.objects.bulk_create(results.history, ignore_conflicts=True)
-    hints.changed("trains")
+    Landmark.objects.bulk_update(results.judged, ["verdict"])
+    if results.moved:
+        hints.changed("trains")
+    if results.judged:
+        hints.changed("lidars")

@@ -1,5 +1,6 @@
 from datetime import datetime, timedelta
 
+from detectors.track.position import Status
 from railweb.core.rows import Row, Topic
 from railweb.positions.models import Train
 
@@ -15,6 +16,7 @@ class TrainRow(Row):
     chainage_m: float | None
     bound_m: float | None
     direction: int | None
+    status: Status
     trip_id: str | None
     stale: bool
 

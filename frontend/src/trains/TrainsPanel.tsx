@@ -1,25 +1,28 @@
 import { network } from "../network/railway";
 import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
-import { byName, counted, UNKNOWN } from "../ui/format";
+import { byName, counted } from "../ui/format";
 import { Panel } from "../ui/Panel";
+import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
-import { type Train, trains } from "./model";
-import "./trains.css";
+import { pathOf, type Train, trains } from "./model";
+import { TrainMark } from "./TrainMark";
+import { bound, chainage, speed, STATUSES } from "./words";
 
 function TrainRow({ train }: { train: Train }) {
+  const [tone, status] = STATUSES[train.status];
   return (
     <tr>
-      <th scope="row">{train.id}</th>
+      <th scope="row" class="unbroken">
+        <Link to={`/${pathOf(train.id)}`}>{train.id}</Link>
+      </th>
       <td>{train.trip_id}</td>
-      <td>{train.track_id ?? <Badge tone="unknown">Off the network</Badge>}</td>
-      <td class="figure">
-        {train.chainage_m !== null && `${(train.chainage_m / 1000).toFixed(3)} km`}
+      <td>
+        {train.track_id} {train.status !== "on_track" && <Badge tone={tone}>{status}</Badge>}
       </td>
-      <td class="figure quiet">{train.bound_m !== null && `±${Math.ceil(train.bound_m)} m`}</td>
-      <td class="figure">
-        {train.speed_mps === null ? UNKNOWN : `${Math.round(train.speed_mps * 3.6)} km/h`}
-      </td>
+      <td class="figure">{chainage(train)}</td>
+      <td class="figure quiet">{bound(train)}</td>
+      <td class="figure">{speed(train)}</td>
       <td class="figure">
         {train.stale && <Badge tone="unknown">Stale</Badge>} <Age time={train.time} />
       </td>
@@ -32,22 +35,15 @@ export function TrainsPanel() {
   const hint = (
     <>
       No train has reported. Load the track with <code>railweb import track</code>, and send
-      positions with <code>railweb agent fixes</code>.
+      positions with <code>railweb agent gnss</code>.
     </>
   );
   return (
     <Panel title="Trains" summary={counted(rows.length, "train")} empty={!rows.length && hint}>
       <TrackMap label="Map of the trains" view={network.value.tracks.length ? undefined : rows}>
-        {({ toPx }) =>
+        {(projection) =>
           rows.map((train) => (
-            <g
-              key={train.id}
-              class={`train-mark ${train.stale ? "stale" : ""}`}
-              transform={`translate(${toPx(train).join()})`}
-            >
-              <circle r={7} />
-              {rows.length <= 30 && <text y={-13}>{train.id}</text>}
-            </g>
+            <TrainMark key={train.id} {...{ train, projection }} named={rows.length <= 30} />
           ))
         }
       </TrackMap>

@@ -1,0 +1,1 @@
+"""Satellite navigation: from pseudoranges and broadcast orbits to positions."""

@@ -1,0 +1,98 @@
+"""What a receiver's own fix says about a hypothesis."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from detectors.track.hypothesis import ALONG, EAST, NORTH, Hypothesis
+from detectors.track.network import Network
+
+REACH_M = 50.0  # a fix further than this from a track says nothing about it
+MAX_REACH_M = 300.0
+LEAST_SIGMA_M = 0.5
+FIRST_SIGMA_M = 3.0
+ERROR_LASTS_S = 2.0  # fixes closer together than this repeat one error
+_SIGMAS_IN_ACCURACY = 1.5  # receivers state the radius that holds two fixes in three
+_GATE, _SUSPECT = 6.0**2, 3.0**2
+_TAIL = 4  # degrees of freedom of Student's t
+_LEARNING_S = 4.0
+
+
+@dataclass(frozen=True)
+class Miss:
+    """How a fix lay against a hypothesis."""
+
+    fits: bool
+    log_likelihood: float
+    left_m: float  # of the track
+    unexplained_m2: float
+
+
+@dataclass
+class Quality:
+    """How good a receiver's fixes have been lately, whatever it claims."""
+
+    scatter_m2: float = FIRST_SIGMA_M**2  # from one fix to the next
+    # From the track. A fix that is off to the side is likely to be off along the track by as much.
+    astray_m2: float = 0.0
+
+    def variance_m2(self, accuracy_m: float | None) -> float:
+        return max(self.scatter_m2, _stated_m2(accuracy_m), LEAST_SIGMA_M**2)
+
+    def begin(self, miss: Miss, accuracy_m: float | None) -> None:
+        self.astray_m2 = max(self.astray_m2, miss.left_m**2, _stated_m2(accuracy_m))
+
+    def learn(self, miss: Miss, accuracy_m: float | None, step_s: float) -> None:
+        if abs(miss.left_m) > reach_m(accuracy_m):
+            return
+        # One wild fix must not spoil it, so each can raise it only so far.
+        scatter_m2 = min(miss.unexplained_m2, 16 * self.variance_m2(accuracy_m), REACH_M**2)
+        astray_m2 = min(miss.left_m**2, 16 * (self.astray_m2 + 4))
+        share = min(step_s / _LEARNING_S, 0.25)
+        self.scatter_m2 += share * (scatter_m2 - self.scatter_m2)
+        self.astray_m2 += share * (max(astray_m2, _stated_m2(accuracy_m)) - self.astray_m2)
+
+
+def reach_m(accuracy_m: float | None) -> float:
+    return min(max(REACH_M, 2 * (accuracy_m or 0)), MAX_REACH_M)
+
+
+def take_fix(
+    hypothesis: Hypothesis,
+    network: Network,
+    lat_deg: float,
+    lon_deg: float,
+    variance_m2: float,
+    within_m: float,
+) -> Miss:
+    """The hypothesis is moved only by a fix that fits it."""
+    pose, mean = hypothesis.pose(network), hypothesis.mean
+    ahead_m, left_m = pose.along_and_left_m(lat_deg, lon_deg)
+    rows = np.zeros((2, len(mean)))
+    rows[:, EAST : NORTH + 1] = (pose.east, pose.north), (-pose.north, pose.east)
+    along_m, across_m = (np.array([ahead_m, left_m]) - rows @ mean).tolist()
+    rows[0, ALONG] = 1
+    shared = hypothesis.covariance @ rows.T
+    (along_m2, both_m2), (_, across_m2) = (rows @ shared).tolist()
+
+    def spread(noise_m2: float) -> tuple[float, float, float]:
+        a, b = along_m2 + noise_m2, across_m2 + noise_m2
+        return a, b, a * b - both_m2**2
+
+    a, b, determinant = spread(variance_m2)
+    surprise = (b * along_m**2 - 2 * both_m2 * along_m * across_m + a * across_m**2) / determinant
+    fits = surprise <= _GATE and abs(left_m) <= within_m
+    log_likelihood = -math.log(determinant) / 2 - (_TAIL + 2) / 2 * math.log1p(surprise / _TAIL)
+    if fits:
+        a, b, determinant = spread(variance_m2 * max(surprise / _SUSPECT, 1))
+        gain = shared @ (np.array([[b, -both_m2], [-both_m2, a]]) / determinant)
+        mean += gain @ (along_m, across_m)
+        hypothesis.covariance -= gain @ shared.T
+    # Error along the track may be the train's own doing, so it counts for less.
+    unexplained_m2 = max(across_m**2 - across_m2, (along_m**2 - 4 * along_m2) / 2, 0)
+    return Miss(fits, log_likelihood, left_m, unexplained_m2)
+
+
+def _stated_m2(accuracy_m: float | None) -> float:
+    return ((accuracy_m or 0) / _SIGMAS_IN_ACCURACY) ** 2

@@ -1,0 +1,98 @@
+"""What the filter says of a train."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from detectors.track import earth
+from detectors.track.hypothesis import ALONG, SPEED, Hypothesis
+from detectors.track.motion import overrun_m
+from detectors.track.network import Network
+
+SIGMAS_99 = 2.58
+SURE = 0.95  # of a track
+_KNOWN_SPEED_MPS = 3.0
+_NEGLIGIBLE = 0.005
+_WILD_M = 1000.0
+
+
+class Status(StrEnum):
+    ON_TRACK = "on_track"
+    AMBIGUOUS = "ambiguous"  # another track may be the one
+    COASTING = "coasting"  # nothing usable comes from the sky
+    BRIDGED = "bridged"  # in hindsight, along the route between two good positions
+    OFF_NETWORK = "off_network"
+    FREE = "free"  # solved with no help from a track
+
+
+class Candidate(NamedTuple):
+    track_id: str
+    chainage_m: float
+    direction: int | None
+    probability: float
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """Off the network, the receiver's fix is kept as it came, with no track or chainage."""
+
+    time_s: float
+    status: Status
+    lat_deg: float
+    lon_deg: float
+    speed_mps: float | None = None
+    track_id: str | None = None
+    chainage_m: float | None = None
+    bound_m: float | None = None  # 99 %, along the track
+    direction: int | None = None  # 1 if chainage is rising, -1 if it is falling
+    candidates: tuple[Candidate, ...] = ()  # likeliest first
+    fix_deg: tuple[float, float] | None = None  # where the receiver alone put the train
+
+
+def position_of(
+    hypotheses: list[Hypothesis],
+    network: Network,
+    time_s: float,
+    doubt_m2: float,
+    coasting: bool,
+    fix_deg: tuple[float, float] | None,
+) -> Position:
+    """`hypotheses` are likeliest first. `doubt_m2` is error that they know nothing of."""
+    candidates = tuple(
+        Candidate(*h.spot(network), h.direction or None, math.exp(h.log_weight)) for h in hypotheses
+    )
+    best, (track_id, chainage_m, direction, _) = hypotheses[0], candidates[0]
+    lat_deg, lon_deg = network.tracks[track_id].lat_lon_at(chainage_m)
+    reaches, sure = [], 0.0
+    for hypothesis, other in zip(hypotheses, candidates, strict=True):
+        if other.track_id == track_id:
+            apart_m = abs(other.chainage_m - chainage_m)
+        else:
+            there = network.tracks[other.track_id].lat_lon_at(other.chainage_m)
+            apart_m = earth.apart_m(lat_deg, lon_deg, *there)
+        sure += other.probability * (other.track_id == track_id)
+        own_m = SIGMAS_99 * math.sqrt(hypothesis.sigma(ALONG) ** 2 + doubt_m2)
+        reaches.append((apart_m + own_m + overrun_m(hypothesis, network), other.probability))
+    reaches.sort()
+    left_out = 0.0
+    while (left_out := left_out + reaches[-1][1]) < _NEGLIGIBLE:
+        reaches.pop()
+    bound_m = reaches[-1][0]
+    if coasting and fix_deg:  # the receiver is not believed, and may yet be right
+        bound_m = max(bound_m, min(earth.apart_m(lat_deg, lon_deg, *fix_deg), _WILD_M))
+    status = Status.COASTING if coasting else Status.ON_TRACK if sure >= SURE else Status.AMBIGUOUS
+    speed_mps = abs(best.speed_mps) if best.sigma(SPEED) < _KNOWN_SPEED_MPS else None
+    return Position(
+        time_s,
+        status,
+        lat_deg,
+        lon_deg,
+        speed_mps,
+        track_id,
+        chainage_m,
+        bound_m,
+        direction,
+        candidates,
+        fix_deg,
+    )

@@ -1,0 +1,104 @@
+import { type Page, useFetched } from "../live/api";
+import { link, nowMs } from "../live/store";
+import { LastRead } from "../markers/LastRead";
+import type { Place } from "../network/projection";
+import { TrackMap } from "../network/TrackMap";
+import { Badge } from "../ui/Badge";
+import { counted, percent, UNKNOWN } from "../ui/format";
+import { Panel } from "../ui/Panel";
+import { Age } from "../ui/Time";
+import { BoundTrend } from "./BoundTrend";
+import { type Evidence, pathOf, type Position, type Train, trains } from "./model";
+import { SkyPlot } from "./SkyPlot";
+import { TrainMark } from "./TrainMark";
+import { bound, chainage, speed, STATUSES } from "./words";
+
+/** Two corners of the square that reaches this far from a place. */
+function around({ lat_deg, lon_deg }: Place, reachM: number): Place[] {
+  const north = reachM / 111_195;
+  const east = north / Math.cos((lat_deg * Math.PI) / 180);
+  return [-1, 1].map((way) => ({ lat_deg: lat_deg + way * north, lon_deg: lon_deg + way * east }));
+}
+
+function Facts({ train, tracks }: { train: Train; tracks: Evidence["tracks"] }) {
+  const likely = tracks.filter(({ probability }) => probability >= 0.01);
+  const shares = likely.map((one) => `${one.track_id} ${percent(one.probability)}`).join(", ");
+  return (
+    <dl class="facts">
+      <dt>Track</dt>
+      <dd>{likely.length > 1 ? shares : (train.track_id ?? "none")}</dd>
+      <dt>Chainage</dt>
+      <dd>{chainage(train) || UNKNOWN}</dd>
+      <dt>99 % bound</dt>
+      <dd>{bound(train) || UNKNOWN}</dd>
+      <dt>Speed</dt>
+      <dd>{speed(train)}</dd>
+      <dt>Trip</dt>
+      <dd>{train.trip_id ?? UNKNOWN}</dd>
+      <dt>Place</dt>
+      <dd>
+        {train.lat_deg.toFixed(6)}, {train.lon_deg.toFixed(6)}
+      </dd>
+    </dl>
+  );
+}
+
+function Details({ train }: { train: Train }) {
+  const [path, second] = [pathOf(train.id), Math.floor(nowMs.value / 1000)];
+  const { data: evidence, error } = useFetched<Evidence>(`${path}/evidence`, second);
+  const history = useFetched<Page<Position>>(`${path}/positions?limit=300`, Math.floor(second / 3));
+  const satellites = evidence?.satellites ?? [];
+  const distrusted = satellites.filter((satellite) => !satellite.trusted).length;
+  const noSky =
+    train.status === "on_track" || train.status === "ambiguous"
+      ? "This train sends fixes, and no raw observations."
+      : "No satellite is in use.";
+  return (
+    <>
+      <Panel title="Map" summary="The circle is the 99 % bound">
+        <TrackMap label="Map of the train" view={around(train, 1.3 * (train.bound_m ?? 0))}>
+          {(projection) => <TrainMark train={train} projection={projection} named={false} />}
+        </TrackMap>
+      </Panel>
+      <Panel title="Position" summary={STATUSES[train.status][2]}>
+        <div class="padded">
+          <Facts train={train} tracks={evidence?.tracks ?? []} />
+          <BoundTrend past={history.data?.items ?? []} />
+        </div>
+      </Panel>
+      <Panel
+        title="Satellites"
+        summary={
+          satellites.length > 0 &&
+          `${counted(satellites.length, "satellite")}, ${distrusted} distrusted`
+        }
+        empty={error ?? (!satellites.length && (evidence ? noSky : "Loading…"))}
+      >
+        <SkyPlot satellites={satellites} />
+      </Panel>
+      <LastRead trainId={train.id} />
+    </>
+  );
+}
+
+export function TrainPage({ id }: { id: string }) {
+  const train = trains.value.find((row) => row.id === id);
+  if (!train) {
+    return (
+      <main class="page">{link.value === "live" ? "There is no such train." : "Connecting…"}</main>
+    );
+  }
+  const [tone, status] = STATUSES[train.status];
+  return (
+    <main class="page train">
+      <div class="row heading">
+        <h2>{train.id}</h2>
+        {train.stale ? <Badge tone="unknown">Stale</Badge> : <Badge tone={tone}>{status}</Badge>}
+        <span class="quiet">
+          Age of the position: <Age time={train.time} />
+        </span>
+      </div>
+      <Details train={train} />
+    </main>
+  );
+}

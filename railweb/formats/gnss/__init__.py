@@ -1,0 +1,1 @@
+"""What satellite receivers write: RINEX, NMEA, UBX, RTCM 3 and GPX."""

@@ -1,0 +1,54 @@
+"""The track points of a GPX file."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from xml.parsers import expat
+
+import msgspec
+
+from detectors.errors import InputError
+from railweb.formats import cells
+from railweb.formats.dialect import Dialect
+from railweb.formats.files import File, open_bytes, read_document
+from railweb.protocol.positions import Fix
+
+
+def is_gpx(file: File) -> bool:
+    with open_bytes(file) as stream:
+        return b"<gpx" in stream.read(4096).replace(b"\0", b"")
+
+
+def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
+    points: list[tuple[int, dict[str, str]]] = []
+    inside: list[str] = []
+    parser = expat.ParserCreate("utf-8")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        inside.append(tag.rpartition(":")[2])
+        if inside[-1] == "trkpt":
+            points.append((parser.CurrentLineNumber, attributes))
+
+    def text(data: str) -> None:
+        if "trkpt" in inside[:-1] and inside[-1] in ("time", "speed"):
+            fields = points[-1][1]
+            fields[inside[-1]] = fields.get(inside[-1], "") + data
+
+    def refuse_entities(*_: object) -> None:
+        raise InputError(f"{file}: GPX does not declare entities")
+
+    parser.StartElementHandler, parser.CharacterDataHandler = start, text
+    parser.EndElementHandler, parser.EntityDeclHandler = lambda _: inside.pop(), refuse_entities
+    try:
+        parser.Parse(read_document(file).lstrip().encode(), True)
+    except expat.ExpatError as error:
+        raise InputError(f"{file}: not valid XML: {error}") from None
+    for line, fields in points:
+        try:
+            speed_mps = cells.parse_number(fields["speed"]) if "speed" in fields else -1
+            fix = {f"{name}_deg": cells.parse_number(fields[name]) for name in ("lat", "lon")}
+            fix |= {"speed_mps": speed_mps} if speed_mps >= 0 else {}
+            yield cells.parse_time(fields["time"].strip(), Dialect(UTC)), msgspec.convert(fix, Fix)
+        except KeyError as error:
+            raise InputError(f"{file}, line {line}: the point has no {error.args[0]}") from None
+        except ValueError as error:
+            raise InputError(f"{file}, line {line}: {error}") from None

@@ -1,0 +1,172 @@
+"""One train's frames through its filter."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from detectors.arrays import Floats
+from detectors.track import earth
+from detectors.track.network import Network
+from detectors.track.position import Position, Status
+from detectors.track.tracker import Tracker
+from railweb.core.packing import pack, unpack
+from railweb.core.rows import instant
+from railweb.positions import feeding, landmarks
+from railweb.positions.models import Landmark, PastPosition
+from railweb.positions.sky import Sky
+from railweb.protocol.base import Frame
+from railweb.protocol.positions import Fix, Gnss, Odometer
+
+TrainFrame = Frame[Fix | Gnss | Odometer]
+
+RERUN_FIXES = 300  # the filter has all but forgotten anything before these
+_SAME_TIME_S = 1e-4
+
+
+@dataclass
+class Memory:
+    """What is kept of a train from one batch to the next."""
+
+    tracker: Tracker = field(default_factory=Tracker)
+    trip_id: str | None = None
+    last: Position | None = None
+
+
+@dataclass
+class Following:
+    train_id: str
+    memory: Memory
+    network: Network
+    sky: Sky
+    pending: list[Landmark]  # oldest first
+    history: list[PastPosition] = field(default_factory=list)
+    judged: list[Landmark] = field(default_factory=list)
+
+    def take(self, frames: Sequence[TrainFrame]) -> None:
+        """Frames from before the filter's time fill the history, and never move it back."""
+        ordered = sorted(
+            frames, key=lambda frame: (frame.time, not isinstance(frame.data, Odometer))
+        )
+        late, fresh, last_s = [], [], self.memory.tracker.time_s
+        for frame in ordered:
+            time_s = frame.time.timestamp()
+            if isinstance(frame.data, Odometer):
+                fresh.append(frame)
+            elif time_s > last_s + _SAME_TIME_S:
+                fresh.append(frame)
+                last_s = time_s
+            elif time_s <= self.memory.tracker.time_s:
+                late.append(frame)
+        if late:
+            self._take_late(late)
+        tracker = self.memory.tracker
+        for frame, data in self._measurements(fresh):
+            time_s = frame.time.timestamp()
+            if not isinstance(frame.data, Odometer):
+                self.memory.trip_id = frame.data.trip_id or self._kept_trip(frame.data)
+                self._meet_landmarks(time_s)
+            elif self.pending:
+                self._meet_landmarks(tracker.time_s)
+            if position := feeding.feed(tracker, self.network, time_s, data):
+                self.memory.last = position
+                self.history.append(self._row(position, frame, self.memory.trip_id))
+
+    def _kept_trip(self, data: Fix | Gnss) -> str | None:
+        return self.memory.trip_id if isinstance(data, Gnss) and not data.signals else None
+
+    def _take_late(self, frames: Sequence[TrainFrame]) -> None:
+        past = PastPosition.objects.filter(train_id=self.train_id)
+        known = set(
+            past.filter(time__range=(frames[0].time, frames[-1].time)).values_list(
+                "time", flat=True
+            )
+        )
+        unknown = list({f.time: f for f in frames if f.time not in known}.values())
+        if not unknown:
+            return
+        recent = list(past.order_by("-time").values_list("time", "fix")[:RERUN_FIXES])
+        of_fixes = all(fix for _, fix in recent) and all(isinstance(f.data, Fix) for f in unknown)
+        is_whole = len(recent) < RERUN_FIXES
+        reruns = bool(recent) and of_fixes and (is_whole or unknown[-1].time > recent[-1][0])
+        # Running the recent fixes again makes the outcome the same in whatever order they came.
+        again = [Frame(self.train_id, t, unpack(fix, Fix)) for t, fix in recent if reruns and fix]
+        tracker, position, wanted = Tracker(), None, {frame.time for frame in unknown}
+        for frame, data in self._measurements(sorted([*unknown, *again], key=lambda f: f.time)):
+            position = feeding.feed(tracker, self.network, frame.time.timestamp(), data)
+            if position and frame.time in wanted:
+                self.history.append(
+                    self._row(position, frame, getattr(frame.data, "trip_id", None))
+                )
+        last = self.memory.last
+        if reruns and position and last and position.time_s >= last.time_s:
+            knew_better = last.status == Status.ON_TRACK and last.track_id != position.track_id
+            if is_whole or not knew_better:
+                self.memory.tracker, self.memory.last = tracker, position
+
+    def _measurements(
+        self, frames: Sequence[TrainFrame]
+    ) -> Iterator[tuple[TrainFrame, feeding.Measurement]]:
+        epochs = [
+            frame.data for frame in frames if isinstance(frame.data, Gnss) and frame.data.signals
+        ]
+        sightings = itertools.chain.from_iterable(
+            feeding.sight(
+                run,
+                self.sky.ephemerides(run[0].gps_s),
+                self.sky.base(run[0].gps_s, run[-1].gps_s, self._near_m),
+                self._near_m,
+            )[0]
+            for run in _unbroken_runs(epochs)
+        )
+        for frame in frames:
+            is_raw = isinstance(frame.data, Gnss) and frame.data.signals
+            yield frame, next(sightings) if is_raw else frame.data
+
+    @property
+    def _near_m(self) -> Floats | None:
+        last = self.memory.last
+        if last is None:
+            return feeding.middle_m(self.network)
+        return np.asarray(earth.ecef_m(last.lat_deg, last.lon_deg, 0.0))
+
+    def _meet_landmarks(self, until_s: float) -> None:
+        while self.pending and self.pending[0].time.timestamp() <= until_s:
+            landmark = self.pending.pop(0)
+            landmarks.judge(landmark, self.memory.tracker, self.network, self.history)
+            self.judged.append(landmark)
+
+    def _row(self, position: Position, frame: TrainFrame, trip_id: str | None) -> PastPosition:
+        time = instant(position.time_s) if isinstance(frame.data, Odometer) else frame.time
+        fix = pack(frame.data) if isinstance(frame.data, Fix) else None
+        return PastPosition(train_id=self.train_id, fix=fix, **whereabouts(position, time, trip_id))
+
+
+def whereabouts(position: Position, time: datetime, trip_id: str | None) -> dict[str, object]:
+    """The fields that `Train` and `PastPosition` share."""
+    return {
+        "time": time,
+        "lat_deg": position.lat_deg,
+        "lon_deg": position.lon_deg,
+        "speed_mps": position.speed_mps,
+        "track_id": position.track_id,
+        "chainage_m": position.chainage_m,
+        "bound_m": position.bound_m,
+        "direction": position.direction,
+        "status": position.status.value,
+        "trip_id": trip_id,
+    }
+
+
+def _unbroken_runs(epochs: Sequence[Gnss]) -> Iterator[list[Gnss]]:
+    """A replay may start again, and a backlog may span days."""
+    run: list[Gnss] = []
+    for epoch in epochs:
+        if run and not run[-1].gps_s < epoch.gps_s < run[0].gps_s + 600:
+            yield run
+            run = []
+        run.append(epoch)
+    if run:
+        yield run
