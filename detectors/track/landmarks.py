@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from detectors.track.hypothesis import ACCELERATION, ALONG, SPEED, Hypothesis
-from detectors.track.network import Network
+from detectors.track.motion import predict
+from detectors.track.network import PARALLEL_M, Network
 from detectors.track.routes import shortest_route
 
 GATE_SIGMAS = 4.0
 MAX_AGE_S = 10.0  # further back than this, the filter cannot say where the train was
-PARALLEL_M = 8.0
 _UNKNOWN_ACCELERATION_MPS2 = 0.4
 
 
@@ -46,6 +46,13 @@ def through(
     return [
         h for one in neighbours if one and (h := _passing(one, network, landmark, age_s, doubt_m2))
     ]
+
+
+def starting_at(landmark: Landmark, network: Network, age_s: float) -> Hypothesis:
+    first = Hypothesis.at(landmark.track_id, landmark.chainage_m, landmark.sigma_m)
+    first.direction = landmark.direction or 0
+    predict(first, network, age_s)
+    return first
 
 
 def _passing(

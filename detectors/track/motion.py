@@ -42,6 +42,7 @@ CLOCK_M2PS, DRIFT_M2PS3 = 0.1, 0.01
 _WANDER_PER_S = {WHEEL_SCALE: 1e-7, UP: 0.005, SLIP: 1e-5}
 _SYSTEM_OFFSET_M2PS = 0.01
 _MAX_TURNOUTS = 64
+MAX_OVERRUN_M = 15.0
 
 
 def predict(hypothesis: Hypothesis, network: Network, step_s: float) -> None:
@@ -84,8 +85,15 @@ def _model(step_s: float, speed_mps: int, size: int, mapped: bool) -> tuple[Floa
     return transition, noise
 
 
-def follow(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypothesis]:
-    """What becomes of one that has come from `from_m`: it takes every way at each switch."""
+def follow(
+    hypotheses: list[Hypothesis], network: Network, starts_m: list[float]
+) -> list[Hypothesis]:
+    """What becomes of those that have come from `starts_m`: each takes every way at a switch."""
+    pairs = zip(hypotheses, starts_m, strict=True)
+    return [new for old, start_m in pairs for new in _ways(old, network, start_m)]
+
+
+def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypothesis]:
     arrived, running = [], [(hypothesis, from_m)]
     for _ in range(_MAX_TURNOUTS):
         if not running:

@@ -20,6 +20,7 @@ WGS84 = Geod(ellps="WGS84")
 # Tracks join where they come this close and point the same way, to within 45 degrees.
 JOIN_M = 1.5
 JOIN_COSINE = math.cos(math.radians(45))
+PARALLEL_M = 8.0  # tracks this close may be taken for each other
 # Headings are taken over this much track each way, which smooths a map's corners.
 CHORD_M = 5.0
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from detectors.track import earth
 from detectors.track.hypothesis import ALONG, SPEED, Hypothesis
 from detectors.track.motion import overrun_m
-from detectors.track.network import Network
+from detectors.track.network import PARALLEL_M, Network
 
 SIGMAS_99 = 2.58
 SURE = 0.95  # of a track
@@ -70,7 +70,8 @@ def position_of(
             apart_m = abs(other.chainage_m - chainage_m)
         else:
             there = network.tracks[other.track_id].lat_lon_at(other.chainage_m)
-            apart_m = earth.apart_m(lat_deg, lon_deg, *there)
+            along_m, left_m = best.pose(network).along_and_left_m(*there)
+            apart_m = abs(along_m) if abs(left_m) < PARALLEL_M else math.hypot(along_m, left_m)
         sure += other.probability * (other.track_id == track_id)
         own_m = SIGMAS_99 * math.sqrt(hypothesis.sigma(ALONG) ** 2 + doubt_m2)
         reaches.append((apart_m + own_m + overrun_m(hypothesis, network), other.probability))

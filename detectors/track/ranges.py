@@ -55,6 +55,7 @@ _DOPPLER_LASTS_S = np.array([0.5, 0.5, 8, 80, 80, 80])
 _TEMPER = 0.4
 _CLOCK_JUMP_M, _DRIFT_JUMP_MPS = 100.0, 20.0
 _MAX_ROUNDS = 12
+_PLENTY = 8  # satellites, among which a wrong one stands out
 _UNIT = np.eye(RAW_SIZE)
 
 
@@ -72,12 +73,26 @@ class Evidence:
     clocks: Floats
 
 
+@dataclass
+class Satellite:
+    id: str
+    azimuth_deg: float
+    elevation_deg: float
+    excess_m: float  # how much longer its signal was than the straight way
+    trusted: bool
+
+
 @dataclass(frozen=True)
 class Verdicts:
     """By satellite."""
 
     excess_m: Floats
     direct: Floats  # the probability
+
+    def of(self, sighting: Sighting) -> list[Satellite]:
+        angles_deg = np.degrees([sighting.azimuth_rad, sighting.elevation_rad]).round().tolist()
+        verdicts = self.excess_m.round(1).tolist(), (self.direct > 0.5).tolist()
+        return list(map(Satellite, sighting.satellites, *angles_deg, *verdicts))
 
 
 def evidence(
@@ -178,9 +193,12 @@ def take_ranges(hypothesis: Hypothesis, network: Network, seen: Evidence) -> Ver
     return Verdicts(residual[:count], kinds[:count, :2].sum(1))
 
 
-def doubt_m2(hypothesis: Hypothesis, distrusted: float) -> float:
-    """What the bound allows for misjudged signals, given the share that is distrusted."""
-    return 1 + 3 * hypothesis.sigma(ALONG) ** 2 + (5 * distrusted) ** 2
+def doubt_m2(hypothesis: Hypothesis, satellites: list[Satellite]) -> float:
+    """What the bound allows for signals that were misjudged."""
+    trusted = sum(satellite.trusted for satellite in satellites)
+    share = 1 - trusted / len(satellites)
+    suspicion = min(4 * share, 1) if trusted >= _PLENTY else 1
+    return 1 + 3 * suspicion * hypothesis.sigma(ALONG) ** 2 + (5 * share) ** 2
 
 
 def _kinds(seen: Evidence, residual: Floats, variance: Floats) -> tuple[Floats, Floats]:

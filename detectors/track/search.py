@@ -9,10 +9,13 @@ from detectors.track.hypothesis import (
     EAST,
     MAP_SIGMA_M,
     NORTH,
+    RAW_SIZE,
     WHEEL_SCALE,
     Hypothesis,
+    alike,
+    keep_likely,
 )
-from detectors.track.network import Network
+from detectors.track.network import PARALLEL_M, Network
 from detectors.track.routes import shortest_route
 
 MAX_PLACES = 8
@@ -21,7 +24,6 @@ RIVAL = 1e-3  # the weight that a rival starts with
 RAW_REACH_M = 20.0
 _MAX_RAW_REACH_M = 500.0
 _GATE_SIGMAS = 4.0
-_NEIGHBOUR_M = 8.0
 
 
 def near_fix(network: Network, lat_deg: float, lon_deg: float, reach_m: float) -> list[Hypothesis]:
@@ -33,16 +35,26 @@ def raw_reach_m(sighting: Sighting) -> float:
     return RAW_REACH_M + 1.5 * sighting.fix.bound_m if sighting.fix else math.inf
 
 
+def suits(hypothesis: Hypothesis, network: Network, sighting: Sighting) -> bool:
+    if not (fix := sighting.fix):
+        return True
+    along_m, left_m = hypothesis.pose(network).along_and_left_m(fix.lat_deg, fix.lon_deg)
+    unexplained_m = max(abs(along_m) - 3 * hypothesis.sigma(ALONG), 0)
+    return math.hypot(unexplained_m, left_m) < raw_reach_m(sighting)
+
+
 def under_sky(network: Network, sighting: Sighting) -> list[Hypothesis]:
     if (fix := sighting.fix) and raw_reach_m(sighting) < _MAX_RAW_REACH_M:
         found = near_fix(network, fix.lat_deg, fix.lon_deg, raw_reach_m(sighting))
     else:
         found = [Hypothesis.at(*spot, 100) for spot in ranges.scan(network, sighting)]
-    return [raw for one in found for raw in with_heights(one, network, sighting)]
+    return [raw for one in found for raw in for_raw(one, network, sighting)]
 
 
-def with_heights(hypothesis: Hypothesis, network: Network, sighting: Sighting) -> list[Hypothesis]:
+def for_raw(hypothesis: Hypothesis, network: Network, sighting: Sighting) -> list[Hypothesis]:
     """A map's heights may be right, or above sea level and so tens of metres off, or missing."""
+    if len(hypothesis.mean) == RAW_SIZE:
+        return [hypothesis]
     if network.tracks[hypothesis.track_id].height_m is not None:
         right, wrong = (ranges.with_receiver(hypothesis, 0, sigma_m) for sigma_m in (3, 40))
         wrong.log_weight -= 2
@@ -76,25 +88,39 @@ def reachable(
     return found if any_reached else []
 
 
-def neighbours(best: Hypothesis, others: list[Hypothesis], network: Network) -> list[Hypothesis]:
+def rivals(found: list[Hypothesis], held: list[Hypothesis], network: Network) -> list[Hypothesis]:
+    """Of what one epoch alone suggests, that which is new and is not merely the next track."""
+    new, pose = [], held[0].pose(network)
+    for rival in keep_likely(found, limit=2):
+        rival.log_weight += math.log(RIVAL)
+        beside = math.hypot(*pose.along_and_left_m(*rival.pose(network)[:2])) < RAW_REACH_M
+        if beside and all(rival.track_id != one.track_id for one in held):
+            continue
+        if not any(alike(rival, one, sigmas=2) for one in held):
+            new.append(rival)
+    return new
+
+
+def neighbours(others: list[Hypothesis], network: Network) -> list[Hypothesis]:
     """Rivals on parallel tracks, where the receiver keeps putting the train nearer to one."""
+    best = others[0]
     offset_m2 = _offset_m2(best)
-    if not MAP_SIGMA_M**2 < offset_m2 < _NEIGHBOUR_M**2:
+    if not MAP_SIGMA_M**2 < offset_m2 < PARALLEL_M**2:
         return []
-    rivals, held = [], {one.track_id for one in others}
-    for place in network.passes_near(*best.pose(network)[:2], _NEIGHBOUR_M):
+    found, held = [], {one.track_id for one in others}
+    for place in network.passes_near(*best.pose(network)[:2], PARALLEL_M):
         rival = None if place.track_id in held else best.beside(network, place)
         if rival and _offset_m2(rival) < offset_m2 - MAP_SIGMA_M**2:
             rival.log_weight += math.log(RIVAL)
-            rivals.append(rival)
-    return rivals
+            found.append(rival)
+    return found
 
 
 def after_reversal(best: Hypothesis, network: Network) -> list[Hypothesis]:
     """A map with no switches leaves out the crossover by which trains change track to go back."""
     if network.turnouts[best.track_id]:
         return []
-    places = network.passes_near(*best.pose(network)[:2], _NEIGHBOUR_M)
+    places = network.passes_near(*best.pose(network)[:2], PARALLEL_M)
     others = [best.beside(network, place) for place in places if place.track_id != best.track_id]
     crossed = [other for other in others if other]
     for one in (best, *crossed):

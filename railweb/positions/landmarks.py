@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from detectors.track import earth, landmarks
-from detectors.track.network import Network
+from detectors.track.network import PARALLEL_M, Network
 from detectors.track.tracker import Tracker
 from railweb.positions.models import Landmark, PastPosition
 
@@ -60,8 +60,6 @@ def _suits_history(landmark: Landmark, network: Network, unsaved: Sequence[PastP
     then = min(known, key=lambda position: abs(position.time - landmark.time))
     apart_s = abs(then.time - landmark.time).total_seconds()
     speed_mps = _TOP_SPEED_MPS if then.speed_mps is None else then.speed_mps + apart_s
-    reach_m = (
-        (then.bound_m or 0) + 3 * landmark.sigma_m + landmarks.PARALLEL_M + speed_mps * apart_s
-    )
+    reach_m = (then.bound_m or 0) + 3 * landmark.sigma_m + PARALLEL_M + speed_mps * apart_s
     place = network.tracks[landmark.track_id].lat_lon_at(landmark.chainage_m)
     return earth.apart_m(then.lat_deg, then.lon_deg, *place) <= reach_m

@@ -70,7 +70,9 @@ def file_decoder(file: File, day: date | None = None) -> Decoder:
     scout = Decoder(Calendar(changed_s - 12 * 3600))
     for _ in scout.read(chunks_of(file)):
         if scout.calendar.is_told:
-            return Decoder(scout.calendar)
+            break
+    if scout.calendar.is_told:
+        return Decoder(scout.calendar)
     log.warning("%s: holds no date, so that of the file is taken; --date gives another", file)
     return Decoder(Calendar(changed_s - 12 * 3600))
 
