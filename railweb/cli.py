@@ -21,6 +21,7 @@ COMMANDS = {
     "crossing": "railweb.crossings.commands:crossing",
     "position": "railweb.positions.commands:position",
     "markers": "railweb.markers.commands:markers",
+    "delays": "railweb.delays.commands:delays",
     "alarms": "railweb.maintenance.commands:alarms",
     "diagnose": "railweb.maintenance.commands:diagnose",
     "learning": "railweb.maintenance.commands:learning",

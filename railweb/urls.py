@@ -3,6 +3,7 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path, re_path
 
 from railweb.api import api
+from railweb.delays.publishing import gtfs_rt
 from railweb.ingest.health import healthz
 from railweb.live.views import dashboard
 
@@ -11,6 +12,7 @@ admin.site.site_header = admin.site.site_title = "Railweb"
 urlpatterns = [
     path("healthz", healthz),
     path("api/v1/", api.urls),
+    path("gtfs-rt/", gtfs_rt.urls),
     path("accounts/login/", LoginView.as_view(template_name="live/login.html"), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),

@@ -1,6 +1,6 @@
 import click
 
-from railweb.agent.sources import alarms, crossings, delays, markers, positions
+from railweb.agent.sources import alarms, crossings, delays, feeds, markers, positions
 
 
 @click.group(
@@ -9,6 +9,7 @@ from railweb.agent.sources import alarms, crossings, delays, markers, positions
         *markers.COMMANDS,
         *crossings.COMMANDS,
         *delays.COMMANDS,
+        *feeds.COMMANDS,
         *alarms.COMMANDS,
     ]
 )

@@ -3,13 +3,14 @@
 import fcntl
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 
 from django.conf import settings
 from django.core.management import call_command
 from django.db import OperationalError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models import Model
 
 from detectors.errors import InputError
 
@@ -36,6 +37,14 @@ def exclusive(name: str) -> Iterator[None]:
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
         yield
+
+
+def upsert(rows: Sequence[Model], unique: list[str], fields: list[str]) -> None:
+    """Insert the rows, or set these fields on those that are there."""
+    if rows:
+        type(rows[0])._default_manager.bulk_create(
+            rows, 500, update_conflicts=True, unique_fields=unique, update_fields=fields
+        )
 
 
 def checkpoint() -> None:

@@ -1,37 +1,76 @@
 from django.db import models
+from django.utils import timezone
 
 
 class Trip(models.Model):
-    """One run of a train, on one service day."""
+    """One run of a train on one service day, once some feed has spoken of it."""
 
     service_date = models.DateField()
     trip_id = models.CharField(max_length=200)
     route_id = models.CharField(max_length=200, blank=True)
-    direction_id = models.CharField(max_length=200, blank=True)
-    last_actual = models.DateTimeField(null=True, db_index=True)
-    outlook = models.JSONField(null=True, help_text="Where it is, and the forecasts ahead of it.")
+    start = models.DateTimeField(null=True)
+    end = models.DateTimeField(null=True, db_index=True)
+    # Packed, as every forecast reads thousands of calls and none is ever looked up by itself.
+    run = models.BinaryField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["service_date", "trip_id"], name="one_trip")]
+        constraints = [models.UniqueConstraint(fields=["trip_id", "service_date"], name="one_trip")]
 
     def __str__(self) -> str:
         return f"{self.trip_id} on {self.service_date}"
 
 
-class Call(models.Model):
-    trip = models.ForeignKey(Trip, models.CASCADE, related_name="calls", db_index=False)
-    stop_sequence = models.IntegerField()
-    stop_id = models.CharField(max_length=200)
-    stop_name = models.CharField(max_length=200, blank=True)
-    scheduled_arrival = models.DateTimeField(null=True)
-    scheduled_departure = models.DateTimeField(null=True)
-    actual_arrival = models.DateTimeField(null=True)
-    actual_departure = models.DateTimeField(null=True)
-    reported = models.DateTimeField(help_text="The time of the newest frame about it.")
+class Board(models.Model):
+    """The latest forecasts. There is one."""
 
-    class Meta:
-        ordering = ["stop_sequence"]
-        constraints = [models.UniqueConstraint(fields=["trip", "stop_sequence"], name="one_call")]
+    time = models.DateTimeField(null=True)
+    packed = models.BinaryField()
+    last_position = models.BigIntegerField(
+        default=0, help_text="Arrivals and departures are worked out up to this past position."
+    )
 
     def __str__(self) -> str:
-        return self.stop_name or self.stop_id
+        return "board"
+
+
+class Issued(models.Model):
+    """A forecast as it was made live, kept to be scored."""
+
+    service_date = models.CharField(max_length=10)
+    trip_id = models.CharField(max_length=200)
+    from_sequence = models.IntegerField()
+    to_sequence = models.IntegerField()
+    horizon_min = models.IntegerField()
+    time = models.DateTimeField(db_index=True)
+    carried_s = models.FloatField()
+    delay_s = models.FloatField()
+    low_s = models.FloatField()
+    high_s = models.FloatField()
+    actual_s = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["trip_id", "service_date", "from_sequence", "horizon_min"], name="one_issue"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.trip_id}, {self.horizon_min} min ahead"
+
+
+class DelayModel(models.Model):
+    name = models.CharField(max_length=50)
+    trained = models.DateTimeField(default=timezone.now)
+    history_until = models.DateTimeField(help_text="The newest event that there was to try it on.")
+    in_use = models.BooleanField(default=False)
+    verdict = models.TextField()
+    resolution_s = models.FloatField()
+    widths = models.JSONField()
+    method = models.BinaryField()
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.name} of {timezone.localtime(self.trained):%Y-%m-%d %H:%M}"

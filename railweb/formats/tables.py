@@ -14,6 +14,7 @@ from detectors.errors import InputError
 from railweb.formats import cells
 from railweb.formats.dialect import Dialect
 from railweb.formats.files import File, open_bytes, open_text
+from railweb.protocol.base import MAX_NAME_LENGTH
 
 T = TypeVar("T")
 
@@ -61,6 +62,13 @@ class Row:
 
     def text(self, column: str) -> str:
         return self.optional_text(column) or self._present(column, None)
+
+    def name(self, column: str) -> str:
+        """Text that is fit to be an id."""
+        text = self.text(column)
+        if len(text) > MAX_NAME_LENGTH or not text.isprintable():
+            raise self.error(f"{column} is not up to {MAX_NAME_LENGTH} printable characters")
+        return text
 
     def optional_real(self, column: str) -> float | None:
         return self._parsed(column, self._table.parse_number)

@@ -1,8 +1,12 @@
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import click
 
-from railweb.terminal.options import INPUT_FILE
+from railweb.formats.dialect import Dialect
+from railweb.formats.timetable import Timetable
+from railweb.terminal.options import INPUT_FILE, dialect_options
+from railweb.terminal.output import say
 from railweb.terminal.server import open_data_folder
 
 
@@ -27,4 +31,49 @@ def track(geojson: Path, replace: bool) -> None:
     print(f"Imported {len(network.tracks)} tracks, {length_km:.1f} km in all.")
 
 
-IMPORTS = [track]
+@click.command()
+@click.argument("feed", type=click.Path(exists=True, path_type=Path))
+@click.option("--route", multiple=True, help="Take only this route.  [default: all but buses]")
+@dialect_options
+def gtfs(feed: Path, route: tuple[str, ...], dialect: Dialect) -> None:
+    """Load a GTFS timetable, with its stops and shapes, in place of the same agency's last.
+
+    \b
+    Example:
+      railweb import gtfs feed.zip
+    """
+    from railweb.formats.gtfs import read_gtfs
+
+    _save(read_gtfs(feed, dialect, route), replace=True)
+
+
+@click.command()
+@click.argument("files", type=INPUT_FILE, nargs=-1, required=True)
+@click.option("--replace", is_flag=True, help="Also remove the ODPT trains that these files lack.")
+def odpt(files: tuple[Path, ...], replace: bool) -> None:
+    """Load ODPT's JSON of railways, stations and train timetables.
+
+    \b
+    Example:
+      railweb import odpt Railway.json Station.json TrainTimetable.json
+    """
+    from railweb.formats.odpt import read_odpt
+
+    _save(read_odpt(files), replace)
+
+
+def _save(timetable: Timetable, replace: bool) -> None:
+    open_data_folder()
+    from railweb.network.timetable import save_timetable
+
+    save_timetable(timetable, replace)
+    print(f"Imported {len(timetable.trips)} trips and {len(timetable.stops)} stops.")
+    today = datetime.now(UTC).date()
+    last_days = [
+        max([s.last if s.weekdays else date.min, *s.added]) for s in timetable.services.values()
+    ]
+    if timetable.trips and max(last_days, default=date.min) < today:
+        say("This timetable has run out, so none of its trips is due today.")
+
+
+IMPORTS = [track, gtfs, odpt]

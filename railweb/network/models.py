@@ -46,3 +46,38 @@ class Stop(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.id
+
+
+class Service(models.Model):
+    """The days on which some of a timetable's trips run."""
+
+    timetable = models.CharField(max_length=200)
+    key = models.CharField(max_length=200)
+    packed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class Shape(models.Model):
+    timetable = models.CharField(max_length=200)
+    key = models.CharField(max_length=200)
+    points = models.JSONField(help_text="Latitude and longitude.")
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class PlannedTrip(models.Model):
+    timetable = models.CharField(max_length=200)
+    trip_id = models.CharField(max_length=250)
+    service = models.CharField(max_length=200, db_index=True)
+    packed = models.BinaryField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["trip_id", "timetable", "service"], name="one_plan")
+        ]
+
+    def __str__(self) -> str:
+        return self.trip_id

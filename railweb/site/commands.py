@@ -2,13 +2,14 @@ from pathlib import Path
 
 import click
 
+from railweb.delays import commands as delays
 from railweb.maintenance import commands as maintenance
 from railweb.network import commands as network
 from railweb.terminal.options import INPUT_FILE
 from railweb.terminal.server import open_data_folder
 
 
-@click.group("import", commands=[*network.IMPORTS, *maintenance.IMPORTS])
+@click.group("import", commands=[*network.IMPORTS, *delays.IMPORTS, *maintenance.IMPORTS])
 def import_() -> None:
     """Load the railway. Safe to repeat, and works while serving.
 

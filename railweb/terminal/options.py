@@ -25,6 +25,22 @@ class Number(click.FloatRange):
         return number
 
 
+class Greedy(click.Command):
+    """Lets a repeatable option take several values at once: `--fit a.csv b.csv`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        repeatable = {name for p in self.params if p.multiple and p.nargs == 1 for name in p.opts}
+        spread: list[str] = []
+        flag = ""
+        for arg in args:
+            if arg.startswith("-"):
+                flag = arg.partition("=")[0]
+            elif flag in repeatable and spread[-1] != flag:
+                spread.append(flag)
+            spread.append(arg)
+        return super().parse_args(ctx, spread)
+
+
 class Picture(click.Path):
     """A file to draw in, checked before the work and not after it."""
 

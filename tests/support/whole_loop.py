@@ -39,7 +39,7 @@ def every_panel_changes(stack, browser, feeds):
         expect(delays).to_contain_text("No trip is running")
         stack.replay("stop-events", *feeds.stop_events, "--pace", 0)
         expect(delays).to_contain_text(feeds.running_trip)
-        expect(delays).to_contain_text("carried forward")
+        expect(delays).to_contain_text(re.compile("carried forward|recent running"))
         assert all(f["low_s"] <= f["delay_s"] <= f["high_s"] for f in stack.items("forecasts"))
 
         expect(parts).to_contain_text("No open incident")

@@ -1,79 +1,49 @@
-import { Badge } from "../ui/Badge";
-import { byName, delay } from "../ui/format";
+import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
-import { Age } from "../ui/Time";
-import { LATE_S, type StopForecast, type Trip, trips } from "./model";
+import { Link } from "../ui/router";
+import { t } from "../ui/words";
+import { useAccuracy } from "./AccuracyPanel";
+import { absentTrips, getsWorse, isNews, LATE_S, type Trip, trips } from "./model";
+import { TripTable } from "./TripTable";
 
-function Forecast({ stop }: { stop?: StopForecast }) {
-  if (!stop) return null;
-  return (
-    <>
-      {stop.stop_name} {delay(stop.delay_s)}
-      <div class="quiet">
-        {delay(stop.low_s)} to {delay(stop.high_s)}
-      </div>
-    </>
-  );
-}
-
-function TripRow({ trip }: { trip: Trip }) {
-  return (
-    <tr>
-      <th scope="row">{trip.trip_id}</th>
-      <td>{trip.last_stop}</td>
-      <td class="figure">
-        {trip.delay_s >= LATE_S ? (
-          <Badge tone="warning">{delay(trip.delay_s)}</Badge>
-        ) : (
-          delay(trip.delay_s)
-        )}
-      </td>
-      <td class="figure">
-        <Forecast stop={trip.ahead[0]} />
-      </td>
-      <td class="figure">
-        <Forecast stop={trip.ahead.at(-1)} />
-      </td>
-      <td class="figure">
-        <Age time={trip.time} />
-      </td>
-    </tr>
-  );
+function basis(rows: Trip[]): string {
+  const any = (name: Trip["basis"]) => rows.some((trip) => trip.basis === name);
+  if (any("learnt")) return t("Learnt from history");
+  if (any("recent_running")) return t("From recent running");
+  return any("carried_forward") ? t("No history yet: delays are carried forward") : "";
 }
 
 export function DelaysPanel() {
-  const rows = trips.value.toSorted((a, b) => byName(a.trip_id, b.trip_id));
-  const carried = rows.some((trip) => trip.basis === "carried_forward");
+  // In two bands and then by name, so that rows seldom move.
+  const calm = (trip: Trip) => Number(trip.delay_s < LATE_S && !getsWorse(trip));
+  const rows = trips.value
+    .filter(isNews)
+    .sort((a, b) => calm(a) - calm(b) || byName(a.trip_id, b.trip_id));
+  const scored = useAccuracy().at(0);
+  const accuracy =
+    scored &&
+    t("error {error} s, carried forward {carried} s", {
+      error: Math.round(scored.error_s),
+      carried: Math.round(scored.carried_error_s),
+    });
   const hint = (
     <>
-      No trip is running. Send arrivals and departures with <code>railweb agent stop-events</code>.
+      {t("No trip is running. Send arrivals and departures with")}{" "}
+      <code>railweb agent stop-events</code>
     </>
   );
   return (
     <Panel
-      title="Delays"
-      summary={carried && "No history yet: delays are carried forward"}
-      empty={!rows.length && hint}
+      title={t("Delays")}
+      summary={
+        <>
+          {[basis(rows), accuracy].map((words) => words && `${words} · `)}
+          <Link to="/delays">{t("Chart")}</Link>
+        </>
+      }
+      empty={!rows.length && !absentTrips.value.length && hint}
     >
-      <div class="scroll" tabIndex={0}>
-        <table>
-          <thead>
-            <tr>
-              <th>Trip</th>
-              <th>Last at</th>
-              <th class="figure">Delay</th>
-              <th class="figure">Next stop</th>
-              <th class="figure">Last stop</th>
-              <th class="figure">Age</th>
-            </tr>
-          </thead>
-          <tbody>
-            {rows.map((trip) => (
-              <TripRow key={trip.id} trip={trip} />
-            ))}
-          </tbody>
-        </table>
-      </div>
+      <TripTable rows={rows} absent={absentTrips.value} />
     </Panel>
   );
 }

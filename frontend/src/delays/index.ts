@@ -1,4 +1,5 @@
 import type { Route } from "../ui/router";
+import { DelaysPage } from "./DelaysPage";
 
 export { DelaysPanel as Overview } from "./DelaysPanel";
-export const ROUTES: Route[] = [];
+export const ROUTES: Route[] = [[/^\/delays$/, DelaysPage]];

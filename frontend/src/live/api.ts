@@ -1,5 +1,7 @@
 /** Calls to `/api/v1`, as the signed-in user. */
+import { useComputed } from "@preact/signals";
 import { useEffect, useState } from "preact/hooks";
+import { nowMs } from "./store";
 
 export type Role = "viewer" | "dispatcher" | "maintainer" | "administrator";
 
@@ -38,10 +40,18 @@ export async function call<T>(path: string, method = "GET", body?: unknown): Pro
 /** A socket cannot tell a dead server from an ended session, but a request can. */
 export const signInIfNeeded = () => call("feeds?limit=1").catch(() => undefined);
 
-/** Fetches `path`, and again whenever `revision` changes. The last answer stays meanwhile. */
-export function useFetched<T>(path: string, revision?: unknown): { data?: T; error?: string } {
+/** A number that changes every so often, without drawing the view again in between. */
+export const useTick = (everyS: number) =>
+  useComputed(() => Math.floor(nowMs.value / 1000 / everyS)).value;
+
+/** Fetches `path`, if there is one, and again whenever `revision` changes. The last answer stays. */
+export function useFetched<T>(
+  path: string | false | undefined,
+  revision?: unknown,
+): { data?: T; error?: string } {
   const [state, setState] = useState<{ data?: T; error?: string }>({});
   useEffect(() => {
+    if (!path) return;
     let wanted = true;
     call<T>(path).then(
       (data) => wanted && setState({ data }),

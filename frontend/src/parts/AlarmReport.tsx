@@ -1,6 +1,5 @@
 import { useState } from "preact/hooks";
-import { useFetched } from "../live/api";
-import { nowMs } from "../live/store";
+import { useFetched, useTick } from "../live/api";
 import { duration } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { t } from "../ui/words";
@@ -27,7 +26,7 @@ function Listing({ heading, items }: { heading: string; items: string[] }) {
 
 export function AlarmReport() {
   const [hours, setHours] = useState(24);
-  const minute = Math.floor(nowMs.value / 60_000);
+  const minute = useTick(60);
   const { data, error } = useFetched<Report>(`alarms/report?hours=${hours}`, minute);
   const span = (
     <select

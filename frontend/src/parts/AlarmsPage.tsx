@@ -1,6 +1,5 @@
 import { useState } from "preact/hooks";
-import { type Page, useFetched } from "../live/api";
-import { nowMs } from "../live/store";
+import { type Page, useFetched, useTick } from "../live/api";
 import { Panel } from "../ui/Panel";
 import { useQuery } from "../ui/router";
 import { clock } from "../ui/Time";
@@ -25,10 +24,7 @@ function AlarmSearch() {
   const [{ offset, until }, setPage] = useState({ offset: 0, until: "" });
   const query = new URLSearchParams({ search, limit: `${PAGE_ROWS}`, offset: `${offset}` });
   if (offset) query.set("until", until);
-  const { data, error } = useFetched<Page<Alarm>>(
-    `alarms?${query}`,
-    Math.floor(nowMs.value / 10_000),
-  );
+  const { data, error } = useFetched<Page<Alarm>>(`alarms?${query}`, useTick(10));
   const turn = (rows: number) => () =>
     setPage({ offset: offset + rows, until: offset ? until : (data?.items[0]?.time ?? "") });
   return (

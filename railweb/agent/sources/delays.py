@@ -9,12 +9,13 @@ from railweb.agent.options import link_options, replay_options
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source
 from railweb.formats.dialect import Dialect
+from railweb.formats.gtfs import read_gtfs
 from railweb.formats.stop_events import read_stop_events
+from railweb.formats.timetable import Timetable
+from railweb.formats.vehicles import read_vehicles
 from railweb.protocol.base import Data
-from railweb.protocol.delays import StopEvent
+from railweb.protocol.delays import TIMES, StopEvent
 from railweb.terminal.options import INPUT_FILE, dialect_options
-
-TIMES = ("scheduled_arrival", "scheduled_departure", "actual_arrival", "actual_departure")
 
 
 def as_they_happened(calls: Iterable[StopEvent]) -> list[tuple[datetime, StopEvent]]:
@@ -38,7 +39,8 @@ def as_they_happened(calls: Iterable[StopEvent]) -> list[tuple[datetime, StopEve
 
 
 def moved(call: Data, shift: timedelta) -> Data:
-    assert isinstance(call, StopEvent)
+    if not isinstance(call, StopEvent):
+        return call
     times = {name: time + shift for name in TIMES if (time := getattr(call, name))}
     days = timedelta(days=round(shift / timedelta(days=1)))
     return replace(call, service_date=call.service_date + days, **times)
@@ -60,4 +62,48 @@ def stop_events(table: Path, source: str, dialect: Dialect, replay: Replay) -> l
     return [replay.frames(source, lambda: events, moved)]
 
 
-COMMANDS = [stop_events]
+def timetable_of(trip_id: str, time: datetime, timetable: Timetable) -> list[StopEvent]:
+    """The calls of that trip, on the service day that is nearest."""
+    names = {stop.id: stop.name for stop in timetable.stops}
+    days = [time.date() + timedelta(days=n) for n in range(-2, 2)]
+    runs = [
+        trip.on(day, names)
+        for trip in timetable.trips
+        if trip.trip_id == trip_id and (service := timetable.services.get(trip.service_id))
+        for day in filter(service.runs_on, days)
+    ]
+    run = min(runs, key=lambda run: run.apart_s(time.timestamp()), default=None)
+    return StopEvent.timetable_of(run) if run else []
+
+
+@click.command()
+@click.argument("log", type=INPUT_FILE)
+@click.option("--gtfs", type=INPUT_FILE, help="The log's timetable, to be moved in time with it.")
+@link_options
+@dialect_options
+@replay_options
+def vehicles(
+    log: Path, gtfs: Path | None, source: str, dialect: Dialect, replay: Replay
+) -> list[Source]:
+    """Replay the positions of many trains: time, trip_id, latitude, longitude.
+
+    \b
+    Example:
+      railweb agent vehicles positions.csv --gtfs feed.zip --until 2026-01-05T17:00 --pace 60
+    """
+    timetable = read_gtfs(gtfs, Dialect()) if gtfs else Timetable("")
+    sent: list[tuple[datetime, str, Data]] = []
+    last_seen: dict[str | None, datetime] = {}
+    for time, vehicle, fix in sorted(read_vehicles(log, dialect), key=lambda row: row[0]):
+        if replay.covers(time):
+            if fix.trip_id not in last_seen or time - last_seen[fix.trip_id] > timedelta(hours=6):
+                sent += [
+                    (time, source, e) for e in timetable_of(fix.trip_id or "", time, timetable)
+                ]
+            last_seen[fix.trip_id] = time
+            sent.append((time, vehicle, fix))
+    frames = replay.frames(source, lambda: ((time, data) for time, _, data in sent), moved)
+    return [(replace(frame, source=row[1]) for frame, row in zip(frames, sent, strict=True))]
+
+
+COMMANDS = [stop_events, vehicles]

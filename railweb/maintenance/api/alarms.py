@@ -6,7 +6,7 @@ from typing import Annotated
 from django.db.models import F, Max, Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
-from ninja import Field, Query, Router, Schema
+from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
 from detectors.alarms.events import AlarmEvent
@@ -55,7 +55,7 @@ def alarms(
 
 @router.get("/alarms/report", response=Report)
 def alarm_report(
-    request: HttpRequest, hours: Query[Annotated[int, Field(ge=1, le=31 * 24)]] = 24
+    request: HttpRequest, hours: Annotated[int, Field(ge=1, le=31 * 24)] = 24
 ) -> Report:
     """The load of the last `hours`: alarms in ten minutes, floods, standing alarms, chatterers."""
     now = timezone.now()

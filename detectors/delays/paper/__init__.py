@@ -1,0 +1,1 @@
+"""Haruta's forecast of station delays with neural networks, as published."""

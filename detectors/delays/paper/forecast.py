@@ -1,0 +1,109 @@
+"""Training the paper's networks, and reading a train's forecast off their table."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import torch
+
+from detectors.arrays import Bools, Floats, Ints
+from detectors.delays.calls import Calls, Origins, either
+from detectors.delays.cases import all_origins
+from detectors.delays.form import Traffic
+from detectors.delays.method import Delays, Progress, with_rough_range
+from detectors.delays.paper.networks import INPUT_MIN, OUTPUT_MIN, Network, loss, rarity
+from detectors.delays.paper.stations import Stations
+from detectors.delays.projection import Projection
+from detectors.delays.simple import carried_s
+
+EPOCHS = 10
+MIN_STEPS = 1000
+BATCH = 128
+MAX_WINDOWS = 50_000
+FURTHEST_MIN = 45  # beyond this, the last minute is held
+
+
+@dataclass(frozen=True)
+class Published:
+    kind: str  # fnn, elm or lstm
+    per_direction: bool
+    stations: Stations
+    parameters: list[dict[str, Floats]]  # a network for each group of stations
+
+    @classmethod
+    def fit(
+        cls,
+        kind: str,
+        per_direction: bool,
+        weighted: bool,
+        calls: Calls,
+        seed: int,
+        progress: Progress,
+    ) -> "Published":
+        torch.set_num_threads(1)
+        torch.manual_seed(seed)
+        stations, parameters = Stations.of(calls), []
+        table_min, windows = map(torch.from_numpy, _windows(stations, calls, seed))
+        steps = max(EPOCHS * len(windows) // BATCH, MIN_STEPS)
+        for group in _groups(stations, per_direction):
+            table, network = table_min[:, torch.from_numpy(group)], Network(kind, int(group.sum()))
+            weights = rarity(table) if weighted else torch.ones_like(rarity(table))
+            optimiser = torch.optim.Adam(p for p in network.parameters() if p.requires_grad)
+            schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, steps)
+            for _ in progress(range(steps), f"Training the {kind.upper()}", steps):
+                batch = table[windows[torch.randint(len(windows), (BATCH,))]]
+                optimiser.zero_grad()
+                loss(network(batch[:, :INPUT_MIN]), batch[:, INPUT_MIN:], weights).backward()
+                optimiser.step()
+                schedule.step()
+            parameters.append({name: p.numpy().copy() for name, p in network.state_dict().items()})
+        return cls(kind, per_direction, stations, parameters)
+
+    @cached_property
+    def _networks(self) -> list[tuple[Bools, Network]]:
+        torch.set_num_threads(1)
+        groups = _groups(self.stations, self.per_direction)
+        networks = [Network(self.kind, int(group.sum())) for group in groups]
+        for network, parameters in zip(networks, self.parameters, strict=True):
+            network.load_state_dict({name: torch.tensor(p) for name, p in parameters.items()})
+        return list(zip(groups, networks, strict=True))
+
+    def table_ahead_min(self, past_min: Floats, minutes: int) -> Floats:
+        ahead_min = np.empty((len(past_min), minutes, past_min.shape[2]))
+        for group, network in self._networks:
+            ahead_min[..., group] = network.recur(torch.from_numpy(past_min[..., group]), minutes)
+        return ahead_min
+
+    def forecast(self, traffic: Traffic, origins: Origins, way: Projection) -> Delays:
+        """Each station's forecast, for the minute in which the present delay brings the train."""
+        calls, now_s = traffic.calls, origins.now_s
+        minutes, row = np.unique((now_s // 60).astype(int), return_inverse=True)
+        needed, back = np.unique(
+            minutes[:, None] + np.arange(1 - INPUT_MIN, 1), return_inverse=True
+        )
+        ahead_min = self.table_ahead_min(self.stations.table_min(calls, needed)[back], FURTHEST_MIN)
+        carried, column = carried_s(calls, origins, way), self.stations.columns(calls)[way.calls]
+        step = either((calls.due_in_s[way.calls] + carried) // 60 - minutes[row, None], 0)
+        read_min = ahead_min[row[:, None], step.clip(1, FURTHEST_MIN).astype(int) - 1, column]
+        return with_rough_range(np.where(column >= 0, read_min * 60, carried), way)
+
+    def table_errors_s(self, calls: Calls) -> Floats:
+        """What the paper scores: the error of each cell of the next minutes."""
+        table_min, windows = _windows(self.stations, calls, seed=0)
+        seen_min = table_min[windows[:: max(len(windows) // 10_000, 1)]]
+        ahead_min = self.table_ahead_min(seen_min[:, :INPUT_MIN], OUTPUT_MIN)
+        return 60 * (ahead_min - seen_min[:, INPUT_MIN:]).ravel()
+
+
+def _groups(stations: Stations, per_direction: bool) -> list[Bools]:
+    lines = stations.lines * per_direction
+    return [lines == line for line in np.unique(lines)]
+
+
+def _windows(stations: Stations, calls: Calls, seed: int) -> tuple[Floats, Ints]:
+    """The table, and rows of it around minutes in which trains ran."""
+    busy = np.unique((all_origins(calls).now_s // 60).astype(int))
+    chosen = np.sort(np.random.default_rng(seed).permutation(busy)[:MAX_WINDOWS])
+    around = chosen[:, None] + np.arange(1 - INPUT_MIN, OUTPUT_MIN + 1)
+    minutes, windows = np.unique(around, return_inverse=True)
+    return stations.table_min(calls, minutes), windows

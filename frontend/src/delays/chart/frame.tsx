@@ -1,0 +1,76 @@
+/** What the time-distance chart and the heat map share: time across, and stops down. */
+import { linear, type Scale, ticks } from "../../charts/scales";
+import { nowMs } from "../../live/store";
+import { Link } from "../../ui/router";
+import { clock } from "../../ui/Time";
+import { t } from "../../ui/words";
+import type { Diagram } from "../model";
+
+export const TOP_PX = 24;
+const NAMES_PX = 130;
+const STEPS_S = [5, 10, 15, 30, 60, 120, 240].map((minutes) => 60 * minutes);
+
+export interface Frame {
+  diagram: Diagram;
+  x: Scale;
+  /** By a stop's index. */
+  y: Scale;
+  left: number;
+  right: number;
+  bottom: number;
+}
+
+const spanS = ({ start, end }: Diagram) =>
+  [Date.parse(start) / 1000, Date.parse(end) / 1000] as const;
+
+export function frameOf(diagram: Diagram, width: number, bottom: number, y: Scale): Frame {
+  const [left, right] = [Math.min(NAMES_PX, width / 4), width - 20];
+  return { diagram, x: linear(spanS(diagram), [left, right]), y, left, right, bottom };
+}
+
+export function TimeAxis({ diagram, x, left, right, bottom }: Frame) {
+  const now = x(nowMs.value / 1000);
+  return (
+    <>
+      {ticks(spanS(diagram), (right - left) / 70, STEPS_S).map((timeS) => (
+        <g key={timeS}>
+          <line class="grid" x1={x(timeS)} x2={x(timeS)} y1={TOP_PX - 8} y2={bottom} />
+          <text class="x-label" x={x(timeS)} y={TOP_PX - 12}>
+            {clock(timeS * 1000)}
+          </text>
+        </g>
+      ))}
+      <line class="now" x1={now} x2={now} y1={TOP_PX - 8} y2={bottom} />
+    </>
+  );
+}
+
+export function StopNames({ diagram, y, left }: Frame) {
+  const letters = Math.floor(left / 7);
+  return (
+    <>
+      {diagram.stops.map(({ stop_id, name }, n) => (
+        <text key={stop_id} class="y-label" x={left - 6} y={y(n)}>
+          <title>{name}</title>
+          {name.length > letters ? `${name.slice(0, letters - 1)}…` : name}
+        </text>
+      ))}
+    </>
+  );
+}
+
+export function IncidentMarks({ diagram, y, right }: Frame) {
+  return (
+    <>
+      {diagram.stops.map(
+        ({ stop_id, name, incident_ids: [first] }, n) =>
+          first && (
+            <Link key={stop_id} to={`/parts/${first}`}>
+              <title>{t("Open incident at {stop}", { stop: name })}</title>
+              <path class="incident-mark" d={`M${right + 10},${y(n) - 7}l7,13h-14z`} />
+            </Link>
+          ),
+      )}
+    </>
+  );
+}

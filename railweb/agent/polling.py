@@ -1,0 +1,77 @@
+"""Fetching a feed again and again, and waiting longer while it fails."""
+
+import gzip
+import http.client
+import io
+import logging
+import time
+import urllib.error
+import urllib.parse
+import urllib.request
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from detectors.errors import InputError
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+MAX_BYTES = 32 * 2**20
+MAX_WAIT_S = 600.0
+
+
+@dataclass(frozen=True)
+class Poll:
+    url: str
+    every_s: float
+    timeout_s: float
+    key: str | None = None
+    key_header: str | None = None  # with none, the key goes in the query
+    key_parameter: str = "api_key"
+
+    def answers(
+        self, read: Callable[[bytes], T], sleep: Callable[[float], None] = time.sleep
+    ) -> Iterator[T]:
+        """For ever, and only what has changed. `read` raises ValueError for a bad answer."""
+        wait_s, last = self.every_s, None
+        host = urllib.parse.urlsplit(self.url).hostname  # the rest may hold a key
+        while True:
+            try:
+                if (content := self._fetch()) != last:
+                    yield read(content)
+                wait_s, last = self.every_s, content
+            except (OSError, ValueError, EOFError, zlib.error, http.client.HTTPException) as error:
+                asked_s = 0
+                if isinstance(error, urllib.error.HTTPError):
+                    if error.code in (401, 403, 404) and last is None:
+                        raise InputError(
+                            f"{host} answered {error}; check the URL and key"
+                        ) from None
+                    retry_after = error.headers.get("Retry-After", "")
+                    asked_s = int(retry_after) if retry_after.isdecimal() else 0
+                wait_s = max(min(max(2 * wait_s, asked_s), MAX_WAIT_S), self.every_s)
+                log.warning("the feed at %s failed (%s); next try in %g s", host, error, wait_s)
+            sleep(wait_s)
+
+    def _fetch(self) -> bytes:
+        url = urllib.parse.urlsplit(self.url)
+        if self.key and not self.key_header:
+            key = urllib.parse.urlencode({self.key_parameter: self.key}, safe=":")
+            url = url._replace(query="&".join(filter(None, [url.query, key])))
+        request = urllib.request.Request(url.geturl(), headers={"User-Agent": "railweb-agent"})
+        if self.key and self.key_header:
+            request.add_unredirected_header(self.key_header, self.key)
+        deadline_s, content = time.monotonic() + self.timeout_s, bytearray()
+        with urllib.request.urlopen(request, timeout=self.timeout_s) as response:
+            while block := response.read1(2**16):
+                content += block
+                if len(content) > MAX_BYTES or time.monotonic() > deadline_s:
+                    raise ValueError(f"over {MAX_BYTES // 2**20} MiB or {self.timeout_s:g} s")
+        # Some servers pack their answer without being asked.
+        packed = content.startswith(b"\x1f\x8b")
+        return (
+            gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES) if packed else bytes(content)
+        )

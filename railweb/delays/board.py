@@ -1,0 +1,76 @@
+"""Forecasting every running train anew, and keeping the result for all who ask."""
+
+import functools
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from detectors.delays.calls import Calls
+from detectors.delays.form import FORM_S, WINDOW_S, Form, Legs, epoch_of
+from detectors.delays.outlook import Moment, Outlook, is_missing
+from railweb.core import hints
+from railweb.core.database import exclusive
+from railweb.core.packing import pack, unpack
+from railweb.core.rows import instant
+from railweb.delays import accuracy
+from railweb.delays.journal import runs_between, stored_runs
+from railweb.delays.models import Board, Trip
+from railweb.delays.training import forecaster_in_use
+
+TO_COME_S = 2 * 3600
+# If the workers stop, forecasts this old are withdrawn rather than shown as live.
+KEEPS = timedelta(minutes=2)
+
+
+@dataclass(frozen=True)
+class Absent:
+    service_date: str
+    trip_id: str
+    route_id: str
+    stop_name: str
+    due_s: float
+    cancelled: bool
+
+
+@dataclass(frozen=True)
+class Standing:
+    time_s: float = 0
+    outlooks: list[Outlook] = field(default_factory=list)
+    absent: list[Absent] = field(default_factory=list)
+
+
+def moment_at(now_s: float) -> Moment:
+    epoch_s = epoch_of(now_s)
+    # The count changes when history is imported, or when a backlog comes in.
+    past = Trip.objects.filter(end__gte=instant(epoch_s - FORM_S), start__lt=instant(epoch_s))
+    form = _form(epoch_s, past.count())
+    return Moment(runs_between(now_s - WINDOW_S, now_s + TO_COME_S), form, now_s)
+
+
+@functools.lru_cache(maxsize=1)
+def _form(epoch_s: float, trips: int) -> Form:
+    return Form.of(Legs.of(Calls.of(stored_runs(epoch_s - FORM_S, epoch_s))), epoch_s)
+
+
+def forecast_all(now: datetime) -> None:
+    now_s, before = now.timestamp(), standing(now)
+    moment = moment_at(now_s)
+    absent = [
+        Absent(*run.key, run.route_id, run.calls[0].name, due_s[0], run.cancelled)
+        for run in moment.all_runs
+        if (run.cancelled or not run.seen_s)
+        and (due_s := run.due_span_s)
+        and (is_missing(run, now_s) or (run.cancelled and now_s < due_s[1]))
+    ]
+    after = Standing(now_s, moment.outlooks(forecaster_in_use()), absent)
+    if not (after.outlooks or after.absent or before.outlooks or before.absent):
+        return
+    with exclusive("board"):
+        Board.objects.get_or_create(pk=1)
+        if Board.objects.exclude(time__gt=now).update(time=now, packed=pack(after)):
+            accuracy.record(moment, before.outlooks, after.outlooks)
+            hints.changed("trips", "absent_trips")
+
+
+def standing(now: datetime) -> Standing:
+    packed = Board.objects.filter(time__gt=now - KEEPS).values_list("packed", flat=True).first()
+    return unpack(packed, Standing) if packed else Standing()

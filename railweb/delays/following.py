@@ -1,0 +1,31 @@
+"""Arrivals and departures from the positions of trains that say which trip they are on."""
+
+from django.db.models import Max
+
+from detectors.delays.progress import see_on_path
+from railweb.delays.journal import open_journal
+from railweb.delays.models import Board
+from railweb.positions.models import PastPosition
+
+BATCH = 3000
+MIN_STEP_S = 2.0  # closer positions add nothing to a time that is good to some seconds
+
+
+def follow_trains() -> bool:
+    """Returns True if positions are left for another turn."""
+    newest = PastPosition.objects.aggregate(id=Max("id"))["id"] or 0
+    if Board.objects.filter(last_position=newest).exists():
+        return False
+    with open_journal() as journal:
+        board, _ = Board.objects.defer("packed").get_or_create(pk=1)
+        fresh = PastPosition.objects.filter(id__gt=board.last_position, id__lte=newest)
+        fields = "time", "id", "trip_id", "lat_deg", "lon_deg"
+        seen = list(fresh.exclude(trip_id=None).order_by("id").values_list(*fields)[:BATCH])
+        for time, _, trip_id, lat_deg, lon_deg in sorted(seen):
+            run = journal.run_near(trip_id, time_s := time.timestamp())
+            if run is None or (run.on_path and time_s < run.on_path.time_s + MIN_STEP_S):
+                continue
+            if path := journal.plan.path_of(run):
+                see_on_path(run, path, time_s, lat_deg, lon_deg)
+        Board.objects.update(last_position=seen[-1][1] if len(seen) == BATCH else newest)
+    return len(seen) == BATCH

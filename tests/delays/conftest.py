@@ -1,0 +1,19 @@
+import pytest
+
+from railweb.core.rows import instant
+from railweb.delays import board
+from railweb.delays.following import follow_trains
+
+
+@pytest.fixture
+def board_at(db, valkey):
+    """Does the workers' jobs at that time, and gives the forecasts by trip."""
+    board._form.cache_clear()
+
+    def forecast(now_s):
+        while follow_trains():
+            pass
+        board.forecast_all(instant(now_s))
+        return {trip.trip_id: trip for trip in board.standing(instant(now_s)).outlooks}
+
+    return forecast

@@ -1,0 +1,82 @@
+import base64
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from detectors.delays import cases
+from detectors.delays.calls import Calls
+from detectors.delays.forecaster import fit
+from railweb.core.rows import instant
+from railweb.delays import board
+from railweb.delays.following import follow_trains
+from railweb.formats.dialect import Dialect
+from railweb.formats.stop_events import gather_runs, read_stop_events
+from railweb.protocol.delays import GtfsRealtime
+from tests.support.frames import frame
+from tests.support.waiting import eventually
+
+TEN_IN_BOSTON_S = 1_707_318_000
+
+
+@pytest.mark.parametrize("line", ["blue", "orange", "red"])
+def test_on_the_mbta_it_is_no_worse_than_the_median_change(recordings, line):
+    events = read_stop_events(recordings / f"delay/mbta/{line}.csv.gz", Dialect())
+    calls = Calls.of(gather_runs(events, Dialect().zone))
+    origins = cases.all_origins(calls)
+    origins = origins[origins.now_s >= TEN_IN_BOSTON_S]
+    default, median = (
+        fit(name, calls.until(TEN_IN_BOSTON_S)).replay(calls, origins)[1]
+        - cases.scored_s(calls, origins)
+        for name in ("default", "median")
+    )
+    assert all(np.nanmean(abs(default), axis=0) <= np.nanmean(abs(median), axis=0))
+
+
+@pytest.mark.parametrize(
+    ("folder", "files", "trips", "trains"),
+    [
+        ("caltrain-2023", ["trip-updates", "vehicle-positions"], 17, 14),
+        ("bart-2019", ["trip-updates", "alerts"], 72, 0),  # the other 19 list a single stop
+    ],
+)
+def test_realtime_snapshots_give_forecasts(
+    recordings, railweb, feed, api, folder, files, trips, trains
+):
+    folder = recordings / "delay/gtfs-rt" / folder
+    railweb("import", "gtfs", folder / "gtfs.zip")
+    messages = [(folder / f"{name}.pb").read_bytes() for name in files]
+    now = instant(GtfsRealtime(messages[0]).parsed().header.timestamp + 30)
+    frames = (frame("gtfs_rt", "a", now, message=base64.b64encode(m).decode()) for m in messages)
+    assert feed(*frames)["rejected"] == []
+    follow_trains()
+    board.forecast_all(now)
+    outlooks = board.standing(now).outlooks
+    assert len(outlooks) >= trips
+    assert np.median([abs(trip.ahead[0].delay_s) for trip in outlooks]) < 180
+    assert api("viewer").get("trains")["count"] == trains
+
+
+def test_every_odpt_file_loads(recordings, railweb, db, valkey):
+    files = sorted((recordings / "delay/odpt").iterdir())
+    assert "759 trips and 149 stops" in railweb("import", "odpt", *files).stdout
+
+
+def test_a_day_of_caltrain_positions_yields_trains_and_forecasts(recordings, stack, browser):
+    log, gtfs = (recordings / "delay/caltrain" / name for name in ("positions.csv.gz", "gtfs.zip"))
+    stack.run("import", "gtfs", gtfs)
+    day = "--since", "2024-10-16T04:00-07:00", "--until", "2024-10-16T17:30-07:00"
+    stack.replay("vehicles", log, "--gtfs", gtfs, *day, "--pace", 0)
+
+    def fresh_trips():
+        trains = {train["trip_id"] for train in stack.items("trains") if not train["stale"]}
+        return [trip for trip in stack.items("trips") if trip["trip_id"] in trains]
+
+    trips = eventually(lambda: len(found := fresh_trips()) >= 6 and found)
+    assert np.median([abs(trip["delay_s"]) for trip in trips]) < 300
+    with stack.page(browser, "viewer") as page:
+        delays = page.get_by_role("region", name="Delays")
+        delays.get_by_role("link", name=trips[0]["trip_id"], exact=True).click()
+        expect(page.get_by_role("group", name="Time-distance chart")).to_be_visible()
+        page.get_by_role("button", name="5 min").click()
+        expect(page.get_by_role("region", name="What if")).to_contain_text("up to +5:00 more")
