@@ -24,16 +24,18 @@ from detectors.crossing.sound_map import (
 SWEEPS_HZ = tuple(np.geomspace(0.3, 9, 20))  # v / L
 REACH_S = 2.0  # a curve is followed this far either side of its middle
 STRETCHES, POINTS_A_STRETCH = 6, 8
-MIN_FIT = 0.07
+MIN_FIT = 0.06
 MIN_ROWS = 3.5  # a curve that swings less than this either way is no wider than a fixed source
-# Curves of one direction that are closer than this are the axles of one vehicle.
-HEADWAY_S = 1.0
+# Curves of one direction are the axles of one vehicle if they are this close: in lane distances,
+# but within these times.
+WHEELBASE = 1.3
+MIN_HEADWAY_S, MAX_HEADWAY_S = 1.0, 2.0
 
 _SENSES = (1, -1)
 
 
 @dataclass(frozen=True)
-class Curves:
+class Templates:
     """Rising curves, as points of shape (curves, points); a falling one is the mirror image."""
 
     sweep_hz: Floats
@@ -42,20 +44,24 @@ class Curves:
     columns: Ints  # from the curve's middle
 
 
-def _curves(spans: tuple[float, ...], sweeps_hz: tuple[float, ...]) -> Curves:
+def _widest_rad(sweep_hz: Floats | float) -> Floats:
+    return np.minimum(np.arctan(sweep_hz * REACH_S), np.radians(60))
+
+
+def _templates(spans: tuple[float, ...], sweeps_hz: tuple[float, ...]) -> Templates:
     span, sweep_hz = (grid.reshape(-1, 1) for grid in np.meshgrid(spans, sweeps_hz))
-    widest = np.minimum(np.arctan(sweep_hz * REACH_S), np.radians(60))
+    widest = _widest_rad(sweep_hz)
     angles = widest * np.linspace(-1, 1, STRETCHES * POINTS_A_STRETCH)
     columns = np.rint(np.tan(angles) / sweep_hz / COLUMN_S).astype(int)
     rows = np.rint(span * np.sin(np.arctan(columns * COLUMN_S * sweep_hz))).astype(int)
     wide = (span * np.sin(widest)).ravel() >= min(MIN_ROWS, 0.7 * max(spans))
-    return Curves(sweep_hz[wide, 0], span[wide, 0], rows[wide], columns[wide])
+    return Templates(sweep_hz[wide, 0], span[wide, 0], rows[wide], columns[wide])
 
 
-_all_curves = functools.cache(_curves)
+_all_templates = functools.cache(_templates)
 
 
-def _stretches(fit: Floats, curves: Curves, sense: int, first: int, count: int) -> Floats:
+def _stretches(fit: Floats, curves: Templates, sense: int, first: int, count: int) -> Floats:
     """Shape (curves, stretches, times), for `count` times from the column `first`."""
     runs = sliding_window_view(fit, count, axis=1)
     points = runs[len(fit) // 2 + sense * curves.rows, first + curves.columns]
@@ -74,35 +80,54 @@ def _stretches(fit: Floats, curves: Curves, sense: int, first: int, count: int) 
 
 
 @dataclass
-class Candidate:
+class Curve:
     time_s: float
     sense: int
     fit: float
     span: float
     sweep_hz: float
 
+    @property
+    def tip(self) -> float:
+        """How many rows from the middle it was followed."""
+        return float(self.span * np.sin(_widest_rad(self.sweep_hz)))
+
+    @property
+    def clear_s(self) -> float:
+        """When another vehicle can follow."""
+        return self.time_s + min(max(WHEELBASE / self.sweep_hz, MIN_HEADWAY_S), MAX_HEADWAY_S)
+
 
 @dataclass
 class CurveFinder:
-    waiting: list[Candidate] = field(default_factory=list)  # until nothing better can follow
+    waiting: list[Curve] = field(default_factory=list)  # until nothing better can follow
+    spans: list[float] = field(default_factory=list)  # of the last few curves
 
-    def take(self, heard: SoundMap, geometry: Geometry) -> list[Vehicle]:
+    def likely_spans(self, geometry: Geometry) -> tuple[float, ...]:
+        """If no spacing was given, the traffic shows it."""
+        if geometry.spacing_m or len(self.spans) < 3:
+            return geometry.spans
+        usual = np.median(self.spans)
+        return tuple(span for span in geometry.spans if 0.85 < span / usual < 1.15)
+
+    def take(self, heard: SoundMap, geometry: Geometry) -> list[Curve]:
         first = KEPT_COLUMNS - round(REACH_S / COLUMN_S) - COLUMNS_A_STEP
         middle = geometry.middle_row
         if (heard.fit[middle - 1 : middle + 2, first : first + COLUMNS_A_STEP] > MIN_FIT).any():
             for sense in _SENSES:
                 self._seek(heard, geometry, sense, first)
-        due_s = heard.time_s(first + COLUMNS_A_STEP) - HEADWAY_S
-        due = [candidate for candidate in self.waiting if candidate.time_s <= due_s]
-        self.waiting = [candidate for candidate in self.waiting if candidate.time_s > due_s]
-        return [_vehicle(candidate, heard, geometry) for candidate in due]
+        due_s = heard.time_s(first + COLUMNS_A_STEP)
+        due = [curve for curve in self.waiting if curve.clear_s <= due_s]
+        self.waiting = [curve for curve in self.waiting if curve.clear_s > due_s]
+        self.spans = [*self.spans, *(curve.span for curve in due)][-15:]
+        return due
 
     def _seek(self, heard: SoundMap, geometry: Geometry, sense: int, first: int) -> None:
-        curves = _all_curves(geometry.spans, SWEEPS_HZ)
+        curves = _all_templates(geometry.spans, SWEEPS_HZ)
         means = _stretches(heard.fit, curves, sense, first, COLUMNS_A_STEP)
         fits = np.where(means.min(axis=1) >= MIN_FIT, means.mean(axis=1), 0)
         curve, column = np.unravel_index(fits.argmax(), fits.shape)
-        found = Candidate(
+        found = Curve(
             heard.time_s(first + int(column)),
             sense,
             float(fits[curve, column]),
@@ -112,16 +137,17 @@ class CurveFinder:
         rivals = [
             rival
             for rival in self.waiting
-            if rival.sense == sense and found.time_s - rival.time_s < HEADWAY_S
+            if rival.sense == sense and found.time_s < rival.clear_s
         ]
         if found.fit > max((rival.fit for rival in rivals), default=0):
             self.waiting = [*(c for c in self.waiting if c not in rivals), found]
 
 
-def _vehicle(found: Candidate, heard: SoundMap, geometry: Geometry) -> Vehicle:
+def vehicle_of(found: Curve, heard: SoundMap, geometry: Geometry) -> Vehicle:
     speed_mps = None
     if geometry.spacing_m and geometry.road_m:
-        finer = _curves((found.span,), tuple(found.sweep_hz * np.geomspace(0.8, 1.25, 23)))
+        # Finer in speed, and at just the spacing that was given.
+        finer = _templates(geometry.spans[1:2], tuple(found.sweep_hz * np.geomspace(0.8, 1.25, 23)))
         means = _stretches(heard.fit, finer, found.sense, heard.column(found.time_s) - 2, 5)
         sweep_hz = finer.sweep_hz[means.mean(axis=1).max(axis=1).argmax()]
         speed_mps = float(sweep_hz * geometry.road_m[found.sense < 0])

@@ -19,6 +19,7 @@ from detectors.crossing.texture_model import TextureModel
 Model = TextureModel | paper.PaperModel
 
 TRAIN_MARGIN_S = 1.0  # curves this near to a passage are the train's own bogies
+TRAIN_FADES_S = 6.0
 
 
 @dataclass
@@ -104,7 +105,9 @@ class Listener:
             columns = correlate(step, self.geometry)
             if fault not in (None, "clipped"):
                 columns[:] = np.nan
-            vehicles = self.road.take(columns, self.geometry, self.texture.levels_db)
+            gone_s = now_s - self.last_passage.end_s if self.last_passage else np.inf
+            is_open = not self.trains.passing and gone_s > TRAIN_FADES_S
+            vehicles = self.road.take(columns, self.geometry, self.texture.levels_db, is_open)
             delay_s = self.road.map.loudest_delay_s()
 
         self.score, rise_db = None, np.nan

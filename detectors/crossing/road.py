@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from detectors.arrays import Floats
-from detectors.crossing.curves import HEADWAY_S, REACH_S, CurveFinder
+from detectors.crossing.curves import MAX_HEADWAY_S, REACH_S, Curve, CurveFinder, vehicle_of
 from detectors.crossing.events import Vehicle
 from detectors.crossing.sound_map import COLUMNS_A_STEP, Geometry, SoundMap
 from detectors.crossing.spectra import STEP_S
 from detectors.crossing.standing import StandingTracker
 
+OWN_CURVE_S = 2.5
 SWELL_STEPS = 5  # either side of the loudest
 SWELL_DB = 3.0
 
@@ -20,30 +21,54 @@ class Road:
     map: SoundMap = field(default_factory=SoundMap)
     curves: CurveFinder = field(default_factory=CurveFinder)
     standing: StandingTracker = field(default_factory=StandingTracker)
-    passed: list[Vehicle] = field(default_factory=list)  # the last few
-    has_delay: bool = False
+    recent: list[Curve] = field(default_factory=list)
+    held: list[Vehicle] = field(default_factory=list)  # until it is clear that they did not stop
+    last_stopped: Vehicle | None = None
 
-    def take(self, columns: Floats, geometry: Geometry, levels_db: Floats) -> list[Vehicle]:
-        self.map = self.map.extended(columns)
-        passed = self.curves.take(self.map, geometry)
-        self.passed = [*self.passed, *passed][-8:]
-        self.has_delay |= bool(passed or geometry.spacing_m)
-        gone = self.standing.take(self.map, geometry, float(levels_db[-1]), self.passed)
-        return [*passed, *filter(None, [gone, self._swell(levels_db)])]
+    def take(
+        self, columns: Floats, geometry: Geometry, levels_db: Floats, is_open: bool
+    ) -> list[Vehicle]:
+        """While a train is passing, the road is not open: nothing new can stop on it."""
+        self._extend(columns, geometry)
+        gone = self.standing.follow(self.map, float(levels_db[-1]))
+        if not is_open:
+            self.standing.line_steps = 0
+        elif not self.standing.vehicle:
+            spans, curves = self.curves.likely_spans(geometry), self.recent + self.curves.waiting
+            self.standing.seek(self.map, spans, geometry.zone_deg, levels_db, curves)
+        self.last_stopped = self.standing.vehicle or gone or self.last_stopped
+        passed = [] if self.standing.is_undecided else self._release()
+        swell = None if self.recent or geometry.spacing_m else self._swell(levels_db)
+        return [*passed, *filter(None, [gone, swell])]
 
     def finish(self, geometry: Geometry) -> list[Vehicle]:
-        found = list(filter(None, [self.standing.finish()]))
         if self.map.end_s:
-            for _ in range(round((REACH_S + HEADWAY_S) / STEP_S)):
-                self.map = self.map.extended(np.full_like(self.map.fit[:, :COLUMNS_A_STEP], np.nan))
-                found += self.curves.take(self.map, geometry)
-        return found
+            for _ in range(round((REACH_S + MAX_HEADWAY_S) / STEP_S)):
+                self._extend(np.full_like(self.map.fit[:, :COLUMNS_A_STEP], np.nan), geometry)
+        return [*self._release(), *filter(None, [self.standing.finish()])]
+
+    def _extend(self, columns: Floats, geometry: Geometry) -> None:
+        self.map = self.map.extended(columns)
+        curves = self.curves.take(self.map, geometry)
+        self.recent = [*self.recent, *curves][-8:]
+        self.held += [vehicle_of(curve, self.map, geometry) for curve in curves]
+
+    def _release(self) -> list[Vehicle]:
+        """A vehicle that stops is counted once, and not also as it comes and as it goes."""
+        passed, stopped, self.held = self.held, self.last_stopped, []
+        return [
+            vehicle
+            for vehicle in passed
+            if not stopped
+            or vehicle.direction != stopped.direction
+            or min(abs(vehicle.time_s - s) for s in (stopped.start_s, stopped.end_s)) > OWN_CURVE_S
+        ]
 
     def _swell(self, levels_db: Floats) -> Vehicle | None:
         """Microphones at one spot hear no delay, and a vehicle only as a swell of sound."""
         steps = 2 * SWELL_STEPS + 1
         levels_db = levels_db[-steps:]
-        if self.has_delay or len(levels_db) < steps or levels_db.argmax() != SWELL_STEPS:
+        if len(levels_db) < steps or levels_db.argmax() != SWELL_STEPS:
             return None
         around_db = max(levels_db[:SWELL_STEPS].min(), levels_db[SWELL_STEPS:].min())
         fit = self.map.fit[:, -steps * COLUMNS_A_STEP :]

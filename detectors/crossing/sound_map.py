@@ -16,6 +16,7 @@ DELAY_STEP_S = 1 / 16_000
 MIN_SPACING_M, MAX_SPACING_M = 0.1, 2.0
 # With no spacing given, all of these are tried.
 SPACINGS_M = tuple(np.geomspace(0.15, 1.05, 17))
+SLACK = (0.92, 1.0, 1.06)  # for the weather, the tape measure and a road that is not quite parallel
 
 # The low-pass filter. It also turns the lowest sound down, which has no direction to speak of.
 _FILTER = np.interp(FREQUENCIES_HZ, [0, 1000, 2500, 3500], [0, 1, 1, 0])
@@ -34,7 +35,7 @@ class Geometry:
     @property
     def spans(self) -> tuple[float, ...]:
         """The largest delays that may occur, in rows of the map."""
-        spacings_m = (self.spacing_m,) if self.spacing_m else SPACINGS_M
+        spacings_m = [self.spacing_m * slack for slack in SLACK] if self.spacing_m else SPACINGS_M
         return tuple(spacing_m / SOUND_MPS / DELAY_STEP_S for spacing_m in spacings_m)
 
     @property

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from detectors.arrays import Floats, Ints
+from detectors.crossing.curves import Curve
 from detectors.crossing.events import Vehicle, direction_of
 from detectors.crossing.sound_map import (
     COLUMN_S,
@@ -22,13 +23,17 @@ from detectors.crossing.sound_map import (
 from detectors.crossing.spectra import STEP_S
 
 LINE_STEPS = 5
-MIN_LINE_FIT = 0.1
-MIN_ARRIVAL_FIT = 0.1
+NEW_LINE_STEPS = 8
+CLEAR_ROWS = 4  # a curve that gets this far past the line is not the line's
+MIN_LINE_FIT = 0.07
+MIN_ARRIVAL_FIT = 0.07
+MIN_ARRIVAL_SHARE = 0.4  # of the line's fit, as both are one vehicle's sound
 # The way still to go, in lane distances, is (time to go / T) ** power: braking, or a dead stop.
 APPROACHES = tuple(itertools.product(np.geomspace(0.25, 4, 13), (1, 1.4, 2)))
 STRETCHES, POINTS_A_STRETCH = 4, 6
+FADING_DB = 2.0  # a line that fades faster is something going straight away, such as a train
 GONE_AFTER_S = 1.5
-DROWNED_DB = 4.0  # while something this much louder sounds, a missing line proves little
+DROWNED_DB = 2.0  # while something this much louder sounds, a missing line proves little
 MAX_DROWNED_S = 15.0
 
 
@@ -40,74 +45,96 @@ class StandingTracker:
     missing_s: float = 0.0
     line_steps: int = 0
 
-    def take(
-        self, heard: SoundMap, geometry: Geometry, level_db: float, passed: Sequence[Vehicle]
-    ) -> Vehicle | None:
-        """Returns the vehicle once it has gone. `passed` are those known to have driven on."""
-        steps = heard.fit[:, -LINE_STEPS * COLUMNS_A_STEP :].reshape(-1, LINE_STEPS, COLUMNS_A_STEP)
-        fits = steps.mean(axis=2)
+    def follow(self, heard: SoundMap, level_db: float) -> Vehicle | None:
+        """Returns the vehicle once it has gone."""
         if not self.vehicle:
-            self._seek(heard, geometry, fits, passed)
-            self.level_db = level_db
-        elif fits[self.row - 1 : self.row + 2, -1].max() >= MIN_LINE_FIT:
+            return None
+        line = heard.fit[self.row - 1 : self.row + 2, -COLUMNS_A_STEP:]
+        if line.mean(axis=1).max() >= MIN_LINE_FIT:
             self.vehicle.end_s, self.missing_s = heard.end_s, 0
             self.level_db = min(self.level_db + 0.2, level_db)
-        else:
-            drowned = level_db > self.level_db + DROWNED_DB
-            self.missing_s += STEP_S * (GONE_AFTER_S / MAX_DROWNED_S if drowned else 1)
-            if self.missing_s >= GONE_AFTER_S:
-                return self.finish()
-        return None
+            return None
+        drowned = level_db > self.level_db + DROWNED_DB
+        self.missing_s += STEP_S * (GONE_AFTER_S / MAX_DROWNED_S if drowned else 1)
+        return self.finish() if self.missing_s >= GONE_AFTER_S else None
 
     def finish(self) -> Vehicle | None:
         gone, self.vehicle, self.missing_s, self.line_steps = self.vehicle, None, 0, 0
         return gone
 
-    def _seek(
-        self, heard: SoundMap, geometry: Geometry, fits: Floats, passed: Sequence[Vehicle]
+    def seek(
+        self,
+        heard: SoundMap,
+        spans: tuple[float, ...],
+        zone_deg: float,
+        levels_db: Floats,
+        curves: Sequence[Curve],
     ) -> None:
-        middle = geometry.middle_row
-        reach = int(geometry.spans[-1] * np.sin(np.radians(geometry.zone_deg)))
-        lines = fits[middle - reach : middle + reach + 1].min(axis=1)
-        row = middle - reach + int(lines.argmax())
-        is_line = lines.max() >= MIN_LINE_FIT
-        self.line_steps = (self.line_steps * (abs(row - self.row) <= 1) + 1) * bool(is_line)
-        self.row = row
-        # An old line has no arrival left on the map, and a curve must have had time to go on.
-        if self.line_steps not in (3, 6):
+        """One of the recent `curves` may show that what seemed to arrive drove on."""
+        middle, zone = len(heard.fit) // 2, float(np.sin(np.radians(zone_deg)))
+        line = self._new_line(heard, int(spans[-1] * zone), levels_db)
+        if line is None:
             return
-        for sense in (1, -1):
-            stop_s = _stop_s(heard, geometry, row - middle, sense)
-            drove_on = stop_s is not None and any(
-                vehicle.direction == direction_of(sense) and abs(vehicle.time_s - stop_s) < 1.5
-                for vehicle in passed
+        row = self.row - middle
+        in_zone = tuple(span for span in spans if abs(row) <= span * zone)
+        arrivals = [(*_arrival(heard, in_zone, row, sense), sense) for sense in (1, -1)]
+        for fit, stop_s, sense in sorted(arrivals):
+            drove_on = any(
+                curve.sense == sense
+                and abs(curve.time_s - stop_s) < 2
+                and curve.tip > sense * row + CLEAR_ROWS
+                for curve in curves
             )
-            if stop_s is not None and not drove_on:
+            if fit > MIN_ARRIVAL_SHARE * line and not drove_on:
                 self.vehicle = Vehicle(stop_s, heard.end_s, direction_of(sense), stopped=True)
+                self.level_db = float(levels_db[-LINE_STEPS:].min())
+
+    def _new_line(self, heard: SoundMap, reach: int, levels_db: Floats) -> float | None:
+        """The fit of the best line within `reach` rows of the middle, if it is new and steady."""
+        first = len(heard.fit) // 2 - reach
+        zone = np.maximum(heard.percent[first : first + 2 * reach + 1], -10) * np.float32(0.01)
+        steps = zone.reshape(len(zone), -1, COLUMNS_A_STEP).mean(axis=2)
+        # Passing traffic may hide the line for a moment.
+        lines = np.minimum(np.sort(steps[:, -LINE_STEPS:])[:, 1], steps[:, -1])
+        best = int(lines.argmax())
+        is_same = abs(first + best - self.row) <= 1
+        self.line_steps = (self.line_steps * is_same + 1) * bool(lines[best] >= MIN_LINE_FIT)
+        self.row = first + best
+        was_there = np.sort(steps[best, :LINE_STEPS])[1] >= MIN_LINE_FIT
+        # A curve must have had time to go on, and an old line has no arrival left on the map.
+        if was_there or not 2 <= self.line_steps <= NEW_LINE_STEPS:
+            return None
+        own_db = levels_db[-LINE_STEPS:] + 10 * np.log10(steps[best, -LINE_STEPS:].clip(MIN_LINE_FIT))
+        return None if own_db[:2].min() - own_db[-2:].min() > FADING_DB else float(lines[best])
+
+    @property
+    def is_undecided(self) -> bool:
+        return not self.vehicle and 0 < self.line_steps < NEW_LINE_STEPS
 
 
 @functools.lru_cache(maxsize=256)
-def _arrivals(geometry: Geometry, row: int) -> tuple[Ints, Ints]:
+def _arrivals(spans: tuple[float, ...], row: int) -> tuple[Ints, Ints]:
     """Rows and columns, from the stop, of the rising curves that end in `row`."""
     rows, columns = [], []
-    for span in geometry.spans:
-        if abs(row) <= span * np.sin(np.radians(geometry.zone_deg)):
-            stop = np.arcsin(row / span)
-            angles = np.linspace(np.radians(-60), stop, STRETCHES * POINTS_A_STRETCH + 3)[:-3]
-            for time_s, power in APPROACHES:
-                before_s = time_s * (np.tan(stop) - np.tan(angles)) ** (1 / power)
-                rows.append(span * np.sin(angles))
-                columns.append(-before_s / COLUMN_S)
+    for span, (time_s, power) in itertools.product(spans, APPROACHES):
+        stop = np.arcsin(row / span)
+        angles = np.linspace(np.radians(-60), stop, STRETCHES * POINTS_A_STRETCH + 3)[:-3]
+        rows.append(span * np.sin(angles))
+        columns.append(-time_s * (np.tan(stop) - np.tan(angles)) ** (1 / power) / COLUMN_S)
     return np.rint(rows).astype(int), np.rint(columns).astype(int)
 
 
-def _stop_s(heard: SoundMap, geometry: Geometry, row: int, sense: int) -> float | None:
-    rows, columns = _arrivals(geometry, sense * row)
-    stops = KEPT_COLUMNS - np.arange(round(2 / COLUMN_S), round(6 / COLUMN_S), 2)
-    fit = np.pad(np.nan_to_num(heard.fit), ((0, 0), (KEPT_COLUMNS, 0)))
-    points = fit[
-        geometry.middle_row + sense * rows[..., None], KEPT_COLUMNS + stops + columns[..., None]
-    ]
+def _arrival(heard: SoundMap, spans: tuple[float, ...], row: int, sense: int) -> tuple[float, float]:
+    """The fit of the best arrival at `row`, which is 0 if there is none, and its time."""
+    rows, columns = _arrivals(spans, sense * row)
+    rows = len(heard.fit) // 2 + sense * rows
+    stops = KEPT_COLUMNS - np.arange(round(2 / COLUMN_S), round(8 / COLUMN_S), 3)
+    fit = np.pad(np.nan_to_num(heard.fit), ((0, 0), (2 * KEPT_COLUMNS, 0)))
+    points = fit[rows[..., None], 2 * KEPT_COLUMNS + stops + columns[..., None]]
+    # What is always there is no trace of an arrival. The last stretch is the line itself.
+    usual = np.median(fit[:, -KEPT_COLUMNS:], axis=1).clip(0)[rows]
+    usual[:, -POINTS_A_STRETCH:] = 0
+    points -= usual[..., None]
     means = points.reshape(len(rows), STRETCHES, POINTS_A_STRETCH, -1).mean(axis=2)
     fits = np.where(means.min(axis=1) >= MIN_ARRIVAL_FIT, means.mean(axis=1), 0).max(axis=0)
-    return heard.time_s(stops[fits.argmax()]) if fits.max() > 0 else None
+    return float(fits.max()), heard.time_s(int(stops[fits.argmax()]))

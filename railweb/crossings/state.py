@@ -58,7 +58,7 @@ def status_of(
 
     train = on_crossing or coming
     unpositioned = crossing.train_passing and not any_in_earshot(crossing, trains)
-    if _is_staying(crossing) and (train or crossing.train_passing):
+    if _is_staying(crossing, on_crossing, now) and (train or crossing.train_passing):
         return Status("conflict", "A vehicle is standing on the crossing", "", train, unpositioned)
     if crossing.train_passing or on_crossing:
         detail = "No train reports a position here" if unpositioned else ""
@@ -97,6 +97,10 @@ def _fault(crossing: Crossing, now: datetime) -> str:
     return crossing.fault or "missing_trains" * crossing.missing_trains
 
 
-def _is_staying(crossing: Crossing) -> bool:
+def _is_staying(crossing: Crossing, on_crossing: Coming | None, now: datetime) -> bool:
     since, until = crossing.standing_since, crossing.heard_until
-    return bool(since and until and until - since >= STAYING_AFTER)
+    if not since or not until or until - since < STAYING_AFTER:
+        return False
+    # Nothing drives on under a train: what seemed to stop after it came is one of its bogies.
+    arrival_s = on_crossing.approach.arrival_s if on_crossing else 0
+    return not arrival_s or since < now + timedelta(seconds=arrival_s)

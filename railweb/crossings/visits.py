@@ -78,8 +78,8 @@ def _note(
     if not heard:
         # Its bogies drew curves on the sound map, and were taken for cars.
         gone = time + timedelta(seconds=min(crossing.train_length_m / arrival.speed_mps, 60))
-        vehicles = crossing.detections.filter(kind=Detection.Kind.VEHICLE, stopped=False)
-        vehicles.filter(end__gte=time, start__lte=gone).delete()
+        vehicles = crossing.detections.filter(kind=Detection.Kind.VEHICLE, end__gte=time)
+        vehicles.filter(start__range=(time - timedelta(seconds=3), gone)).delete()
 
 
 def _settle(crossing: Crossing, detection: Detection) -> None:
