@@ -9,7 +9,7 @@ from detectors.arrays import Floats
 from detectors.crossing import paper, spectra
 from detectors.crossing.events import Event, Passage, Vehicle
 from detectors.crossing.health import Health, fault_in
-from detectors.crossing.passages import PassageTracker
+from detectors.crossing.passages import PassageTracker, Step
 from detectors.crossing.road import Road
 from detectors.crossing.sound_map import Geometry, correlate
 from detectors.crossing.spectra import FRAMES_A_STEP, STEP_S
@@ -118,7 +118,8 @@ class Listener:
         if (probability := self.train_probability) is not None:
             heard.probabilities[now_s - STEP_S / 2] = probability
         score = -1.0 if self.score is None or fault == "silent" else self.score
-        passage = self.trains.take(now_s, score, rise_db, delay_s)
+        level_db = float(self.texture.levels_db[-1])
+        passage = self.trains.take(Step(now_s, score, level_db, rise_db, delay_s))
         self.last_passage = passage or self.last_passage
 
         ended = passage, *filter(self._is_on_road, vehicles), self.health.take(now_s, fault)

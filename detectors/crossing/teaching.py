@@ -95,12 +95,12 @@ def contest(
     mistakes: Sequence[Lesson] = (),
     doubted_s: Sequence[tuple[float, float]] = (),
 ) -> Contest:
-    """Fit on the earlier lessons, and score that model and its rival on the latest quarter.
+    """Fit on the earlier lessons, and score that model and its rival on the latest ones.
 
     `mistakes` were heard as trains and marked wrong. `doubted_s` are spans that were heard as
     trains with no position: they may have been real, so they are not taught as anything else.
     """
-    later = min(max(3, len(lessons) // 4), 20)
+    later = max(3, len(lessons) // 8)
     taught = [*lessons[:-later], *mistakes]
     times_s, features, is_train = (
         np.concatenate([getattr(k, name) for k in taught])

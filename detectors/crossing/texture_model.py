@@ -10,7 +10,8 @@ from detectors.crossing.texture import FEATURES, RISE
 from detectors.errors import InputError
 
 MAX_ROWS_A_CLASS = 9000  # fitting time grows with the square of the rows
-RISE_WEIGHT = 4.0  # where the rise is known, it says more than any one statistic of texture
+# Where the rise over the quiet is known, it says about as much as all of the texture.
+RISE_WEIGHT, TEXTURE_WEIGHT = 7.0, 0.7
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,9 @@ class TextureModel:
         scale = (1 / (known.std(axis=0).filled(1) + 0.01) / FEATURES**0.5).astype(np.float32)
         # Short clips have no quiet to rise from, and a model of them must not look at the rise.
         has_rise = np.isfinite(features[:, RISE])
-        scale[RISE] *= RISE_WEIGHT * all(has_rise[c].mean() > 0.05 for c in (is_train, ~is_train))
+        uses_rise = all(has_rise[c].mean() > 0.05 for c in (is_train, ~is_train))
+        scale[RISE] *= RISE_WEIGHT if uses_rise else 0
+        scale[:RISE] *= TEXTURE_WEIGHT if uses_rise else 1
         # A site's trains are a tiny share of its sound; they count for at least a quarter.
         weight = max(1.0, (~is_train).sum() / is_train.sum() / 3)
         fitted = SVC(gamma=1.0, class_weight={False: 1.0, True: weight})
