@@ -6,12 +6,14 @@ worst stretch, so a fixed source, or the ends of two other curves, cannot pass f
 """
 
 import functools
+import statistics
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.sparse import csr_array
 
-from detectors.arrays import Floats, Ints
+from detectors.arrays import Floats
 from detectors.crossing.events import Vehicle, direction_of
 from detectors.crossing.sound_map import (
     COLUMN_S,
@@ -25,6 +27,7 @@ SWEEPS_HZ = tuple(np.geomspace(0.3, 9, 20))  # v / L
 REACH_S = 2.0  # a curve is followed this far either side of its middle
 STRETCHES, POINTS_A_STRETCH = 6, 8
 MIN_FIT = 0.06
+MIN_CROSSING_FIT = 0.1  # with less than this straight ahead, no curve is sought
 MIN_ROWS = 3.5  # a curve that swings less than this either way is no wider than a fixed source
 # Curves of one direction are the axles of one vehicle if they are this close: in lane distances,
 # but within these times.
@@ -32,50 +35,57 @@ WHEELBASE = 1.3
 MIN_HEADWAY_S, MAX_HEADWAY_S = 1.0, 2.0
 
 _SENSES = (1, -1)
+_REACH = round(REACH_S / COLUMN_S)
 
 
 @dataclass(frozen=True)
 class Templates:
-    """Rising curves, as points of shape (curves, points); a falling one is the mirror image."""
+    """Rising curves. A falling one is a rising one on the map turned upside down."""
 
     sweep_hz: Floats
     span: Floats
-    rows: Ints  # from the middle row
-    columns: Ints  # from the curve's middle
+    # For each stretch of each curve, the mean of its points in a patch of the map, as a matrix.
+    stretches: csr_array
 
 
 def _widest_rad(sweep_hz: Floats | float) -> Floats:
     return np.minimum(np.arctan(sweep_hz * REACH_S), np.radians(60))
 
 
+@functools.lru_cache(maxsize=256)
 def _templates(spans: tuple[float, ...], sweeps_hz: tuple[float, ...]) -> Templates:
     span, sweep_hz = (grid.reshape(-1, 1) for grid in np.meshgrid(spans, sweeps_hz))
-    widest = _widest_rad(sweep_hz)
-    angles = widest * np.linspace(-1, 1, STRETCHES * POINTS_A_STRETCH)
+    wide = (span * np.sin(_widest_rad(sweep_hz))).ravel() >= min(MIN_ROWS, 0.7 * spans[-1])
+    span, sweep_hz = span[wide], sweep_hz[wide]
+    angles = _widest_rad(sweep_hz) * np.linspace(-1, 1, STRETCHES * POINTS_A_STRETCH)
     columns = np.rint(np.tan(angles) / sweep_hz / COLUMN_S).astype(int)
     rows = np.rint(span * np.sin(np.arctan(columns * COLUMN_S * sweep_hz))).astype(int)
-    wide = (span * np.sin(widest)).ravel() >= min(MIN_ROWS, 0.7 * max(spans))
-    return Templates(sweep_hz[wide, 0], span[wide, 0], rows[wide], columns[wide])
-
-
-_all_templates = functools.cache(_templates)
+    half, width = round(spans[-1]), 2 * _REACH + 1
+    points = ((half + rows) * width + _REACH + columns).ravel()
+    shares = np.full(len(points), 1 / POINTS_A_STRETCH, np.float32)
+    stretches = csr_array(
+        (shares, (np.arange(len(points)) // POINTS_A_STRETCH, points)),
+        (len(span) * STRETCHES, (2 * half + 1) * width),
+    )
+    return Templates(sweep_hz.ravel(), span.ravel(), stretches)
 
 
 def _stretches(fit: Floats, curves: Templates, sense: int, first: int, count: int) -> Floats:
-    """Shape (curves, stretches, times), for `count` times from the column `first`."""
-    runs = sliding_window_view(fit, count, axis=1)
-    points = runs[len(fit) // 2 + sense * curves.rows, first + curves.columns]
-    points = points.reshape(len(points), STRETCHES, POINTS_A_STRETCH, count)
-    means = np.full(POINTS_A_STRETCH, 1 / POINTS_A_STRETCH, np.float32) @ points
-    if np.isnan(means).any():
-        # Where a recording starts or ends, a curve may lack its tips but no more.
-        heard = ~np.isnan(points)
-        counts = heard.sum(axis=2)
-        means = np.where(heard, points, 0).sum(axis=2) / np.maximum(counts, 1)
-        lacking = counts < POINTS_A_STRETCH // 2
-        means[lacking] = 0
-        for tip, inner in ((0, 1), (-1, -2)):
-            means[:, tip] = np.where(lacking[:, tip], means[:, inner], means[:, tip])
+    """Shape (curves, stretches, times), for curves with middles in `count` columns from `first`."""
+    middle, half = len(fit) // 2, curves.stretches.shape[1] // (2 * _REACH + 1) // 2
+    patch = fit[middle - half : middle + half + 1, first - _REACH : first + _REACH + count][::sense]
+
+    def means_of(values: Floats) -> Floats:
+        runs = sliding_window_view(values, count, axis=1).reshape(-1, count)
+        return (curves.stretches @ runs).reshape(-1, STRETCHES, count)
+
+    if not np.isnan(patch[0]).any():
+        return means_of(patch)
+    # Where a recording starts or ends, a curve may lack its tips but no more.
+    heard = means_of(np.isfinite(patch).astype(np.float32))
+    means = np.where(heard < 0.5, 0, means_of(np.nan_to_num(patch)) / np.maximum(heard, 0.5))
+    for tip, inner in ((0, 1), (-1, -2)):
+        means[:, tip] = np.where(heard[:, tip] < 0.5, means[:, inner], means[:, tip])
     return means
 
 
@@ -107,25 +117,28 @@ class CurveFinder:
         """If no spacing was given, the traffic shows it."""
         if geometry.spacing_m or len(self.spans) < 3:
             return geometry.spans
-        usual = np.median(self.spans)
-        return tuple(span for span in geometry.spans if 0.85 < span / usual < 1.15)
+        usual = statistics.median_low(self.spans)
+        return tuple(span for span in geometry.spans if 0.85 < span / usual < 1.3)
 
     def take(self, heard: SoundMap, geometry: Geometry) -> list[Curve]:
-        first = KEPT_COLUMNS - round(REACH_S / COLUMN_S) - COLUMNS_A_STEP
+        first = KEPT_COLUMNS - _REACH - COLUMNS_A_STEP
         middle = geometry.middle_row
-        if (heard.fit[middle - 1 : middle + 2, first : first + COLUMNS_A_STEP] > MIN_FIT).any():
+        ahead = heard.fit[middle - 2 : middle + 3, first - 2 : first + COLUMNS_A_STEP + 2]
+        if (ahead[:, 1:] + ahead[:, :-1] > 2 * MIN_CROSSING_FIT).any():
+            curves = _templates(geometry.spans, SWEEPS_HZ)
             for sense in _SENSES:
-                self._seek(heard, geometry, sense, first)
+                self._seek(heard, curves, sense, first)
         due_s = heard.time_s(first + COLUMNS_A_STEP)
         due = [curve for curve in self.waiting if curve.clear_s <= due_s]
         self.waiting = [curve for curve in self.waiting if curve.clear_s > due_s]
         self.spans = [*self.spans, *(curve.span for curve in due)][-15:]
         return due
 
-    def _seek(self, heard: SoundMap, geometry: Geometry, sense: int, first: int) -> None:
-        curves = _all_templates(geometry.spans, SWEEPS_HZ)
+    def _seek(self, heard: SoundMap, curves: Templates, sense: int, first: int) -> None:
         means = _stretches(heard.fit, curves, sense, first, COLUMNS_A_STEP)
-        fits = np.where(means.min(axis=1) >= MIN_FIT, means.mean(axis=1), 0)
+        # A quick curve rests on few columns, and so fits more easily by chance.
+        needed = MIN_FIT * np.sqrt(np.maximum(curves.sweep_hz / 2.5, 1))[:, None]
+        fits = np.where(means.min(axis=1) >= needed, means.mean(axis=1), 0)
         curve, column = np.unravel_index(fits.argmax(), fits.shape)
         found = Curve(
             heard.time_s(first + int(column)),
@@ -135,9 +148,7 @@ class CurveFinder:
             float(curves.sweep_hz[curve]),
         )
         rivals = [
-            rival
-            for rival in self.waiting
-            if rival.sense == sense and found.time_s < rival.clear_s
+            rival for rival in self.waiting if rival.sense == sense and found.time_s < rival.clear_s
         ]
         if found.fit > max((rival.fit for rival in rivals), default=0):
             self.waiting = [*(c for c in self.waiting if c not in rivals), found]
@@ -148,7 +159,8 @@ def vehicle_of(found: Curve, heard: SoundMap, geometry: Geometry) -> Vehicle:
     if geometry.spacing_m and geometry.road_m:
         # Finer in speed, and at just the spacing that was given.
         finer = _templates(geometry.spans[1:2], tuple(found.sweep_hz * np.geomspace(0.8, 1.25, 23)))
-        means = _stretches(heard.fit, finer, found.sense, heard.column(found.time_s) - 2, 5)
+        first = min(heard.column(found.time_s) - 2, KEPT_COLUMNS - _REACH - 5)
+        means = _stretches(heard.fit, finer, found.sense, first, 5)
         sweep_hz = finer.sweep_hz[means.mean(axis=1).max(axis=1).argmax()]
         speed_mps = float(sweep_hz * geometry.road_m[found.sense < 0])
     half_s = min(1 / found.sweep_hz, REACH_S, found.time_s)  # within 45 degrees of straight ahead

@@ -12,6 +12,7 @@ from detectors.crossing.spectra import STEP_S
 DEAD_RMS = 1.0 / 32768
 DEAD_BELOW_DB = 35.0  # against the other channel
 CLIPPED_SHARE = 0.01
+CLIPPED_RMS = 0.003  # quieter sound repeats its extremes only because it has few levels
 DUPLICATE_CORRELATION = 0.9995
 STEPS_TO_RAISE = 3
 STEPS_TO_CLEAR = 4
@@ -26,17 +27,12 @@ def fault_in(sound: Floats) -> FaultKind | None:
     powers = [float(channel @ channel) / len(channel) for channel in centred]
     if max(powers) < DEAD_RMS**2:
         return "silent"
+    if any(
+        power > CLIPPED_RMS**2 and _is_clipped(c) for c, power in zip(sound, powers, strict=True)
+    ):
+        return "clipped"
     if min(powers) < max(DEAD_RMS**2 / 4, max(powers) / 10 ** (DEAD_BELOW_DB / 10)):
         return "dead_channel"
-    for channel, power in zip(sound, powers, strict=True):
-        # A stage before the converter may clip well short of full scale.
-        top, bottom = channel.max(), channel.min()
-        margin = 1e-4 * (top - bottom)
-        flat = np.count_nonzero(channel >= top - margin) + np.count_nonzero(
-            channel <= bottom + margin
-        )
-        if power > 0.003**2 and flat > CLIPPED_SHARE * len(channel) and _rails(channel, margin):
-            return "clipped"
     if len(sound) == 2:
         # Differences, as any two close microphones agree on a rumble.
         first, second = np.diff(centred)
@@ -47,9 +43,14 @@ def fault_in(sound: Floats) -> FaultKind | None:
     return None
 
 
-def _rails(channel: Floats, margin: float) -> bool:
-    """A pure tone often touches its peak, but a clipped sound stays there."""
-    at_rail = (channel >= channel.max() - margin) | (channel <= channel.min() + margin)
+def _is_clipped(channel: Floats) -> bool:
+    """At its own extremes, as a stage before the converter may clip well short of full scale."""
+    top, bottom = channel.max(), channel.min()
+    margin = 1e-4 * (top - bottom)
+    at_rail = (channel >= top - margin) | (channel <= bottom + margin)
+    if np.count_nonzero(at_rail) < CLIPPED_SHARE * len(channel):
+        return False
+    # A pure tone often touches its peak, but a clipped sound stays there.
     return bool((at_rail[1:] & at_rail[:-1]).mean() > CLIPPED_SHARE / 3)
 
 

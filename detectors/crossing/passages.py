@@ -9,7 +9,7 @@ from detectors.crossing.spectra import STEP_S
 # Evidence is the running sum of the scores that go against the present state.
 EVIDENCE_TO_START = 1.0
 EVIDENCE_TO_END = 4.0
-MAX_SCORE = 0.9  # so that no single step starts a passage
+MAX_SCORE = 1.0
 MAX_DOUBT_S = 6.0
 MIN_RISE_DB = 3.0  # whatever sounds like a train but is no louder than the quiet is not here
 
@@ -73,7 +73,9 @@ class PassageTracker:
     def _start_s(self) -> float:
         doubted = [step for step in self.recent if step.end_s > self.doubt_from_s]
         edge_db = max(step.level_db for step in doubted) - EDGE_DB
-        before = (s for s in reversed(self.recent) if 0 <= self.doubt_from_s - s.end_s < LOOK_BACK_S)
+        before = (
+            s for s in reversed(self.recent) if 0 <= self.doubt_from_s - s.end_s < LOOK_BACK_S
+        )
         loud = itertools.takewhile(lambda step: step.level_db >= edge_db, before)
         return self.doubt_from_s - STEP_S * len(list(loud))
 

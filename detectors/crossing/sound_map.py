@@ -15,7 +15,7 @@ KEPT_COLUMNS = round(10 / COLUMN_S)
 DELAY_STEP_S = 1 / 16_000
 MIN_SPACING_M, MAX_SPACING_M = 0.1, 2.0
 # With no spacing given, all of these are tried.
-SPACINGS_M = tuple(np.geomspace(0.15, 1.05, 17))
+SPACINGS_M = tuple(np.geomspace(0.15, 1.05, 17).tolist())
 SLACK = (0.92, 1.0, 1.06)  # for the weather, the tape measure and a road that is not quite parallel
 
 # The low-pass filter. It also turns the lowest sound down, which has no direction to speak of.
@@ -32,7 +32,7 @@ class Geometry:
     road_m: tuple[float, float] | None = None  # to the lane of 0to1 traffic, and of 1to0
     zone_deg: float = 35.0  # the crossing reaches this far either side of straight ahead
 
-    @property
+    @functools.cached_property
     def spans(self) -> tuple[float, ...]:
         """The largest delays that may occur, in rows of the map."""
         spacings_m = [self.spacing_m * slack for slack in SLACK] if self.spacing_m else SPACINGS_M

@@ -15,8 +15,7 @@ STEP_S = 0.5  # everything is judged once a step
 FRAMES_A_STEP = 32
 FRAMES_A_SECOND = 64
 FRAME_S = 0.032
-# Nothing higher is used, so a model serves at any rate from 8 kHz up.
-TOP_HZ = 3800.0
+TOP_HZ = 5600.0  # nothing higher is used
 FREQUENCIES_HZ = np.arange(0, TOP_HZ, 1 / FRAME_S)
 
 
@@ -36,7 +35,11 @@ def spectra(sound: Floats, rate_hz: int, frames: int) -> Spectra:
     starts = np.arange(frames) * (sound.shape[1] - size) // (frames - 1)
     cut = sliding_window_view(sound, size, axis=1)[:, starts]
     cut *= _taper(size)
-    return scipy.fft.rfft(cut)[..., : len(FREQUENCIES_HZ)]
+    heard = scipy.fft.rfft(cut)[..., : min(len(FREQUENCIES_HZ), int(0.46 * size))]
+    if missing := len(FREQUENCIES_HZ) - heard.shape[2]:
+        # Under 12 kHz the top is lacking. An echo of what lies below is more lifelike than silence.
+        return np.concatenate([heard, heard[..., -missing:] * np.float32(0.4)], axis=2)
+    return heard
 
 
 def overlap_samples(rate_hz: int) -> int:

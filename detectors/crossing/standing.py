@@ -17,7 +17,6 @@ from detectors.crossing.sound_map import (
     COLUMN_S,
     COLUMNS_A_STEP,
     KEPT_COLUMNS,
-    Geometry,
     SoundMap,
 )
 from detectors.crossing.spectra import STEP_S
@@ -104,7 +103,9 @@ class StandingTracker:
         # A curve must have had time to go on, and an old line has no arrival left on the map.
         if was_there or not 2 <= self.line_steps <= NEW_LINE_STEPS:
             return None
-        own_db = levels_db[-LINE_STEPS:] + 10 * np.log10(steps[best, -LINE_STEPS:].clip(MIN_LINE_FIT))
+        own_db = levels_db[-LINE_STEPS:] + 10 * np.log10(
+            steps[best, -LINE_STEPS:].clip(MIN_LINE_FIT)
+        )
         return None if own_db[:2].min() - own_db[-2:].min() > FADING_DB else float(lines[best])
 
     @property
@@ -124,7 +125,9 @@ def _arrivals(spans: tuple[float, ...], row: int) -> tuple[Ints, Ints]:
     return np.rint(rows).astype(int), np.rint(columns).astype(int)
 
 
-def _arrival(heard: SoundMap, spans: tuple[float, ...], row: int, sense: int) -> tuple[float, float]:
+def _arrival(
+    heard: SoundMap, spans: tuple[float, ...], row: int, sense: int
+) -> tuple[float, float]:
     """The fit of the best arrival at `row`, which is 0 if there is none, and its time."""
     rows, columns = _arrivals(spans, sense * row)
     rows = len(heard.fit) // 2 + sense * rows

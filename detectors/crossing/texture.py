@@ -23,6 +23,8 @@ from detectors.crossing.spectra import (
 WINDOW_FRAMES = 128
 WINDOW_S = WINDOW_FRAMES / FRAMES_A_SECOND
 MIN_FRAMES = 96  # at the start of a stream, this much is mirrored to fill a window
+MIN_ONSET_FRAMES = 48  # and after a sudden onset, this much
+ONSET_DB = 6.0
 GROUPS, BANDS_A_GROUP = 4, 6
 POOLED_FRAMES = 8  # tones are sought in spectra averaged over this many
 FEATURES = 115
@@ -54,8 +56,9 @@ _BANDS = _shares(
 _RATES = _spans(
     np.fft.rfftfreq(WINDOW_FRAMES, 1 / FRAMES_A_SECOND), [0.4, 1.2, 2.6, 5.1, 10.1, 20.1, 33]
 )
-_REGISTERS = _spans(FREQUENCIES_HZ, [90, 450, 1000, 2100, TOP_HZ])
+_REGISTERS = _spans(FREQUENCIES_HZ, [90, 500, 1200, 2800, TOP_HZ])
 _TAPER = np.sqrt(np.hanning(WINDOW_FRAMES + 2)[1:-1]).astype(np.float32)
+_FIRST_BIN = 4  # levels leave out the lowest sound, as wind on a microphone swamps it
 _FAST = _detrending(WINDOW_FRAMES, 17)
 _PEAKS = _detrending(len(FREQUENCIES_HZ), 9)
 
@@ -74,7 +77,8 @@ def _reduced(power: Floats) -> tuple[Floats, Floats]:
 def _windows(rows: Floats, frames_a_row: int) -> Floats:
     size = WINDOW_FRAMES // frames_a_row
     if len(rows) <= size:
-        return np.concatenate([rows[size - len(rows) : 0 : -1], rows])[None]
+        back = np.arange(size)[::-1] % (2 * len(rows))
+        return rows[-1 - np.minimum(back, 2 * len(rows) - 1 - back)][None]
     return sliding_window_view(rows, size, axis=0)[:: FRAMES_A_STEP // frames_a_row].swapaxes(1, 2)
 
 
@@ -132,9 +136,18 @@ def _tones(pooled: Floats) -> list[Floats]:
     return [np.log(steady * steady @ _REGISTERS + 1e-3), np.log(strength), *lasting]
 
 
+def _onset(pooled: Floats) -> int:
+    """Where a sound that began at once did so, or 0. It is judged without the quiet before it."""
+    power = pooled[:, _FIRST_BIN:].sum(axis=1)
+    before, after = np.maximum.accumulate(power), np.minimum.accumulate(power[::-1])[::-1]
+    last = len(power) - MIN_ONSET_FRAMES // POOLED_FRAMES
+    # The row in which it began belongs to neither side.
+    jumps = after[2 : last + 1] / (before[: last - 1] + 1e-30)
+    return int(jumps.argmax()) + 2 if jumps.max() > 10 ** (ONSET_DB / 10) else 0
+
+
 def level_db(power: Floats) -> float:
-    """Below 100 Hz is left out, as wind on a microphone swamps it."""
-    return float(10 * np.log10(power[:, 4:].sum() / len(power) + 1e-20))
+    return float(10 * np.log10(power[:, _FIRST_BIN:].sum() / len(power) + 1e-20))
 
 
 @dataclass
@@ -153,7 +166,9 @@ class Texture:
         self.levels_db = self.levels_db[-round(QUIET_MEMORY_S / STEP_S) :]
         if len(self.bands) < MIN_FRAMES:
             return None
-        features = _statistics(_windows(self.bands, 1), _windows(self.pooled, POOLED_FRAMES))[0]
+        onset = _onset(self.pooled)
+        bands, pooled = self.bands[onset * POOLED_FRAMES :], self.pooled[onset:]
+        features = _statistics(_windows(bands, 1), _windows(pooled, POOLED_FRAMES))[0]
         if len(self.levels_db) * STEP_S > QUIET_KNOWN_S:
             features[RISE] = self.rise_db()
         return features

@@ -40,6 +40,9 @@ class TextureModel:
         uses_rise = all(has_rise[c].mean() > 0.05 for c in (is_train, ~is_train))
         scale[RISE] *= RISE_WEIGHT if uses_rise else 0
         scale[:RISE] *= TEXTURE_WEIGHT if uses_rise else 1
+        if uses_rise:
+            # An unknown rise counts as a train's, so that the texture decides.
+            centre[RISE] = np.nanmedian(features[is_train, RISE])
         # A site's trains are a tiny share of its sound; they count for at least a quarter.
         weight = max(1.0, (~is_train).sum() / is_train.sum() / 3)
         fitted = SVC(gamma=1.0, class_weight={False: 1.0, True: weight})
