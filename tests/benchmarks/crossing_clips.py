@@ -27,9 +27,7 @@ def measure(method, seed, folder):
     labels, said = np.array(labels), np.array(said)
     taken = Counter(labels[said].tolist()).most_common()
     print(f"{method}, seed {seed}: {Scores.of(said, labels == 'train')}")
-    print(
-        f"  {len(labels)} clips, {(labels == 'train').sum()} of trains; heard as trains: {dict(taken)}"
-    )
+    print(f"  {len(labels)} clips; taken for trains: {dict(taken)}")
     print(f"  {time.process_time() - started_s:.0f} s of CPU", flush=True)
 
 
