@@ -58,8 +58,8 @@ class Sensor:
 
     @property
     def reach_m(self) -> float:
-        """Further out, the beam is so long on the ground that it joins two rows."""
-        return 8.8 * math.sqrt(self.height_m)
+        """Further out, the beam is so long on the ground that it spans two rows."""
+        return 12.4 * math.sqrt(self.height_m)
 
     def footprint_m(self, ahead_m: Floats) -> Floats:
         return BEAM_RAD * (ahead_m**2 + self.height_m**2) / self.height_m
@@ -71,11 +71,11 @@ class Sensor:
         return np.column_stack([cos * x + sin * z, y, cos * z - sin * x + self.height_m])
 
     def corridor(self, cloud: Cloud) -> Cloud:
-        """The returns from the track ahead. It widens, to allow for a curve and a wrong pitch."""
+        """The returns from the track ahead. It widens for a curve, but not to the next track."""
         ahead_m, left_m, up_m = self.levelled(cloud.xyz_m).T
         return cloud[
             (ahead_m > 1)
             & (ahead_m < self.reach_m)
-            & (np.abs(left_m) < 1.2 + ahead_m**2 / 150)
+            & (np.abs(left_m) < np.minimum(1.2 + ahead_m**2 / 150, 2))
             & (np.abs(up_m) < 0.3 + 0.03 * ahead_m)
         ]

@@ -1,102 +1,112 @@
-"""What the rays say about each cell of a lattice: a reflector, none, or nothing either way."""
+"""What the rays say about a reflector at each place of each column, for each speed and beam.
 
-import itertools
-from dataclasses import dataclass, replace
+A bright return speaks for a reflector within its footprint, and a dark one against. Where no ray
+went, nothing is said. Sums over rays are convolutions, so every place is tried at once.
+"""
+
+import functools
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 from scipy.special import expit
 
-from detectors.arrays import Bools, Floats, Ints
-from detectors.markers.alignment import Lattice
+from detectors.arrays import Floats
+from detectors.markers.alignment import off_column_m
 from detectors.markers.cloud import Sensor
 from detectors.markers.grid import Grid
 from detectors.markers.returns import Returns
 
-EDGE_M = (0.016, 0.008)  # how soft a reflector's edge looks, along and across
-MIN_GLITTER = 5e-4
-DIRTY_SHARE = 0.03  # of reflectors
-DIRTY_GAIN = 0.3
+PHASES = 12  # places from one row to the next
+SPARE_ROWS = 3  # about the pattern, since where it starts is not known
+SPARE_COLUMNS = 2
+MAX_SPEED_ERROR = 0.15
+USUAL_SPEED_ERROR = 0.05
+MAX_SPEEDS = 41
+# How much of its footprint a beam needs on a reflector is the sensor's secret: so try several.
+BEAM_SHARES = (0.0, 0.4, 0.75, 1.0)
+FOOTPRINT_STEP_M = 0.07
+EDGE_M = 0.012  # how soft a reflector's edge looks
+GAIN = 0.9  # the chance that a ray on a reflector comes back bright
+DIRTY_SHARE = 0.03  # of reflectors, which answer about a third of the rays
+UNLIT = 2.0  # log odds against a reflector that never shone, in a cloud of bright returns only
+_MARGIN = 2 * PHASES
 
 
 @dataclass(frozen=True)
-class Response:
-    """How this pass's reflectors answer a ray. It is measured anew for each pass."""
+class Evidence:
+    """Log likelihoods against bare track, of shape (beam, speed, phase, column, row)."""
 
-    size_m: float
-    beam_share: float = 1.0  # of the footprint, within which a reflector still answers
-    gain: float = 0.9  # the chance that a ray on a reflector comes back bright
-    glitter: float = 3e-3  # the same for a ray on anything else
+    alone: Floats
+    shared: Floats  # to add if the next row has one too, as a long footprint may touch both
+    speed_errors: Floats
+    first_m: float  # along the track, of phase 0 of row 0
+    first_column: int  # in whole spacings to the left; the others follow to its right
+    pivot_m: float  # the distance run at which a wrong speed moves nothing
 
-
-@dataclass(frozen=True)
-class Rays:
-    """Returns on a lattice, each at the nearest cell."""
-
-    cell: Ints  # (2, n): row from the near end, and column from the left
-    off_m: Floats  # (2, n): from that cell's centre, unsigned
-    footprint_m: Floats
-    bright: Bools
-
-    def __getitem__(self, chosen: Bools) -> "Rays":
-        return Rays(
-            self.cell[:, chosen],
-            self.off_m[:, chosen],
-            self.footprint_m[chosen],
-            self.bright[chosen],
-        )
-
-    @classmethod
-    def on(cls, lattice: Lattice, returns: Returns, grid: Grid, sensor: Sensor) -> "Rays":
-        steps_m = np.array([[grid.along_m], [-grid.across_m]])
-        placed_m = lattice.place(returns)
-        cell = np.round(placed_m / steps_m)
-        off_m = np.abs(placed_m - cell * steps_m)
-        return cls(cell.astype(int), off_m, sensor.footprint_m(returns.ahead_m), returns.bright)
-
-    def near_centre(self, grid: Grid) -> Bools:
-        """Near enough to have touched a reflector there, even one of twice the size."""
-        reach_m = grid.reflector_m + 0.02
-        return (self.off_m[0] < reach_m + self.footprint_m / 2) & (self.off_m[1] < reach_m)
-
-    def chance(self, response: Response, along_m: Floats | None = None) -> Floats:
-        """That each ray touches a reflector in its cell, or in one `along_m` from it."""
-        along_m = self.off_m[0] if along_m is None else along_m
-        half_m = (response.size_m + response.beam_share * self.footprint_m) / 2
-        edge_m = EDGE_M[0] + self.footprint_m / 30
-        across = expit((response.size_m / 2 - self.off_m[1]) / EDGE_M[1])
-        return expit((half_m - along_m) / edge_m) * across
+    @property
+    def log_prior(self) -> Floats:
+        """By speed."""
+        log_prior = -((self.speed_errors / USUAL_SPEED_ERROR) ** 2) / 2
+        return log_prior - np.logaddexp.reduce(log_prior)
 
 
-def measured_response(on_reflectors: Rays, elsewhere: Bools, grid: Grid) -> Response:
-    """`elsewhere` says of every other ray whether it was bright."""
-    glitter = max(elsewhere.sum() / (len(elsewhere) + 300), MIN_GLITTER)
-
-    def likelihood(response: Response) -> tuple[float, Response]:
-        touch = on_reflectors.chance(response)
-        gain = min((touch[on_reflectors.bright].sum() + 1) / ((touch**2).sum() + 1), 0.95)
-        chance = gain * touch + glitter * (1 - gain * touch)
-        fit = np.log(np.where(on_reflectors.bright, chance, 1 - chance)).sum()
-        return fit, replace(response, gain=gain)
-
-    shapes = itertools.product((0.7, 1, 1.4, 2), (0, 0.5, 1))
-    tried = (Response(scale * grid.reflector_m, share, 1, glitter) for scale, share in shapes)
-    return max(map(likelihood, tried), key=lambda pair: pair[0])[1]
+def along_m(returns: Returns, pivot_m: float, speed_error: Floats | float) -> Floats:
+    return returns.along_m + np.multiply.outer(speed_error, returns.run_m - pivot_m)
 
 
-def log_odds(rays: Rays, response: Response, grid: Grid, first: Ints, shape: Ints) -> Floats:
-    """For a reflector against none, in `shape` cells from `first`. It is 0 where no ray went."""
-    cell = rays.cell - first[:, None]
-    inside = np.logical_and(*((cell >= 0) & (cell < shape[:, None])))
-    rays, index = rays[inside], cell[0, inside] * shape[1] + cell[1, inside]
-    touch = rays.chance(response)
-    # Far out, a bright return between two rows may be either's.
-    otherwise = response.glitter + rays.chance(response, grid.along_m - rays.off_m[0]) / 2
+def weigh(
+    returns: Returns, centre_m: tuple[float, float], glitter: float, grid: Grid, sensor: Sensor
+) -> Evidence:
+    """`returns` are straightened. `glitter` is the chance that a ray on bare track is bright."""
+    rows, columns = grid.rows + SPARE_ROWS, grid.columns + SPARE_COLUMNS
+    step_m, first_m = grid.along_m / PHASES, centre_m[0] - rows * grid.along_m / 2
+    runs_m = returns.run_m[returns.bright]
+    pivot_m = float(runs_m.mean())
+    steps = min(round(MAX_SPEED_ERROR * runs_m.std() / step_m * 1.5), MAX_SPEEDS // 2)
+    speed_errors = np.arange(-steps, steps + 1) * MAX_SPEED_ERROR / max(steps, 1)
 
-    def summed(gain: float) -> Floats:
-        ratio = np.where(rays.bright, 1 + gain * touch * (1 / otherwise - 1), 1 - gain * touch)
-        return np.bincount(index, np.log(ratio), shape.prod()).astype(float).reshape(shape)
+    inside_m = grid.reflector_m / 2 - np.abs(off_column_m(returns, grid))
+    weight = expit(np.where(returns.bright, inside_m + 0.025, inside_m - 0.007) / 0.006)
+    first_column = round(centre_m[1] / grid.across_m + (columns - 1) / 2)
+    column = first_column - np.round(returns.left_m / grid.across_m).astype(int)
+    size = fft.next_fast_len(rows * PHASES + 2 * _MARGIN, real=True)
+    kernels = _kernels(grid, glitter, size)
+    length = np.rint(sensor.footprint_m(returns.ahead_m) / FOOTPRINT_STEP_M).astype(int)
+    useful = (weight > 0.05) & (column >= 0) & (column < columns) & (length < kernels.shape[2])
+    rays, weight, column, length = returns[useful], weight[useful], column[useful], length[useful]
 
-    return np.logaddexp(
-        summed(response.gain) + np.log(1 - DIRTY_SHARE),
-        summed(response.gain * DIRTY_GAIN) + np.log(DIRTY_SHARE),
+    place = np.rint((along_m(rays, pivot_m, speed_errors) - first_m) / step_m).astype(int) + _MARGIN
+    shape = 2, kernels.shape[2], len(speed_errors), columns, size
+    line = (rays.bright * shape[1] + length) * shape[2] + np.arange(shape[2])[:, None]
+    index = (line * columns + column) * size + np.clip(place, 0, size - 1)
+    counts = np.bincount(index.ravel(), np.tile(weight, shape[2]), np.prod(shape))
+    darks, brights = fft.rfft(counts.astype(np.float32).reshape(shape))
+
+    def summed(spectra: np.ndarray, kernel: np.ndarray) -> Floats:
+        sums = fft.irfft(np.einsum("lscf,blf->bscf", spectra, kernel), size)
+        sums = sums[..., _MARGIN : _MARGIN + rows * PHASES]
+        return np.moveaxis(sums.reshape(*sums.shape[:3], rows, PHASES), -1, 2)
+
+    against, in_favour = summed(darks, kernels[0]), summed(brights, kernels[1])
+    clean, dirty = in_favour + against, 0.8 * in_favour + 0.14 * against + np.log(DIRTY_SHARE)
+    alone = np.maximum(clean, dirty.astype(np.float32)) - UNLIT * float(returns.bright.mean() > 0.5)
+    return Evidence(
+        alone, summed(brights, kernels[2]), speed_errors, first_m, first_column, pivot_m
     )
+
+
+@functools.lru_cache(maxsize=32)
+def _kernels(grid: Grid, glitter: float, size: int) -> np.ndarray:
+    """Spectra of what one ray adds: if dark, if bright, and to `shared`. By beam and footprint."""
+    footprint_m = np.arange(0, 2 * grid.along_m, FOOTPRINT_STEP_M)[:, None]
+    half_m = (grid.reflector_m + np.multiply.outer(BEAM_SHARES, footprint_m)) / 2
+    beyond_m = fft.fftfreq(size, 1 / size) * grid.along_m / PHASES  # of the reflector, past the ray
+
+    def touch(off_m: Floats) -> Floats:
+        return GAIN * expit((half_m - np.abs(off_m)) / (EDGE_M + footprint_m / 30))
+
+    this, following = touch(beyond_m), touch(beyond_m + grid.along_m)
+    bright, either = np.log1p(this / glitter), np.log1p(np.maximum(this, following) / glitter)
+    shared = either - bright - np.log1p(following / glitter)
+    return fft.rfft(np.array([np.log1p(-this), bright, shared], np.float32))

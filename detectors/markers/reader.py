@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from detectors.markers.cloud import Cloud, Sensor
-from detectors.markers.decoding import decode
+from detectors.markers.decoding import MARGIN_M, decode
 from detectors.markers.grid import Grid
 from detectors.markers.read import Read
 from detectors.markers.returns import Odometer, Returns
@@ -14,10 +14,12 @@ from detectors.markers.returns import Odometer, Returns
 TICK_S = 0.1
 HOLD_TICKS = 25  # a train that crawls or stands has seen enough by then
 RETRY_TICKS = 5
+NEAR_SHARE = 0.6  # of the reach; beyond it, waiting is better, as rows blur into each other
 MAX_RETURNS = 400_000
-MARGIN_M = 0.8  # around a pattern, for the smear of a wrong speed
+CLEAR_M = 2.0  # further around a pattern, a second one would show that the speed is far off
 MIN_SPOTS = 6
 BIN_M = 0.2
+SPOT_RETURNS = 4  # more than this make a spot no more like a reflector
 
 
 @dataclass
@@ -30,6 +32,7 @@ class Reader:
     tick: int | None = None
     held: list[Returns] = field(default_factory=list)
     done_m: float = -math.inf  # the track up to here has been read or given up
+    read_m: float = -math.inf  # and the last pattern that was read ends before here
 
     def feed(self, cloud: Cloud, speed_mps: float) -> list[Read]:
         reads = []
@@ -68,17 +71,20 @@ class Reader:
                 tick is not None
                 and tick % RETRY_TICKS == 0
                 and now_s - lit_s > (HOLD_TICKS - RETRY_TICKS) * TICK_S
-                and centre_m + half_m < run_m + self.sensor.reach_m
+                and centre_m < run_m + NEAR_SHARE * self.sensor.reach_m
             )
             if gone or lingers:
-                stretch = [part[np.abs(part.along_m - centre_m) < half_m] for part in self.held]
-                if read := decode(Returns.joined(stretch), self.grid, self.sensor):
+                stretch = [
+                    part[np.abs(part.along_m - centre_m) < CLEAR_M + half_m] for part in self.held
+                ]
+                read = decode(Returns.joined(stretch), centre_m, self.grid, self.sensor)
+                if read and (at_m := self.odometer.run_m(read.time_s) + read.range_m) > self.read_m:
                     reads.append(read)
-                    self.done_m = centre_m + half_m
+                    self.done_m = self.read_m = at_m + half_m
                 elif gone and tick is not None:
                     self.done_m = centre_m + MARGIN_M / 2
         if tick is not None:
-            self._forget(now_s - HOLD_TICKS * TICK_S, run_m + nearest_m - 2 * half_m)
+            self._forget(now_s - HOLD_TICKS * TICK_S, run_m + nearest_m - 2 * half_m - CLEAR_M)
         return reads
 
     def _forget(self, before_s: float, behind_m: float) -> None:
@@ -89,16 +95,20 @@ class Reader:
 
     def _crowds(self, bright: Returns) -> list[float]:
         """Where along the track a pattern's length holds more bright spots than it does nearby."""
-        spots = np.unique(np.floor(bright.along_m / BIN_M) + 1j * np.floor(bright.left_m / BIN_M))
+        cells = np.floor(bright.along_m / BIN_M) + 1j * np.floor(bright.left_m / BIN_M)
+        spots, returns = np.unique(cells, return_counts=True)
         if len(spots) < MIN_SPOTS:
             return []
-        bins, counts = np.unique(spots.real, return_counts=True)
+        bins, bin_ = np.unique(spots.real, return_inverse=True)
+        counts = np.bincount(bin_, np.minimum(returns, SPOT_RETURNS))
         apart_m = np.abs(bins[:, None] - bins) * BIN_M
         near = apart_m <= self.grid.length_m / 2 + 1.5 * BIN_M
         crowd = near @ counts
         centres_m = (near @ (counts * bins) / crowd + 0.5) * BIN_M
         chosen: list[float] = []
         for n in np.argsort(-crowd, kind="stable")[: np.sum(crowd >= MIN_SPOTS)]:
-            if all(abs(centres_m[n] - other_m) > self.grid.length_m for other_m in chosen):
+            if near[n, bin_].sum() >= MIN_SPOTS and all(
+                abs(centres_m[n] - other_m) > self.grid.length_m for other_m in chosen
+            ):
                 chosen.append(float(centres_m[n]))
         return sorted(chosen)

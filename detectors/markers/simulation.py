@@ -11,7 +11,6 @@ from detectors.markers.codebook import Direction
 from detectors.markers.grid import Grid
 
 HORIZON_RATE_HZ = 240_000
-MIN_COVER = 0.1  # of a beam's footprint, for a reflector to make the return bright
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,9 @@ class Scene:
     raised_m: float = 0.0
     curvature_per_m: float = 0.0
     beam_rad: float = BEAM_RAD
+    min_cover: float = 0.1  # of a beam's footprint, for a reflector to make the return bright
+    echo_from_reflector: bool = False  # a bright return has its range, and not the beam centre's
+    ballast_m: float = 0.0  # the ground lies up to this much lower, stone by stone
     range_noise_m: float = 0.02
     angle_noise_rad: float = math.radians(0.03)
     glitter: float = 1e-4  # the share of all returns that are bright for no reason
@@ -49,23 +51,29 @@ def scan(scene: Scene, time_s: Floats, rays_rad: Floats, random: np.random.Gener
     heading = scene.sensor.levelled(_unit(rays_rad)) - [0, 0, height_m]
     lands = heading[:, 2] < -height_m / 30
     time_s, rays_rad, heading = time_s[lands], rays_rad[lands], heading[lands]
-    to_ground_m = -height_m / heading[:, 2]
-    to_plane_m = to_ground_m * (1 - scene.raised_m / height_m)
+    range_m = -(height_m + scene.ballast_m * random.random(len(time_s))) / heading[:, 2]
+    to_plane_m = -(height_m - scene.raised_m) / heading[:, 2]
     along_m, left_m = _on_track(heading[:, 0] * to_plane_m, heading[:, 1] * to_plane_m, scene)
     along_m = along_m + scene.speed_mps * time_s
     footprint_m = np.maximum(scene.beam_rad * to_plane_m / -heading[:, 2], 1e-6)
     width_m = np.maximum(scene.beam_rad / 10 * to_plane_m, 1e-6)
 
     hit = np.zeros(len(time_s), bool)
+    centre_m = scene.reflectors[:, 0].mean() if len(scene.reflectors) else 0
+    spread_m = np.abs(scene.reflectors[:, 0] - centre_m).max(initial=0)
+    close = np.flatnonzero(np.abs(along_m - centre_m) < spread_m + footprint_m + scene.reflector_m)
     for at_m, side_m, share in scene.reflectors:
-        near = np.flatnonzero(np.abs(left_m - side_m) < scene.reflector_m)
+        near = close[np.abs(left_m[close] - side_m) < scene.reflector_m]
         cover = _cover(along_m[near] - at_m, footprint_m[near], scene.reflector_m)
         cover *= _cover(left_m[near] - side_m, width_m[near], scene.reflector_m)
-        hit[near] |= (cover > MIN_COVER) & (random.random(len(near)) < share)
+        near = near[(cover > scene.min_cover) & (random.random(len(near)) < share)]
+        beyond_m = along_m[near] - at_m
+        beyond_m -= np.clip(beyond_m, -scene.reflector_m / 2, scene.reflector_m / 2)
+        hit[near], range_m[near] = True, to_plane_m[near] - scene.echo_from_reflector * beyond_m
 
     bright = hit | (random.random(len(hit)) < scene.glitter)
     intensity = np.where(bright, 160, 2) + random.integers(0, np.where(bright, 96, 60))
-    range_m = random.normal(np.where(hit, to_plane_m, to_ground_m), scene.range_noise_m)
+    range_m = random.normal(range_m, scene.range_noise_m)
     xyz_m = _unit(random.normal(rays_rad, scene.angle_noise_rad)) * range_m[:, None]
     return Cloud(time_s, xyz_m.astype(np.float32), intensity.astype(np.float32))
 

@@ -20,7 +20,7 @@ from railweb.protocol.markers import Lidar
 
 SENSOR, GRID = Sensor(), Grid()
 FRAME_S = 0.2
-RAYS = 8000  # a frame, which is about what a Horizon puts on the track
+RAYS = 14_000  # a frame
 IN_VIEW_M = (2.0, 14.0)
 APPROACH_M = 300.0
 

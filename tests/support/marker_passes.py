@@ -12,7 +12,7 @@ from detectors.markers.reader import Reader
 from detectors.markers.simulation import HORIZON_RATE_HZ, Scene, even_rays, laid, scan
 from tests.support.places import RECORDINGS
 
-START_M = 14.0
+START_M = 20.0
 GRID = Grid()
 
 
@@ -25,7 +25,7 @@ def horizon(duration_s, random):
     """Times and rays from a random place in the real pattern, less those that miss the track."""
     fired = np.arange(round(duration_s * HORIZON_RATE_HZ))
     rays = horizon_rays().take(fired + random.integers(10**6), axis=0, mode="wrap")
-    useful = (np.abs(rays[:, 0]) < 0.36) & (rays[:, 1] < 0.11)
+    useful = (np.abs(rays[:, 0]) < 0.36) & (rays[:, 1] < 0.14)
     return fired[useful] / HORIZON_RATE_HZ, rays[useful]
 
 
@@ -72,6 +72,7 @@ def simulated_pass(
     dirty=0,
     added=0,
     strays=0,
+    dark_returns=True,
     **scene,
 ):
     """`added` reflectors lie in empty cells, and `strays` anywhere about the pattern."""
@@ -87,4 +88,5 @@ def simulated_pass(
     scene.setdefault("sensor", Sensor(pitch_deg=12.5 + pitch_error_deg))
     world = Scene(np.vstack([reflectors, extra, litter]), speed_mps, **scene)
     cloud = scan(world, *rays(duration_s or (start_m - 2) / speed_mps, random), random)
+    cloud = cloud if dark_returns else cloud[cloud.intensity > 150]
     return Pass(pattern, direction, cloud, speed_mps, start_m, left_m)

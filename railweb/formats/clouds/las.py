@@ -12,12 +12,26 @@ from railweb.formats.clouds.columns import BLOCK_POINTS
 from railweb.formats.files import File
 
 LAS_MARK = b"LASF"
+MAX_HEADER_BYTES = 16 * 2**20
+MAX_POINT_BYTES = 2**12
+_RECORD_HEADER_BYTES = 54
+
+
+def _check_header(stream: IO[bytes]) -> None:
+    """laspy trusts these counts, and would fill the memory."""
+    size, end, records, point_bytes = struct.unpack("<94xHIIxH", stream.read(107))
+    stream.seek(0)
+    if not size + records * _RECORD_HEADER_BYTES <= end <= MAX_HEADER_BYTES:
+        raise ValueError(f"{records} records do not fit a header of {end} bytes")
+    if point_bytes > MAX_POINT_BYTES:
+        raise ValueError(f"a point cannot have {point_bytes} bytes")
 
 
 def read_las(file: File, stream: IO[bytes]) -> Iterator[Cloud]:
     import laspy
 
     try:
+        _check_header(stream)
         reader = laspy.LasReader(stream, False, laspy.LazBackend.Lazrs, read_evlrs=False)
         left = reader.header.point_count
         timed = "gps_time" in reader.header.point_format.dimension_names

@@ -29,7 +29,7 @@ def read_clouds(file: File, dialect: Dialect) -> Iterator[Cloud]:
     for cloud in _blocks(file, dialect):
         with np.errstate(over="ignore", invalid="ignore"):
             xyz_m, intensity = cloud.xyz_m.astype("f4"), cloud.intensity.astype("f4")
-        returned = np.isfinite(xyz_m).all(axis=1) & xyz_m.any(axis=1) & np.isfinite(intensity)
+            returned = np.isfinite(xyz_m).all(axis=1) & xyz_m.any(axis=1) & np.isfinite(intensity)
         cloud = Cloud(cloud.time_s, xyz_m, intensity)[returned]
         if len(wrong_s := cloud.time_s[~(np.abs(cloud.time_s) < MAX_TIME_S)]):
             raise InputError(f"{file}: a point's time is {wrong_s[0]:g}, which is not in seconds")
