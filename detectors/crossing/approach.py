@@ -9,6 +9,7 @@ from detectors.track.network import Network, Turnout
 
 TRACK_WITHIN_M = 20.0  # every track this near to the crossing's position runs over it
 MOVING_MPS = 0.5
+SPEEDING_UP_MPS2 = 0.5
 ALWAYS_NEAR_M = 200.0  # a slow train this near may yet speed up
 MAX_FIX_GAP_S = 30.0
 MAX_SPEED_MPS = 100.0
@@ -30,10 +31,9 @@ class Approach:
     """Seconds to the arrival, which are negative once the train's head is past."""
 
     arrival_s: float
-    earliest_s: float
-    latest_s: float
+    earliest_s: float  # from the near end of its bound, speeding up
+    latest_s: float  # from the far end, at its present speed
     on_crossing: bool
-    distance_m: float
 
 
 @dataclass(frozen=True)
@@ -79,17 +79,17 @@ class Site:
         ahead_m = min(self.distance_m(position, way, reach_m) for way in ways)
         behind_m = min(self.distance_m(position, -way, length_m + bound_m) for way in ways)
         if speed_mps < MOVING_MPS or not position.direction:
-            return Approach(0, 0, 0, True, 0) if behind_m < math.inf else None
+            return Approach(0, 0, 0, True) if behind_m < math.inf else None
         if min(ahead_m, behind_m) == math.inf:
             return None
         to_go_m = (ahead_m if ahead_m <= behind_m else -behind_m) - run_m
-        times_s = ((to_go_m + error_m) / speed_mps for error_m in (0, -bound_m, bound_m))
+        nearest_m = max(to_go_m - bound_m, 0)
+        fastest_mps = math.sqrt(speed_mps**2 + 2 * SPEEDING_UP_MPS2 * nearest_m)
         return Approach(
-            next(times_s),
-            next(times_s),
-            next(times_s),
-            -length_m - bound_m <= to_go_m <= 0,
-            to_go_m,
+            arrival_s=to_go_m / speed_mps,
+            earliest_s=(fastest_mps - speed_mps) / SPEEDING_UP_MPS2,
+            latest_s=(to_go_m + bound_m) / speed_mps,
+            on_crossing=-length_m - bound_m <= to_go_m <= 0,
         )
 
     def arrivals(self, positions: Iterable[Position]) -> Iterator[Arrival]:

@@ -1,3 +1,4 @@
+import math
 from datetime import datetime, timedelta
 
 from django.db.models import Count, Max, Q
@@ -75,8 +76,8 @@ def _row(
         train_id=status.coming.train_id if status.coming else None,
         unpositioned=status.unpositioned,
         arrival_s=round(due.arrival_s) if due else None,
-        arrival_low_s=max(due.earliest_s // 1, 0) if due else None,
-        arrival_high_s=-(-due.latest_s // 1) if due else None,
+        arrival_low_s=math.floor(due.earliest_s) if due else None,
+        arrival_high_s=math.ceil(due.latest_s) if due else None,
         trains_24h=trains,
         last_train=last_train,
     )

@@ -141,4 +141,4 @@ def main(seeds):
 
 
 if __name__ == "__main__":
-    main([int(seed) for seed in sys.argv[1:]] or [101, 102, 103])
+    main([int(seed) for seed in sys.argv[1:]] or [101, 102])

@@ -54,13 +54,16 @@ class MillLane:
         for first in range(0, len(frames), 20):
             assert self.feed(*frames[first : first + 20])["rejected"] == []
 
-    def train(self, arrival_s, times_s=None, name="unit-1"):
+    def train(self, arrival_s, times_s=None, name="unit-1", speed_mps=20):
         """Fixes of a train at 20 m/s; by default, of the last few seconds."""
         times_s = self.now_s - np.arange(5, -1, -1) if times_s is None else times_s
         lats_deg = LAT_DEG + 20 * (times_s - arrival_s) / METRES_A_DEGREE
         places = zip(times_s, lats_deg.tolist(), strict=True)
         self.feed(
-            *(fix(name, self.at(s), lat_deg=lat, speed_mps=20, accuracy_m=3) for s, lat in places)
+            *(
+                fix(name, self.at(s), lat_deg=lat, speed_mps=speed_mps, accuracy_m=3)
+                for s, lat in places
+            )
         )
 
     def row(self, source="mill/lane"):

@@ -55,6 +55,13 @@ def test_with_no_model_it_says_that_it_is_learning_and_goes_by_positions(lane):
         assert (row["learning"], row["train_probability"]) == (True, None)
 
 
+def test_fixes_with_no_speed_still_give_a_warning(lane):
+    lane.hear(Scene(8).sound())
+    lane.train(arrival_s=38, speed_mps=None)
+    assert lane.row()["state"] == "train_approaching"
+    assert lane.row()["arrival_s"] == pytest.approx(30, abs=4)
+
+
 def test_a_new_source_appears_by_itself_and_is_clear_only_while_it_is_quiet(lane):
     sound = Scene(14).train(11).sound()[:, :1]
     for until_s, state in ((4, "clear"), (14, "unknown")):

@@ -7,7 +7,12 @@ import numpy as np
 import soundfile
 
 from tests.support.frames import write_csv
-from tests.support.whole_loop import Feeds, a_repair_teaches_every_screen, every_panel_changes
+from tests.support.whole_loop import (
+    Feeds,
+    a_conflict_must_be_acknowledged,
+    a_repair_teaches_every_screen,
+    every_panel_changes,
+)
 
 START = datetime(2026, 1, 5, 8, tzinfo=UTC)
 
@@ -65,3 +70,4 @@ def simulated_feeds(folder):
 def test_the_whole_loop_on_simulated_feeds(stack, browser, tmp_path):
     every_panel_changes(stack, browser, simulated_feeds(tmp_path))
     a_repair_teaches_every_screen(stack, browser)
+    a_conflict_must_be_acknowledged(stack, browser)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.support.frames import ago, alarm, write_csv
+from tests.support.frames import ago, alarm, fix, write_csv
+from tests.support.scenes import Scene
 
 
 @dataclass
@@ -57,6 +58,34 @@ def every_panel_changes(stack, browser, feeds):
             expect(crossing).to_contain_text("Train passing")
         expect(crossing).to_contain_text("Unknown")
     assert [feed for feed in stack.items("feeds") if feed["rejected"]] == []
+
+
+def a_conflict_must_be_acknowledged(stack, browser):
+    """On a track that runs north along 139 degrees east. The van and the train are simulated."""
+    site = stack.folder / "farm.toml"
+    site.write_text('[[crossings]]\nid = "farm/2"\nname = "Farm"\nlat_deg = 35.08\nlon_deg = 139\n')
+    stack.run("import", "site", site)
+    sound = Scene(90).car(2, -1).stall(7, 99).save(stack.folder / "van.wav")
+    with (
+        stack.page(browser, "dispatcher") as page,
+        stack.agent("audio", sound, "--source", "farm/2"),
+    ):
+        page.get_by_role("link", name="Farm").click()
+        expect(page.get_by_role("main")).to_contain_text("A vehicle is standing")
+        expect(page.get_by_role("img", name="Delay between the microphones")).to_be_visible()
+        banner = page.get_by_role("complementary", name="Conflicts")
+        expect(banner).to_have_count(0)
+        stack.send(
+            *(
+                fix("unit-2", ago(s), lat_deg=35.073 - s * 1.8e-4, speed_mps=20)
+                for s in (4, 3, 2, 1, 0)
+            )
+        )
+        expect(banner).to_contain_text(re.compile(r"Conflict at Farm.*unit-2 in \d+"))
+        banner.get_by_role("button", name="Acknowledge").click()
+        expect(banner).to_contain_text("Acknowledged by dispatcher")
+        page.get_by_role("button", name="Mark wrong").click()
+        expect(page.get_by_role("region", name="Heard")).to_contain_text("Wrong, says dispatcher")
 
 
 def install_crossing(stack, sounds):

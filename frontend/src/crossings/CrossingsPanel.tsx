@@ -11,7 +11,7 @@ function CrossingRow({ crossing }: { crossing: Crossing }) {
       <th scope="row">
         <Link to={`/${pathOf(crossing.id)}`}>{crossing.name}</Link>
       </th>
-      <td>
+      <td class="state" title={crossing.detail}>
         <Status crossing={crossing} />
       </td>
       <td>
