@@ -10,6 +10,7 @@ from detectors.track.network import Network
 PATIENCE_S = 5.0  # for which it holds out against a receiver that contradicts it
 COASTING_AFTER_S = 2.0
 RIVALS_EVERY_S = 10.0
+RIVALS_AT_AGE = 0.4  # sooner, at this share of the time since a search, which may have gone wrong
 VAGUE_M = 30.0  # past this sigma, the track may curve within a hypothesis
 LOST_M = 3000.0
 MAX_GAP_S = 600.0
@@ -26,6 +27,7 @@ class Belief:
     time_s: float = NEVER_S
     hypotheses: list[Hypothesis] = field(default_factory=list)  # likeliest first
     found_s: float = NEVER_S  # when they were last made afresh
+    sought_s: float = NEVER_S  # or were last sought, as after a tunnel
     heard_s: float = NEVER_S  # when the receiver last gave something
     agreed_s: float = NEVER_S  # when that last fitted
     contradicted_s: float | None = None  # since when it has not
@@ -75,7 +77,7 @@ class Belief:
         if old and old[0].sigma(ALONG) > VAGUE_M and self.time_s - self.agreed_s > COASTING_AFTER_S:
             found = find()
             if reached := search.reachable(found, old, network):
-                fitting = take(reached, True)
+                fitting, self.sought_s = take(reached, True), self.time_s
         if old and not fitting and not found:
             fitting = take(old, False)
         if not fitting:
@@ -86,7 +88,7 @@ class Belief:
                 return True
             if not (found := find()) or not (fitting := take(found, True)):
                 return False
-            self.found_s = self.rivals_s = self.time_s
+            self.found_s = self.sought_s = self.rivals_s = self.time_s
         self.hypotheses = keep_likely(fitting)
         self.agreed_s, self.contradicted_s = self.time_s, None
         self._note_directions(network)
@@ -94,7 +96,8 @@ class Belief:
 
     def admit_rivals(self, network: Network, find: Callable[[], list[Hypothesis]] = list) -> None:
         """Now and then, so that a wrong hypothesis that fits well enough does not last."""
-        if self.contradicted_s is None and self.time_s - self.rivals_s >= RIVALS_EVERY_S:
+        every_s = min(max(RIVALS_AT_AGE * (self.time_s - self.sought_s), 1), RIVALS_EVERY_S)
+        if self.contradicted_s is None and self.time_s - self.rivals_s >= every_s:
             self.rivals_s, held = self.time_s, self.hypotheses
             rivals = search.rivals(find(), held, network) + search.neighbours(held, network)
             self.hypotheses = keep_likely(held + rivals)

@@ -121,7 +121,7 @@ class Hypothesis:
 
 
 def keep_likely(
-    hypotheses: list[Hypothesis], limit: int = 16, least: float = 1e-5
+    hypotheses: list[Hypothesis], limit: int = 16, least: float = 1e-4
 ) -> list[Hypothesis]:
     """Likeliest first, with those that say the same made one, and weights that sum to 1."""
     if len(hypotheses) == 1:
@@ -131,7 +131,9 @@ def keep_likely(
     for hypothesis in sorted(hypotheses, key=lambda h: -h.log_weight):
         if kept and hypothesis.log_weight < kept[0].log_weight + math.log(least):
             break
-        if twin := next((other for other in kept if alike(other, hypothesis)), None):
+        # One that is far less likely must differ by more to be worth its keep.
+        sigmas = 0.7 if not kept or hypothesis.log_weight > kept[0].log_weight - 3 else 2.0
+        if twin := next((other for other in kept if alike(other, hypothesis, sigmas)), None):
             twin.log_weight += math.log1p(math.exp(hypothesis.log_weight - twin.log_weight))
         elif len(kept) < limit:
             kept.append(hypothesis)
@@ -143,7 +145,7 @@ def keep_likely(
     return kept
 
 
-def alike(a: Hypothesis, b: Hypothesis, sigmas: float = 0.7) -> bool:
+def alike(a: Hypothesis, b: Hypothesis, sigmas: float) -> bool:
     if a.track_id != b.track_id or a.direction * b.direction < 0:
         return False
     compared = (ALONG, SPEED, UP, CLOCK) if len(a.mean) == len(b.mean) > UP else (ALONG, SPEED)

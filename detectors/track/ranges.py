@@ -38,30 +38,38 @@ EVEN_ODDS_DB, ODDS_SCALE_DB = 10.0, 3.0
 # A reflection holds for about this far or this long, and says nothing new meanwhile.
 REFLECTION_M, REFLECTION_S = 15.0, 20.0
 
-# The kinds: direct, direct and noisy, three lengths of reflection, and nonsense.
-_SHARES = np.array([0.9, 0.1, 0.33, 0.37, 0.3, 1e-3])  # of the direct, or of the reflected
-_PATHS = np.array([[1.0, 1, 0, 0, 0, 1], [0, 0, 1, 1, 1, 1]])  # direct, reflected
-_EXCESS_M = np.array([0, 0, 7.0, 24, 60, 0])
-_EXCESS_M2 = np.array([0, 0, 6.0, 13, 35, 1000]) ** 2
-_NOISE_FACTOR = np.array([1, 3.0, 1, 1, 1, 1]) ** 2
+
+def _by_kind(*values: float) -> Floats:
+    """Direct, direct and noisy, three lengths of reflection, and nonsense."""
+    return np.array(values, dtype=float)[:, None]
+
+
+_SHARES_OF_PATHS = np.hstack(
+    [_by_kind(0.9, 0.1, 0, 0, 0, 1e-3), _by_kind(0, 0, 0.33, 0.37, 0.3, 1e-3)]
+).T
+_EXCESS_M = _by_kind(0, 0, 7, 24, 60, 0)
+_EXCESS_M2 = _by_kind(0, 0, 6, 13, 35, 1000) ** 2
+_NOISE_FACTOR = _by_kind(1, 3, 1, 1, 1, 1) ** 2
 # A reflection's Doppler is that of another direction, so its error grows with the speed.
-_DOPPLER_PER_SPEED = np.array([0, 0.01, 0.05, 0.2, 0.6, 0]) ** 2
-_DOPPLER_M2PS2 = np.array([0, 0, 0.1, 0.3, 1, 100]) ** 2
+_DOPPLER_PER_SPEED = _by_kind(0, 0.01, 0.05, 0.2, 0.6, 0) ** 2
+_DOPPLER_M2PS2 = _by_kind(0, 0, 0.1, 0.3, 1, 100) ** 2
 _SPEED_MARGIN_MPS = 6.0
 # Badly reflected Dopplers lean towards standstill all together, so they are given next to no say.
-_DOPPLER_LASTS_S = np.array([0.5, 0.5, 8, 80, 80, 80])
+_DOPPLER_LASTS_S = _by_kind(0.5, 0.5, 8, 80, 80, 80)
 
 # Signals share more of their error than is modelled, so they judge between hypotheses only softly.
 _TEMPER = 0.4
 _CLOCK_JUMP_M, _DRIFT_JUMP_MPS = 100.0, 20.0
-_MAX_ROUNDS = 12
+_MAX_ROUNDS, _NARROWING, _SETTLED = 16, 3.0, 3.0
+_STRAIGHT_M = 3.0  # how far the track may be taken to run straight on
+_FIRST_DOUBT_M, _FIRST_DOUBT_S = 30.0, 8.0
 _PLENTY = 8  # satellites, among which a wrong one stands out
 _UNIT = np.eye(RAW_SIZE)
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """A sighting as rows: its pseudoranges, and then its Dopplers. Columns are kinds of error."""
+    """A sighting as rows: its pseudoranges, and then its Dopplers. Tables are (kinds, rows)."""
 
     sighting: Sighting
     moving: Ints  # the indices of the satellites that have Doppler
@@ -98,38 +106,33 @@ class Verdicts:
 def evidence(
     sighting: Sighting, strongest_dbhz: float, speed_mps: float, step_s: float
 ) -> Evidence:
+    count, moving = len(sighting.range_m), np.flatnonzero(np.isfinite(sighting.rate_mps))
+    satellite = np.concatenate([np.arange(count), moving])
     weaker_db = strongest_dbhz - sighting.cn0_dbhz
     # With no strengths, the low satellites are the suspects.
     weaker_db = np.where(np.isnan(weaker_db), 12 * np.cos(sighting.elevation_rad) ** 2, weaker_db)
-    direct = 0.005 + 0.95 / (1 + np.exp((weaker_db - EVEN_ODDS_DB) / ODDS_SCALE_DB))[:, None]
-    prior = np.hstack([direct, 1 - direct])
-    noise = 1 + 10 ** ((weaker_db[:, None] - EVEN_ODDS_DB) / 10)
-    sigma_m = DIFFERENTIAL_SIGMA_M if sighting.differential else DIRECT_SIGMA_M
-    glonass = sighting.clock[:, None] == CLOCK_OF_SYSTEM["R"]
-    range_m2 = (sigma_m**2 * noise + glonass * GLONASS_SIGMA_M**2) * _NOISE_FACTOR + _EXCESS_M2
-    moving = np.flatnonzero(np.isfinite(sighting.rate_mps))
-    rate_m2ps2 = DOPPLER_SIGMA_MPS**2 * noise[moving] * _NOISE_FACTOR + _DOPPLER_M2PS2
-    rate_m2ps2 += _DOPPLER_PER_SPEED * (speed_mps + _SPEED_MARGIN_MPS) ** 2
-    count = len(direct)
-    excess, share = np.zeros((2, count + len(moving), len(_EXCESS_M)))
+    margin_db = weaker_db[satellite] - EVEN_ODDS_DB
+    direct = 0.005 + 0.95 / (1 + np.exp(margin_db / ODDS_SCALE_DB))
+    noise = 1 + 10 ** (margin_db / 10)
+    noise[:count] *= (DIFFERENTIAL_SIGMA_M if sighting.differential else DIRECT_SIGMA_M) ** 2
+    noise[:count] += (sighting.clock == CLOCK_OF_SYSTEM["R"]) * GLONASS_SIGMA_M**2
+    noise[count:] *= DOPPLER_SIGMA_MPS**2
+    variance = _NOISE_FACTOR * noise
+    variance[:, :count] += _EXCESS_M2
+    variance[:, count:] += (
+        _DOPPLER_M2PS2 + _DOPPLER_PER_SPEED * (speed_mps + _SPEED_MARGIN_MPS) ** 2
+    )
+    excess, share = np.zeros((2, *variance.shape))
+    excess[:, :count] = _EXCESS_M
+    share[:, :count] = min(step_s / REFLECTION_S + step_s * speed_mps / REFLECTION_M, 1)
+    share[:, count:] = np.minimum(step_s / _DOPPLER_LASTS_S, 1)
     partner = np.concatenate([np.full(count, -1), moving])
     partner[moving] = np.arange(count, len(partner))
-    excess[:count] = _EXCESS_M
-    share[:count] = min(step_s / REFLECTION_S + step_s * speed_mps / REFLECTION_M, 1)
-    share[count:] = np.minimum(step_s / _DOPPLER_LASTS_S, 1)
-    clocks = np.zeros((len(share), RAW_SIZE))
+    clocks = np.zeros((len(partner), RAW_SIZE))
     clocks[:count, CLOCK] = clocks[count:, DRIFT] = 1
-    clocks[np.arange(count), CLOCK + 1 + sighting.clock] = 1
-    return Evidence(
-        sighting,
-        moving,
-        partner,
-        np.concatenate([prior, prior[moving]]),
-        excess,
-        np.concatenate([range_m2, rate_m2ps2]),
-        share,
-        clocks,
-    )
+    clocks[satellite[:count], CLOCK + 1 + sighting.clock] = 1
+    prior = np.array([direct, 1 - direct])
+    return Evidence(sighting, moving, partner, prior, excess, variance, share, clocks)
 
 
 def with_receiver(hypothesis: Hypothesis, up_m: float, up_sigma_m: float) -> Hypothesis:
@@ -149,68 +152,65 @@ def with_receiver(hypothesis: Hypothesis, up_m: float, up_sigma_m: float) -> Hyp
 def take_ranges(hypothesis: Hypothesis, network: Network, seen: Evidence) -> Verdicts:
     """Update the hypothesis and its weight."""
     track = hypothesis.track_id
-    rows, residual = _linearised(network, track, hypothesis.mean, seen)
-    residual = residual - rows @ _clock_jump(hypothesis, seen, residual)
+    rows, innovation = _linearised(network, track, hypothesis.mean, seen)
+    innovation -= rows @ _clock_jump(hypothesis, seen, innovation)
     before, covariance = hypothesis.mean, hypothesis.covariance
-    doubt = (rows @ covariance * rows).sum(1)
-    step, linearised_m, innovation = np.zeros(RAW_SIZE), 0.0, residual
+    shared, residual, linearised_m = covariance @ rows.T, innovation, 0.0
+    # What the state's own uncertainty adds to each row. It is narrowed round by round.
+    doubt, finest = (rows * shared.T).sum(1), seen.variance[0]
     for round_ in range(_MAX_ROUNDS):
-        variance = seen.variance + doubt[:, None]
-        kinds = _kinds(seen, residual, variance)[0]
-        # While the state is in doubt, no one signal may have all the say.
-        precision = (
-            kinds
-            * seen.share
-            / (seen.variance + doubt[:, None] * (doubt > seen.variance[:, 0])[:, None])
-        )
-        weight = precision.sum(1)
-        excess = (precision * seen.excess).sum(1)
-        blend = _UNIT + covariance @ (rows.T * weight) @ rows
-        after = np.linalg.solve(blend, covariance)
-        step = after @ ((weight * innovation - excess) @ rows)
-        if abs(step[ALONG] - linearised_m) > 3:
+        widest = (doubt / finest).max()
+        # While the state is in much doubt, no one signal may have all the say.
+        variance = seen.variance + doubt
+        precision = _kinds(seen, residual, variance)[0] * seen.share
+        precision /= variance if widest > _SETTLED else seen.variance
+        weight, excess = precision.sum(0), (precision * seen.excess).sum(0)
+        blend = _UNIT + shared * weight @ rows
+        step = np.linalg.solve(blend, shared @ (weight * innovation - excess))
+        if abs(step[ALONG] - linearised_m) > _STRAIGHT_M:
             rows, residual = _linearised(network, track, before + step, seen)
             innovation, linearised_m = residual + rows @ step, step[ALONG]
+            shared = covariance @ rows.T
         residual = innovation - rows @ step
-        if round_ and (doubt <= seen.variance[:, 0]).all():
+        if round_ and widest <= _SETTLED:
             break
-        doubt = np.minimum((rows @ after * rows).sum(1), doubt / 2).clip(doubt / 16)
-        if round_ == _MAX_ROUNDS - 2:
-            doubt = np.minimum(doubt, seen.variance[:, 0])
+        doubt = doubt / (_NARROWING if widest < 1000 else _NARROWING**2)
     kinds, density = _kinds(seen, residual, seen.variance)
     # A signal of doubtful kind says less than its weight: it would have fitted elsewhere too.
-    pull = (residual[:, None] - seen.excess) / seen.variance
-    pull -= (kinds * pull).sum(1, keepdims=True)
-    firm = (kinds * seen.share * (1 / seen.variance - pull**2)).sum(1).clip(0)
-    blend = _UNIT + covariance @ (rows.T * firm) @ rows
+    pull = (residual - seen.excess) / seen.variance
+    pull -= (kinds * pull).sum(0)
+    firm = np.maximum((kinds * seen.share * (1 / seen.variance - pull**2)).sum(0), 0)
+    blend = _UNIT + shared * firm @ rows
     after = np.linalg.solve(blend, covariance)
-    hypothesis.log_weight += _TEMPER * float(seen.share[:, 2] @ np.log(density))
-    if seen.share[0, 0] == 1:
+    hypothesis.log_weight += _TEMPER * float(seen.share[2] @ np.log(density))
+    if seen.share[0, 0] == 1:  # so new a hypothesis pays for how freely it could choose its state
         strain = step @ ((weight * residual - excess) @ rows)
         hypothesis.log_weight -= _TEMPER * float(strain + np.linalg.slogdet(blend)[1]) / 2
     hypothesis.mean, hypothesis.covariance = before + step, (after + after.T) / 2
     count = len(seen.sighting.range_m)
-    return Verdicts(residual[:count], kinds[:count, :2].sum(1))
+    return Verdicts(residual[:count], kinds[0, :count] + kinds[1, :count])
 
 
-def doubt_m2(hypothesis: Hypothesis, satellites: list[Satellite]) -> float:
-    """What the bound allows for signals that were misjudged."""
+def doubt_m2(hypothesis: Hypothesis, satellites: list[Satellite], age_s: float) -> float:
+    """What the bound allows for misjudged signals, which is most just after a search."""
     trusted = sum(satellite.trusted for satellite in satellites)
     share = 1 - trusted / len(satellites)
     suspicion = min(4 * share, 1) if trusted >= _PLENTY else 1
-    return 1 + 3 * suspicion * hypothesis.sigma(ALONG) ** 2 + (5 * share) ** 2
+    misjudged_m = share * (5 + _FIRST_DOUBT_M * math.exp(-age_s / _FIRST_DOUBT_S))
+    return 1 + 3 * suspicion * hypothesis.sigma(ALONG) ** 2 + misjudged_m**2
 
 
 def _kinds(seen: Evidence, residual: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """For each row, the probability of each kind, and the density of its residual."""
-    exponent = np.minimum((residual[:, None] - seen.excess) ** 2 / (2 * variance), 200)
-    density = _SHARES * np.exp(-exponent) / np.sqrt(variance)
+    exponent = np.maximum((residual - seen.excess) ** 2 / variance * -0.5, -200)
+    density = np.exp(exponent) / np.sqrt(variance)
     # A satellite's pseudorange and Doppler came the same way, so each tells on the other.
-    paths = seen.prior * np.where(seen.partner[:, None] < 0, 1, (density @ _PATHS.T)[seen.partner])
-    density *= (paths / paths.sum(1, keepdims=True)) @ _PATHS
+    told = (_SHARES_OF_PATHS @ density).take(seen.partner, axis=1)
+    paths = seen.prior * np.where(seen.partner < 0, 1, told)
+    density *= _SHARES_OF_PATHS.T @ (paths / (paths[0] + paths[1]))
     # Beyond every kind, a row is nonsense of so wide a spread that it cannot pull.
-    total = density.sum(1) + 1e-12
-    return density / total[:, None], total
+    total = density.sum(0) + 1e-12
+    return density / total, total
 
 
 def _linearised(

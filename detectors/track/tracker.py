@@ -105,8 +105,9 @@ class Tracker:
                 return None
             off = Status.OFF_NETWORK
             return Position(time_s, off, *place, fix.speed_mps, bound_m=fix.bound_m, fix_deg=place)
+        best, age_s = self.belief.hypotheses[0], time_s - self.belief.sought_s
         if self.satellites:
-            self.quality.astray_m2 = ranges.doubt_m2(self.belief.hypotheses[0], self.satellites)
+            self.quality.astray_m2 = ranges.doubt_m2(best, self.satellites, age_s)
         if fix:
             self.belief.admit_rivals(network, lambda: take(find(), True))
         return self._position(network, place)

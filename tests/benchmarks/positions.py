@@ -1,0 +1,187 @@
+"""`./run bench positions [accuracy] [speed] [live]`: the figures of docs/positions.md.
+
+`speed` needs RTKLIB's rnx2rtkp on the PATH. `live` needs no recordings.
+"""
+
+import contextlib
+import gzip
+import os
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import replace
+
+from railweb.cli import railweb
+from railweb.terminal.output import print_table
+from tests.benchmarks.measuring import cost_of
+from tests.support.gnss_recordings import Berlin, brussels_logs, judge_brussels, moved
+from tests.support.places import RECORDINGS
+
+GNSS = RECORDINGS / "gnss"
+REPEATS = 3
+# With these the peer, like us, gives a position for every epoch.
+PEER_OPTIONS = "pos1-ionoopt=brdc pos1-tropopt=saas stats-errphase=0.3 stats-errphaseel=0.3"
+
+
+def accuracy():
+    berlin = Berlin(GNSS)
+    slow, half = berlin.epochs[::5], len(berlin.epochs) // 2
+
+    def changed(change):
+        return [replace(e, signals=list(filter(None, map(change, e.signals)))) for e in slow]
+
+    scores = {
+        "as recorded": (whole := berlin.score()),
+        "with the odometer": berlin.score(odometer=True),
+        "map 2 m off, no heights": berlin.score(network=moved(berlin.network, shift_m=2)),
+        "points 12 m apart, each 1 m off": berlin.score(network=moved(berlin.network, 0, 1, 4)),
+        "1 Hz": berlin.score(slow),
+        "1 Hz, GPS only": berlin.score(changed(lambda s: s.satellite[0] == "G" and s)),
+        "1 Hz, no Doppler": berlin.score(changed(lambda s: replace(s, doppler_hz=None))),
+        "1 Hz, three satellites": berlin.score(
+            changed(lambda s: s.satellite in ("G12", "G24", "G25") and s)
+        ),
+    }
+    starts = [berlin.score(berlin.epochs[n : n + 200 : 5]) for n in range(half, 1175, 40)]
+    errors = {name: (s.solved, s.error_m, s.bound_m) for name, s in scores.items()}
+    errors["second half alone"] = whole.solved, whole.error_m[half:], whole.bound_m[half:]
+    errors["1 Hz, 40 s from cold, second half"] = (
+        np.mean([s.solved for s in starts]),
+        np.concatenate([s.error_m for s in starts]),
+        np.concatenate([s.bound_m for s in starts]),
+    )
+    print_table(
+        ["Berlin", "solved, %", "mean, m", "p95, m", "in bound, %", "median bound, m"],
+        (
+            [
+                name,
+                *(
+                    f"{x:.1f}"
+                    for x in (
+                        100 * solved,
+                        e.mean(),
+                        np.percentile(e, 95),
+                        100 * np.mean(e <= b),
+                        np.median(b),
+                    )
+                ),
+            ]
+            for name, (solved, e, b) in errors.items()
+        ),
+    )
+    logs = {log[0].name[4:9]: judge_brussels(*log) for log in brussels_logs(GNSS)}
+    columns = np.array(list(logs.values())).T
+    logs["all"] = (*columns[:-1].sum(1).astype(int), columns[-1].min())
+    print_table(
+        ["Brussels", "good fixes", "on path, %", "live, %", "jumps", "live", "least far bound, m"],
+        (
+            [
+                name,
+                good,
+                f"{100 * on / good:.1f}",
+                f"{100 * live / good:.1f}",
+                jumps,
+                live_jumps,
+                f"{far_m:.0f}",
+            ]
+            for name, (good, on, live, jumps, live_jumps, far_m) in logs.items()
+        ),
+    )
+
+
+def _best_cpu_s(work):
+    def once():
+        started_s = time.process_time()
+        work()
+        return time.process_time() - started_s
+
+    return min(once() for _ in range(REPEATS))
+
+
+def speed():
+    """Each reads the same unpacked files and writes its positions. Start-up is left out."""
+    if not shutil.which("rnx2rtkp"):
+        sys.exit("rnx2rtkp is not on the PATH; Debian has it in the package rtklib.")
+    run = GNSS / "berlin_potsdamer_5hz"
+    with tempfile.TemporaryDirectory() as name, contextlib.chdir(name):
+        files = ["rover.obs", "brdc1580.16n", "brdc1580.16g"]
+        for file in files:
+            Path(file).write_bytes(gzip.decompress((run / f"{file}.gz").read_bytes()))
+        Path("peer.conf").write_text(PEER_OPTIONS.replace(" ", "\n"))
+        peer = [
+            "rnx2rtkp",
+            "-k",
+            "peer.conf",
+            "-p",
+            "0",
+            "-m",
+            "15",
+            "-sys",
+            "G,R",
+            "-o",
+            "peer.pos",
+        ]
+        quiet = ["sh", "-c", 'exec "$@" 2>/dev/null', "sh", *peer, *files]
+        cpu_s = {"rnx2rtkp": min(cost_of(*quiet).cpu_s for _ in range(REPEATS))}
+        ours = ["position", "--obs", files[0], "--nav", *files[1:], "--out", "ours.csv"]
+        on_track = ["--track", str(run / "track.geojson")]
+        for method, more in {
+            "none": [],
+            "track": on_track,
+            "track, odometer": [*on_track, "--odometry", str(run / "odometry.csv")],
+        }.items():
+            cpu_s[method] = _best_cpu_s(lambda m=more: railweb(ours + m, standalone_mode=False))
+    print_table(
+        ["Berlin, 283 s at 5 Hz", "CPU, s", "times real time"],
+        ([name, f"{s:.2f}", f"{283.4 / s:.0f}"] for name, s in cpu_s.items()),
+    )
+
+
+def live():
+    """Simulated fixes of 100 trains, analysed and stored in SQLite, with no broker or socket."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["RAILWEB_DATA"] = folder
+        from railweb.terminal.server import open_data_folder
+
+        open_data_folder()
+        from django.db import transaction
+
+        from railweb.core import hints
+        from railweb.core.rows import instant
+        from railweb.network.store import save_network
+        from railweb.positions import processor
+        from railweb.positions.models import Filter
+        from railweb.protocol.base import Frame
+        from railweb.protocol.positions import Fix
+        from tests.support.runs import Run, junction
+
+        hints.changed = lambda *topics: None
+        save_network(junction())
+        rows = []
+        for batch in (100, 500):
+            runs = [Run.at(np.full(100, 15), from_m=20 * n).fixes(seed=n) for n in range(100)]
+            frames = [
+                Frame(f"unit-{batch}-{n}", instant(time_s), Fix(lat_deg, lon_deg))
+                for second in zip(*runs, strict=True)
+                for n, (time_s, lat_deg, lon_deg) in enumerate(second)
+            ]
+            started_s = time.process_time()
+            for start in range(0, len(frames), batch):
+                results = processor.analyse(frames[start : start + batch])
+                with transaction.atomic():
+                    processor.store(results)
+            rate = len(frames) / (time.process_time() - started_s)
+            state = np.mean([len(s) for s in Filter.objects.values_list("state", flat=True)])
+            rows.append([f"{batch} a batch", f"{rate:.0f}", f"{state:.0f}"])
+    print_table(["Live, simulated", "fixes a CPU second", "state, bytes a train"], rows)
+
+
+if __name__ == "__main__":
+    for part in (accuracy, speed, live):
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            part()
+            print()
