@@ -34,7 +34,8 @@ def settle_route(positions: Sequence[Position], network: Network) -> list[Positi
     legs = [firm for leg in _legs(settled, network) if (firm := _firm(settled, leg, firm_m))]
     anchors: list[int] = []
     for firm in legs:
-        if anchors and (bridge := _find_bridge(settled, anchors, firm[0], network)):
+        may_bridge = anchors and not any(map(_is_surely_off, settled[anchors[-1] : firm[0]]))
+        if may_bridge and (bridge := _find_bridge(settled, anchors, firm[0], network)):
             start, route = bridge
             _lay_along(settled, start, firm[0], route, network)
             del anchors[anchors.index(start) + 1 :]
@@ -89,6 +90,11 @@ def _firm(positions: list[Position], leg: list[int], firm_m: float) -> list[int]
     return [
         n for spell in spells if lasts(positions[spell[0]], positions[spell[-1]]) for n in spell
     ]
+
+
+def _is_surely_off(position: Position) -> bool:
+    """A receiver's fixes may be guesswork, but a solution of our own comes with a bound."""
+    return position.track_id is None and position.bound_m is not None
 
 
 def _find_bridge(

@@ -5,7 +5,6 @@ by a lot. A weak signal is likelier to be reflected. The update alternates betwe
 signal's kind and solving for the state, and narrows its tolerance as it goes.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,11 +58,9 @@ _DOPPLER_LASTS_S = _by_kind(0.5, 0.5, 8, 80, 80, 80)
 
 # Signals share more of their error than is modelled, so they judge between hypotheses only softly.
 _TEMPER = 0.4
-_CLOCK_JUMP_M, _DRIFT_JUMP_MPS = 100.0, 20.0
+_CLOCK_JUMP_M, _SYSTEM_JUMP_M, _DRIFT_JUMP_MPS = 100.0, 150.0, 20.0
 _MAX_ROUNDS, _NARROWING, _SETTLED = 16, 3.0, 3.0
 _STRAIGHT_M = 3.0  # how far the track may be taken to run straight on
-_FIRST_DOUBT_M, _FIRST_DOUBT_S = 30.0, 8.0
-_PLENTY = 8  # satellites, among which a wrong one stands out
 _UNIT = np.eye(RAW_SIZE)
 
 
@@ -191,15 +188,6 @@ def take_ranges(hypothesis: Hypothesis, network: Network, seen: Evidence) -> Ver
     return Verdicts(residual[:count], kinds[0, :count] + kinds[1, :count])
 
 
-def doubt_m2(hypothesis: Hypothesis, satellites: list[Satellite], age_s: float) -> float:
-    """What the bound allows for misjudged signals, which is most just after a search."""
-    trusted = sum(satellite.trusted for satellite in satellites)
-    share = 1 - trusted / len(satellites)
-    suspicion = min(4 * share, 1) if trusted >= _PLENTY else 1
-    misjudged_m = share * (5 + _FIRST_DOUBT_M * math.exp(-age_s / _FIRST_DOUBT_S))
-    return 1 + 3 * suspicion * hypothesis.sigma(ALONG) ** 2 + misjudged_m**2
-
-
 def _kinds(seen: Evidence, residual: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """For each row, the probability of each kind, and the density of its residual."""
     exponent = np.maximum((residual - seen.excess) ** 2 / variance * -0.5, -200)
@@ -249,26 +237,14 @@ def _clock_jump(hypothesis: Hypothesis, seen: Evidence, residual: Floats) -> Flo
             if abs(common) > 3 * hypothesis.sigma(state):
                 jump[state] = common
                 hypothesis.covariance[state, state] += limit**2
+    # Some receivers keep the clocks of their systems far apart.
+    rest_m = residual[:count] - jump[CLOCK]
+    far = np.abs(rest_m) > _SYSTEM_JUMP_M + 3 * hypothesis.sigma(ALONG)
+    for clock in set(seen.sighting.clock[far].tolist()):
+        own = seen.sighting.clock == clock
+        if own.sum() >= 3 and far[own].all() and np.ptp(np.sign(rest_m[own])) == 0:
+            state = CLOCK + 1 + clock
+            jump[state] = np.median(rest_m[own])
+            hypothesis.covariance[state, state] += _CLOCK_JUMP_M**2
     hypothesis.mean += jump
     return jump
-
-
-def scan(network: Network, sighting: Sighting, limit: int = 8) -> list[tuple[str, float]]:
-    """The places that best suit too few satellites for a fix."""
-    found = []
-    clocks = np.eye(CLOCKS)[sighting.clock]
-    centring = np.eye(len(clocks)) - clocks / clocks.sum(0).clip(1) @ clocks.T
-    if len(clocks) - clocks.any(0).sum() < 2:
-        return []
-    for track in network.tracks.values():
-        chainage_m = np.linspace(0, track.length_m, 2 + math.ceil(track.length_m / 50))
-        towards_m = sighting.position_m - track.ecef_at(chainage_m)[:, None]
-        misfit_m = ((sighting.range_m - np.linalg.norm(towards_m, axis=2)) @ centring).std(1)
-        around_m = np.concatenate([[np.inf], misfit_m, [np.inf]])
-        dips = (misfit_m < around_m[:-2]) & (misfit_m <= around_m[2:])
-        tolerance_m = 50 if track.height_m is not None else 500
-        found += [
-            (misfit_m[n], track.id, chainage_m[n])
-            for n in np.flatnonzero(dips & (misfit_m < tolerance_m))
-        ]
-    return [(track_id, float(at_m)) for _, track_id, at_m in sorted(found)[:limit]]

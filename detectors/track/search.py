@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from detectors.gnss.observations import CLOCKS
 from detectors.gnss.sighting import Sighting
 from detectors.track import ranges
 from detectors.track.hypothesis import (
@@ -47,8 +50,29 @@ def under_sky(network: Network, sighting: Sighting) -> list[Hypothesis]:
     if (fix := sighting.fix) and raw_reach_m(sighting) < _MAX_RAW_REACH_M:
         found = near_fix(network, fix.lat_deg, fix.lon_deg, raw_reach_m(sighting))
     else:
-        found = [Hypothesis.at(*spot, 100) for spot in ranges.scan(network, sighting)]
+        found = [Hypothesis.at(*spot, 100) for spot in _scan(network, sighting)]
     return [raw for one in found for raw in for_raw(one, network, sighting)]
+
+
+def _scan(network: Network, sighting: Sighting) -> list[tuple[str, float]]:
+    """The places that best suit too few satellites for a fix."""
+    found = []
+    clocks = np.eye(CLOCKS)[sighting.clock]
+    centring = np.eye(len(clocks)) - clocks / clocks.sum(0).clip(1) @ clocks.T
+    if len(clocks) - clocks.any(0).sum() < 2:
+        return []
+    for track in network.tracks.values():
+        chainage_m = np.linspace(0, track.length_m, 2 + math.ceil(track.length_m / 50))
+        towards_m = sighting.position_m - track.ecef_at(chainage_m)[:, None]
+        misfit_m = ((sighting.range_m - np.linalg.norm(towards_m, axis=2)) @ centring).std(1)
+        around_m = np.concatenate([[np.inf], misfit_m, [np.inf]])
+        dips = (misfit_m < around_m[:-2]) & (misfit_m <= around_m[2:])
+        tolerance_m = 50 if track.height_m is not None else 500
+        found += [
+            (misfit_m[n], track.id, chainage_m[n])
+            for n in np.flatnonzero(dips & (misfit_m < tolerance_m))
+        ]
+    return [(track_id, float(at_m)) for _, track_id, at_m in sorted(found)[:MAX_PLACES]]
 
 
 def for_raw(hypothesis: Hypothesis, network: Network, sighting: Sighting) -> list[Hypothesis]:

@@ -7,8 +7,6 @@ by what is measured, and are sought afresh when none of them fits.
 import math
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from detectors.gnss.sighting import Sighting
 from detectors.track import earth, fixes, landmarks, motion, ranges, search, wheels
 from detectors.track.belief import MAX_GAP_S, PATIENCE_S, Belief
@@ -16,10 +14,10 @@ from detectors.track.hypothesis import SPEED, Hypothesis, keep_likely
 from detectors.track.landmarks import Landmark
 from detectors.track.network import Network
 from detectors.track.position import Position, Status, position_of
+from detectors.track.trust import Trust
 
 WHEELS_WAIT_S = 1.5  # for the satellites' epoch of the same moment, which takes longer to come
 _COASTING_EVERY_S = 0.95
-_STRENGTH_FADES_DBPS = 0.02
 _MAX_SPEED_GAP_S, _MAX_SPEED_MPS = 30.0, 200.0
 
 
@@ -29,8 +27,7 @@ class Tracker:
 
     belief: Belief = field(default_factory=Belief)
     quality: fixes.Quality = field(default_factory=fixes.Quality)
-    strongest_dbhz: float = 0.0
-    satellites: list[ranges.Satellite] = field(default_factory=list)  # of the last epoch
+    trust: Trust = field(default_factory=Trust)
     waiting_wheels: list[tuple[float, float]] = field(default_factory=list)
     fix_deg: tuple[float, float] | None = None  # the last
 
@@ -81,8 +78,7 @@ class Tracker:
         if len(sighting.satellites) < 2:
             return self.coast(network, time_s)
         step_s, fix = self._listen(network, time_s), sighting.fix
-        faded_dbhz = self.strongest_dbhz - _STRENGTH_FADES_DBPS * min(step_s, 10)
-        self.strongest_dbhz = float(np.fmax.reduce(sighting.cn0_dbhz, initial=faded_dbhz))
+        self.trust.note_strengths(sighting, step_s)
 
         def take(hypotheses: list[Hypothesis], fresh: bool) -> list[Hypothesis]:
             if not any(search.suits(one, network, sighting) for one in hypotheses):
@@ -90,32 +86,35 @@ class Tracker:
             hypotheses = [raw for h in hypotheses for raw in search.for_raw(h, network, sighting)]
             speed_mps = abs(hypotheses[0].speed_mps) + min(3 * hypotheses[0].sigma(SPEED), 10)
             news_s = math.inf if fresh else step_s
-            seen = ranges.evidence(sighting, self.strongest_dbhz, speed_mps, news_s)
+            seen = ranges.evidence(sighting, self.trust.strongest_dbhz, speed_mps, news_s)
             starts_m = [one.chainage_m for one in hypotheses]
             verdicts = [ranges.take_ranges(one, network, seen) for one in hypotheses]
-            self.satellites = self.satellites or verdicts[_likeliest(hypotheses)].of(sighting)
+            if not self.trust.satellites:
+                self.trust.satellites = verdicts[_likeliest(hypotheses)].of(sighting)
             return _on_the_network(hypotheses, network, starts_m)
 
         def find() -> list[Hypothesis]:
             return search.under_sky(network, sighting)
 
         place = (fix.lat_deg, fix.lon_deg) if fix else None
-        if not self.belief.weigh(network, take, find):
-            if not (fix and place):
-                return None
+        held = self.belief.weigh(network, take, find)
+        if held and self.trust.satellites:
+            self.trust.note_verdicts(step_s)
+            age_s = time_s - self.belief.sought_s
+            self.quality.astray_m2 = self.trust.doubt_m2(self.belief.hypotheses[0], age_s)
+        if held and fix:
+            self.belief.admit_rivals(network, lambda: take(find(), True))
+        elif fix:
+            self.trust.note_miss(step_s)
+        if fix and place and (not held or self.trust.is_astray(self.belief.hypotheses[0])):
             off = Status.OFF_NETWORK
             return Position(time_s, off, *place, fix.speed_mps, bound_m=fix.bound_m, fix_deg=place)
-        best, age_s = self.belief.hypotheses[0], time_s - self.belief.sought_s
-        if self.satellites:
-            self.quality.astray_m2 = ranges.doubt_m2(best, self.satellites, age_s)
-        if fix:
-            self.belief.admit_rivals(network, lambda: take(find(), True))
-        return self._position(network, place)
+        return self._position(network, place) if held else None
 
     def coast(self, network: Network, time_s: float) -> Position | None:
         """Time has passed, and the receiver sees no sky."""
         self._catch_up(network, time_s)
-        self.satellites = []
+        self.trust.satellites = []
         if not self.belief.hypotheses or self.belief.gave_up:
             return None
         return replace(self._position(network, None), status=Status.COASTING)
@@ -153,9 +152,9 @@ class Tracker:
     def _listen(self, network: Network, time_s: float) -> float:
         """Move on to a measurement of the receiver's, and return the time since its last."""
         self._catch_up(network, time_s)
-        step_s, self.satellites = max(time_s - self.belief.heard_s, 1e-3), []
+        step_s, self.trust.satellites = max(time_s - self.belief.heard_s, 1e-3), []
         if step_s > MAX_GAP_S:
-            self.quality = fixes.Quality()
+            self.quality, self.trust = fixes.Quality(), Trust()
         return step_s
 
     def _catch_up(self, network: Network, time_s: float) -> None:

@@ -81,6 +81,7 @@ def _table_fixes(file: File, dialect: Dialect) -> Iterator[tuple[datetime, Fix |
                 time = _time(row)
                 yield time, Gnss.at(timescale.from_unix(time.timestamp()))
             continue
+        fields |= {name: row.real(name) for name in ("lat_deg", "lon_deg")}
         try:
             fix = msgspec.convert({**fields, "trip_id": row.optional_text("trip_id") or None}, Fix)
         except msgspec.ValidationError as error:

@@ -68,6 +68,6 @@ def evidence(request: HttpRequest, train_id: str) -> dict[str, object]:
     for candidate in memory.last.candidates if memory.last else ():
         tracks[candidate.track_id] = tracks.get(candidate.track_id, 0) + candidate.probability
     return {
-        "satellites": memory.tracker.satellites,
+        "satellites": memory.tracker.trust.satellites,
         "tracks": [{"track_id": name, "probability": share} for name, share in tracks.items()],
     }

@@ -1,12 +1,14 @@
 """Real recordings. The figures that these hold to are in docs/positions.md."""
 
 from dataclasses import astuple
+from datetime import datetime
 
 import numpy as np
 import pytest
 
 from detectors.gnss.ephemerides import Ephemerides
 from detectors.gnss.receiver import receive
+from detectors.track.earth import apart_m
 from railweb.formats.dialect import Dialect
 from railweb.formats.fixes import read_fixes
 from railweb.formats.gnss.recordings import read_orbits, read_recording
@@ -18,6 +20,7 @@ from tests.support.gnss_recordings import (
     judge_brussels,
     moved,
 )
+from tests.support.waiting import eventually
 
 
 @pytest.fixture(scope="module")
@@ -133,3 +136,18 @@ def test_every_sample_of_a_format_is_read(gnss):
     assert epochs["delf0010.21d"] == epochs["delf0010.21o"]
     assert {name: len(read_fixes(files[name], Dialect())) for name in FIXES} == FIXES
     assert {name: len(read_orbits([files[name]]).all()) for name in ORBITS} == ORBITS
+
+
+def test_the_agent_replays_berlin_into_a_live_train(gnss, berlin, stack):
+    run = gnss / "berlin_potsdamer_5hz"
+    stack.run("import", "track", run / "track.geojson")
+    stack.replay(
+        *("gnss", run / "rover.obs.gz", "--nav", run / "brdc1580.16n.gz", run / "brdc1580.16g.gz"),
+        *("--odometry", run / "odometry.csv", "--until", "2016-06-06T11:11:00Z"),
+        *("--source", "car", "--pace", 0, "--keep-times"),
+    )
+    eventually(lambda: any("11:10:59.9" in train["time"] for train in stack.items("trains")))
+    [train] = stack.items("trains")
+    then = np.abs(berlin.truth.time_s - datetime.fromisoformat(train["time"]).timestamp()).argmin()
+    true_deg = berlin.truth.lat_deg[then], berlin.truth.lon_deg[then]
+    assert apart_m(train["lat_deg"], train["lon_deg"], *true_deg) < 4 < train["bound_m"] < 20

@@ -36,8 +36,8 @@ def test_it_sees_through_reflections_whatever_heights_the_map_has(height_m):
     )
     assert_follows(run, follow(run, observed, single_line(height_m), tracker), 1.5)
     strengths = dict(zip(observed.satellites, observed.cn0_dbhz[-1], strict=True))
-    assert {s.id for s in tracker.satellites if not s.trusted} == {
-        s.id for s in tracker.satellites if strengths[s.id] < 40
+    assert {s.id for s in tracker.trust.satellites if not s.trusted} == {
+        s.id for s in tracker.trust.satellites if strengths[s.id] < 40
     }
 
 
@@ -61,6 +61,14 @@ def test_it_survives_a_jump_of_the_receivers_clock(jump_m):
     assert run.errors_m(positions).max() < 6
 
 
+def test_a_system_whose_clock_is_far_from_the_others_is_still_used():
+    run, tracker = Run.usual(40), Tracker()
+    observed = run.observed()
+    observed.pseudorange_m[:, [name[0] == "E" for name in observed.satellites]] -= 2000
+    assert_follows(run, follow(run, observed, tracker=tracker), 1.5)
+    assert all(satellite.trusted for satellite in tracker.trust.satellites)
+
+
 def test_it_does_without_doppler_and_strengths():
     run = Run.usual()
     observed = run.observed()
@@ -74,7 +82,9 @@ def test_a_satellite_that_is_kilometres_wrong_is_distrusted():
     faulty = observed.cn0_dbhz[0].argmax()
     observed.pseudorange_m[:, faulty] += 50_000
     assert_follows(run, follow(run, observed, tracker=tracker), 1.5)
-    assert [s.id for s in tracker.satellites if not s.trusted] == [observed.satellites[faulty]]
+    assert [s.id for s in tracker.trust.satellites if not s.trusted] == [
+        observed.satellites[faulty]
+    ]
 
 
 def test_it_finds_itself_on_the_right_branch_after_a_tunnel():
@@ -95,3 +105,11 @@ def test_off_the_network_it_gives_the_receivers_own_fix():
     last = follow(run, run.observed())[-1]
     assert (last.status, last.track_id) == ("off_network", None)
     assert np.linalg.norm(metres(last) - (run.east_m[-1], run.north_m[-1])) < last.bound_m < 10
+
+
+def test_between_buildings_it_is_slow_to_believe_a_track_that_the_train_has_left():
+    run = Run.usual()
+    run.north_m = np.interp(run.east_m, [500, 900], [0, 90])
+    positions = follow(run, run.observed(CANYON_DEG))
+    assert np.mean([p.status == "off_network" for p in positions[40:]]) > 0.7
+    assert np.all(run.errors_m(positions) <= bounds_m(positions))
