@@ -103,7 +103,7 @@ def sheet(pattern: int, out: Path | None, grid: Grid) -> None:
 
 @markers.command()
 @click.argument("cloud", type=INPUT_FILE)
-@click.option("--speed-kmh", type=SPEED_KMH, required=True, help="The train's, to within 10 %.")
+@click.option("--speed-kmh", type=SPEED_KMH, required=True, help="The train's, to within 5 %.")
 @click.option(
     "--method",
     type=click.Choice(["evidence", "paper"]),

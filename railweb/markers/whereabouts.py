@@ -10,7 +10,7 @@ from railweb.markers.models import Marker, Pass
 from railweb.network.store import current_network
 from railweb.positions.models import PastPosition
 
-SPEED_KEPT = timedelta(seconds=120)  # a speed that has gone wrong costs a read, no more
+SPEED_KEPT = timedelta(seconds=30)  # an older one may be too far off to read by
 NEAR_M = 200.0  # within this, the position filter judges a read
 TOP_SPEED_MPS = 70.0
 SURVEY_SIGMA_M = 0.2  # with the error of the range

@@ -5,6 +5,8 @@ import base64
 import pytest
 
 from railweb.maintenance.models import AlarmRecord
+from railweb.maintenance.screening import screen_alarms
+from railweb.markers.jobs import forget_old_passes
 from railweb.markers.models import Marker, Pass
 from railweb.positions.models import Landmark, PastPosition, Train
 from tests.support.frames import ago, frame
@@ -119,6 +121,15 @@ def test_frames_that_are_shuffled_or_sent_again_give_one_read(feed, tracks):
     assert Landmark.objects.count() == 1
 
 
+def test_only_old_passes_are_forgotten(feed):
+    cloud = simulated_pass(1, 72).cloud
+    for days in (91, 89):
+        feed(*lidar_frames(cloud, ago(days * 86400), speed_mps=SPEED_MPS))
+    assert Pass.objects.count() == 2
+    forget_old_passes()
+    assert (ago(0) - Pass.objects.get().time).days == 88
+
+
 def test_with_no_speed_nothing_is_read_and_the_lidar_says_why(api, feed):
     feed(*lidar_frames(simulated_pass(1, 72).cloud, ago(2)))
     feed(*quiet(ago(30), 0, 1, "unit-2"))
@@ -134,6 +145,10 @@ def test_a_marker_that_trains_keep_missing_is_listed_until_it_is_read(api, drive
     drive(seen=False)
     assert alarms() == [("M1", "marker_unread", True)]
     assert api("viewer").items("markers")[0]["fault"] == "marker_unread"
+    for _ in ("the record", "its timer"):
+        screen_alarms(ago(-5))
+    [incident] = api("viewer").items("incidents")
+    assert (incident["devices"], incident["signs"]) == (["M1"], ["marker_unread"])
     drive()
     assert alarms()[1:] == [("M1", "marker_unread", False)]
     assert Pass.objects.count() == 4
