@@ -1,15 +1,28 @@
 """`/api/v1`: each app's routes under one roof."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI
 
 from detectors.errors import InputError
 from railweb import __version__
 from railweb.accounts.api import READERS
+from railweb.core.exports import csv_response
 
-api = NinjaAPI(title="Railweb", version=__version__, auth=READERS, docs_url=None, openapi_url=None)
+APPS = "accounts ingest network maintenance positions markers crossings delays desk live"
 
-for app in ("ingest", "network", "maintenance", "positions", "markers", "crossings", "delays"):
+
+class Api(NinjaAPI):
+    def create_response(self, request: HttpRequest, data: Any, **options: Any) -> HttpResponse:
+        if request.GET.get("format") == "csv" and isinstance(data, dict) and "items" in data:
+            return csv_response(request.path.rpartition("/")[2], data["items"])
+        return super().create_response(request, data, **options)
+
+
+api = Api(title="Railweb", version=__version__, auth=READERS, docs_url=None, openapi_url=None)
+
+for app in APPS.split():
     api.add_router("", f"railweb.{app}.api.router", tags=[app])
 
 

@@ -4,6 +4,7 @@ import hashlib
 import os
 import secrets
 import tempfile
+from datetime import timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -27,6 +28,13 @@ def time_zone(name: str | None = None) -> ZoneInfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"{name!r} is not a time zone; use a name like Asia/Tokyo") from None
+
+
+def days_kept(kind: str, default: int) -> timedelta:
+    text = os.environ.get(name := f"RAILWEB_KEEP_{kind.upper()}_DAYS") or str(default)
+    if not (text.isdecimal() and 1 <= int(text) <= 36_500):
+        raise InputError(f"{name} is {text!r}, not a whole number of days from 1 to 36500")
+    return timedelta(days=int(text))
 
 
 def secret_key() -> str:

@@ -3,7 +3,7 @@
 import os
 import warnings
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote, urlsplit
 
 import dj_database_url
 
@@ -15,9 +15,23 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += os.environ.get("RAILWEB_HOSTS", "").replace(",", " ").split()
 TIME_ZONE = environment.time_zone().key
 USE_TZ = True
+LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("ja", "日本語")]
+PUBLIC_URL = os.environ.get("RAILWEB_URL", "http://127.0.0.1:8000").rstrip("/")
+TILE_URL = os.environ.get("RAILWEB_TILE_URL", "")
+TILE_CREDIT = os.environ.get("RAILWEB_TILE_CREDIT", "")
+KEPT = {"history": environment.days_kept("history", 30)}
+
+_smtp = urlsplit(os.environ.get("RAILWEB_SMTP_URL", ""))
+EMAIL_USE_SSL, EMAIL_USE_TLS = _smtp.scheme == "smtps", _smtp.scheme == "smtp+starttls"
+EMAIL_HOST = _smtp.hostname or ""
+EMAIL_PORT = _smtp.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
+EMAIL_TIMEOUT = 5
+DEFAULT_FROM_EMAIL = os.environ.get("RAILWEB_MAIL_FROM", "railweb@localhost")
 
 INSTALLED_APPS = [
-    "django.contrib.admin",
+    "railweb.core.admin_site.SiteConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -32,12 +46,14 @@ INSTALLED_APPS = [
     "railweb.markers",
     "railweb.crossings",
     "railweb.delays",
+    "railweb.desk",
     "railweb.live",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",

@@ -7,8 +7,6 @@ from railweb.delays.publishing import gtfs_rt
 from railweb.ingest.health import healthz
 from railweb.live.views import dashboard
 
-admin.site.site_header = admin.site.site_title = "Railweb"
-
 urlpatterns = [
     path("healthz", healthz),
     path("api/v1/", api.urls),
@@ -17,5 +15,5 @@ urlpatterns = [
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),
     path("", dashboard),
-    re_path(r"^(?:crossings|trains|delays|parts)(?:/.*)?$", dashboard),
+    re_path(r"^(?:line|crossings|trains|delays|parts|system|report)(?:/.*)?$", dashboard),
 ]

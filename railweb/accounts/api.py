@@ -1,13 +1,15 @@
 """Guards for API routes: `auth=MAINTAINERS`. The view finds its caller with `caller_of`."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from django.http import HttpRequest
+from ninja import Field, Router, Schema
 from ninja.errors import HttpError
 from ninja.security import HttpBearer
 from ninja.utils import check_csrf
 
 from railweb.accounts.callers import request_caller
+from railweb.accounts.models import Token
 from railweb.accounts.roles import Caller, Role
 
 
@@ -38,3 +40,16 @@ AGENTS = HasRole(Role.AGENT)
 READERS = HasRole(Role.VIEWER)
 OPERATORS = HasRole(Role.DISPATCHER, Role.MAINTAINER)
 MAINTAINERS = HasRole(Role.MAINTAINER)
+ADMINISTRATORS = HasRole(Role.ADMINISTRATOR)
+
+router = Router()
+
+
+class Holder(Schema):
+    name: Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$")]
+
+
+@router.post("/tokens", auth=ADMINISTRATORS)
+def agent_token(request: HttpRequest, holder: Holder) -> dict[str, str]:
+    """Make a token for an agent. It is shown only this once."""
+    return {"token": Token.issue(holder.name, Role.AGENT)}

@@ -1,9 +1,11 @@
+from datetime import datetime
 from typing import Any
 
 import msgspec
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils import timezone
-from ninja import Router
+from ninja import Router, Schema
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
@@ -12,6 +14,8 @@ from railweb.core.broker import BROKER_ERRORS
 from railweb.ingest import inbox
 from railweb.ingest.entries import Entry
 from railweb.ingest.feeds import FeedRow, feed_rows
+from railweb.ingest.models import Rejection
+from railweb.ingest.system import System, system
 from railweb.protocol.base import Name
 from railweb.protocol.codec import MAX_MESSAGE_BYTES, parse_message, seq_of
 
@@ -25,10 +29,32 @@ class Upload(msgspec.Struct):
     frames: list[Any]
 
 
+class RejectionRow(Schema):
+    id: int
+    time: datetime
+    agent: str
+    source: str
+    kind: str
+    reason: str
+
+
 @router.get("/feeds", response=list[FeedRow])
 @paginate
 def feeds(request: HttpRequest) -> list[FeedRow]:
     return feed_rows(timezone.now())
+
+
+@router.get("/rejections", response=list[RejectionRow])
+@paginate
+def rejections(request: HttpRequest) -> QuerySet[Rejection]:
+    """The latest frames that were rejected or set aside, newest first."""
+    return Rejection.objects.order_by("-id")
+
+
+@router.get("/system", response=System)
+def system_state(request: HttpRequest) -> System:
+    """Whether the database, the broker and the workers answer, and how far behind analysis is."""
+    return system(timezone.now())
 
 
 @router.post("/frames", auth=AGENTS)

@@ -5,8 +5,9 @@ from datetime import datetime
 
 from railweb.core.rows import Row
 from railweb.ingest.entries import Entry
-from railweb.ingest.models import Feed
+from railweb.ingest.models import Feed, Rejection
 
+REJECTIONS_KEPT = 200
 _CHANGING = ["agent", "processed", "rejected", "last_time", "last_received", "last_reason"]
 
 
@@ -46,6 +47,16 @@ def count(entries: Sequence[Entry]) -> None:
         unique_fields=["source", "kind"],
         update_fields=_CHANGING,
     )
+    _note_rejections([entry for entry in entries if entry.reason][-REJECTIONS_KEPT:])
+
+
+def _note_rejections(entries: Sequence[Entry]) -> None:
+    noted = Rejection.objects.bulk_create(
+        Rejection(time=e.received, agent=e.agent, source=e.source, kind=e.kind, reason=e.reason)
+        for e in entries
+    )
+    if noted:
+        Rejection.objects.filter(id__lte=noted[-1].id - REJECTIONS_KEPT).delete()
 
 
 def feed_rows(now: datetime) -> list[FeedRow]:

@@ -40,6 +40,15 @@ end
 return {{acked, taken, wake}}
 """
 
+_FIRST_IDS = """
+local ids = {}
+for i, stream in ipairs(KEYS) do
+  local first = redis.call('XRANGE', stream, '-', '+', 'COUNT', 1)[1]
+  ids[i] = first and first[1] or ''
+end
+return ids
+"""
+
 # A frame with its sequence number, or with 0 if it had no usable one.
 Numbered = tuple[int, Entry]
 
@@ -85,6 +94,12 @@ def read(shard: str, after: str, count: int) -> list[tuple[str, Entry]]:
 def discard_through(shard: str, entry_id: str) -> None:
     milliseconds, number = entry_id.split("-")
     broker().xtrim(f"inbox:{shard}", minid=f"{milliseconds}-{int(number) + 1}", approximate=False)
+
+
+def oldest_s() -> dict[str, float]:
+    """When the first entry that waits in each shard was stored, which its id tells."""
+    first_ids = broker().eval(_FIRST_IDS, len(SHARDS), *(f"inbox:{shard}" for shard in SHARDS))
+    return {s: int(id.split(b"-")[0]) / 1000 for s, id in zip(SHARDS, first_ids, strict=True) if id}
 
 
 def backlog() -> dict[str, int]:

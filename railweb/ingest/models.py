@@ -32,6 +32,19 @@ class Feed(models.Model):
         return f"{self.kind} from {self.source}"
 
 
+class Rejection(models.Model):
+    """One of the latest frames that were rejected or set aside."""
+
+    time = models.DateTimeField()
+    agent = models.CharField(max_length=100)
+    source = models.CharField(max_length=200)
+    kind = models.CharField(max_length=200)
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.kind} from {self.source}"
+
+
 class SetAsideFrame(models.Model):
     """A frame that was accepted, but that its analysis failed on three times."""
 

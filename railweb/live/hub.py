@@ -69,6 +69,8 @@ class Hub:
                     while True:
                         for topic in (await layer.receive(channel))["topics"]:
                             self.hinted[topic].set()
+                            if topic in ("conflicts", "incidents"):
+                                self.hinted["attention"].set()
                 finally:
                     await layer.group_discard(hints.GROUP, channel)
             except BROKER_ERRORS as error:

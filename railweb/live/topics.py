@@ -3,6 +3,8 @@
 from railweb.core.rows import Topic
 from railweb.crossings import rows as crossings
 from railweb.delays import rows as delays
+from railweb.desk import attention
+from railweb.ingest import system
 from railweb.maintenance import rows as maintenance
 from railweb.markers import rows as markers
 from railweb.network import rows as network
@@ -15,4 +17,6 @@ TOPICS: dict[str, Topic] = {
     **markers.TOPICS,
     **delays.TOPICS,
     **maintenance.TOPICS,
+    **attention.TOPICS,
+    **system.TOPICS,
 }

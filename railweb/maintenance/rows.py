@@ -21,6 +21,7 @@ class IncidentRow(Row):
     start: datetime
     end: datetime | None
     alarms: int
+    returns: int
     reason: str
     reason_kind: str
     chance_real: float

@@ -125,7 +125,7 @@ def test_screened_out_alarms_stay_searchable_and_are_reported(incidents, api):
 
 def test_the_replacement_list_is_in_order_and_its_csv_holds_no_formula(incidents, pair, api):
     incidents(alarm("=cmd()", "overcurrent", ago(90)), alarm("c", "repeater", ago(400)))
-    text = api("viewer").request("GET", "replacements.csv").content.decode("utf-8-sig")
+    text = api("viewer").request("GET", "replacements?format=csv").content.decode("utf-8-sig")
     rows = [(row["devices"], row["part"]) for row in csv.DictReader(io.StringIO(text))]
     assert rows[:3] == [("a", "CP8"), ("a", "LT3"), ("a", "CP4")]
     assert rows[-1][0] == "c"

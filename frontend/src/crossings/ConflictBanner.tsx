@@ -1,35 +1,45 @@
-import { call, hasRole } from "../live/api";
+import { call, caller } from "../live/api";
+import { liveTopic } from "../live/store";
 import { Link } from "../ui/router";
 import { clock } from "../ui/Time";
 import { useAction } from "../ui/useAction";
-import { arrival, type Conflict, conflicts, crossings, pathOf } from "./model";
+import { t } from "../ui/words";
+import { arrival, type Conflict, conflicts, type Crossing, pathOf } from "./model";
 
 const MAX_SHOWN = 3;
 
 function Alarm({ conflict }: { conflict: Conflict }) {
   const { run, busy, problem } = useAction();
-  const crossing = crossings.value.find(({ id }) => id === conflict.crossing_id);
-  const train = conflict.train_id ?? "a train";
+  const crossing = liveTopic<Crossing>("crossings").value.find(
+    ({ id }) => id === conflict.crossing_id,
+  );
+  const train = conflict.train_id ?? t("a train");
   const acknowledge = () => run(() => call(`conflicts/${conflict.id}/acknowledge`, "POST"));
   return (
     <div class={`conflict row ${conflict.end ? "ended" : ""}`}>
       <strong role="alert">
-        ◆ Conflict at <Link to={`/${pathOf(conflict.crossing_id)}`}>{conflict.name}</Link>
+        ◆ {t("Conflict at")} <Link to={`/${pathOf(conflict.crossing_id)}`}>{conflict.name}</Link>
       </strong>
       <span class="story">
         {conflict.end
-          ? `A vehicle stood on the crossing as ${train} came, ${clock(conflict.start, "day")} to ${clock(conflict.end, "second")}.`
-          : `A vehicle is standing on the crossing: ${(crossing && arrival(crossing)) || `${train} is there`}.`}
-        {crossing?.state === "unknown" && " The crossing's state is now unknown."}
+          ? t("A vehicle stood on the crossing as {train} came, {start} to {end}.", {
+              train,
+              start: clock(conflict.start, "day"),
+              end: clock(conflict.end, "second"),
+            })
+          : t("A vehicle is standing on the crossing: {train}.", {
+              train: (crossing && arrival(crossing)) || t("{train} is there", { train }),
+            })}
+        {crossing?.state === "unknown" && ` ${t("The crossing's state is now unknown.")}`}
       </span>
       {conflict.acknowledged_by ? (
-        <span>Acknowledged by {conflict.acknowledged_by}</span>
-      ) : hasRole("dispatcher") ? (
+        <span>{t("Acknowledged by {name}", { name: conflict.acknowledged_by })}</span>
+      ) : caller.roles.includes("dispatcher") ? (
         <button disabled={busy} onClick={acknowledge}>
-          Acknowledge
+          {t("Acknowledge")}
         </button>
       ) : (
-        <span>Waiting for a dispatcher</span>
+        <span>{t("Waiting for a dispatcher")}</span>
       )}
       {problem}
     </div>
@@ -42,12 +52,14 @@ export function ConflictBanner() {
   const shown = rows.filter((conflict, place) => !conflict.end || place < MAX_SHOWN);
   if (!rows.length) return null;
   return (
-    <aside class="conflicts" aria-label="Conflicts">
+    <aside class="conflicts" aria-label={t("Conflicts")}>
       {shown.map((conflict) => (
         <Alarm key={conflict.id} conflict={conflict} />
       ))}
       {rows.length > shown.length && (
-        <p class="conflict ended">{rows.length - shown.length} more to acknowledge</p>
+        <p class="conflict ended">
+          {t("{count} more to acknowledge", { count: rows.length - shown.length })}
+        </p>
       )}
     </aside>
   );

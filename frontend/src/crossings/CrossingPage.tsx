@@ -1,8 +1,9 @@
 import { useFetched } from "../live/api";
 import { link, nowMs } from "../live/store";
-import { counted, percent } from "../ui/format";
+import { duration, percent, UNKNOWN } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Age } from "../ui/Time";
+import { t } from "../ui/words";
 import { Detections } from "./Detections";
 import { HourCounts } from "./HourCounts";
 import { type Crossing, crossings, type History, type LiveSound, pathOf } from "./model";
@@ -15,19 +16,22 @@ function Sound({ crossing }: { crossing: Crossing }) {
   const second = Math.floor(nowMs.value / 1000);
   const { data, error } = useFetched<LiveSound>(`${pathOf(crossing.id)}/sound`, second);
   const probability = crossing.train_probability;
-  const learning = `Learning: ${counted(crossing.passages_learnt, "train")} so far. Until it has a model, this crossing goes by the trains' positions.`;
+  const learning = t(
+    "Learning, from {count} so far. Until it has a model, this crossing goes by the trains' positions.",
+    { count: crossing.passages_learnt },
+  );
   return (
     <>
       <Panel
-        title="Sound map"
-        summary="A passing vehicle draws an S; a standing one, a level line"
-        empty={error ?? (!data?.sound_map && "It needs live sound from two microphones.")}
+        title={t("Sound map")}
+        summary={t("A passing vehicle draws an S; a standing one, a level line")}
+        empty={error ?? (!data?.sound_map && t("It needs live sound from two microphones."))}
       >
         {data?.sound_map && <SoundMapChart map={data.sound_map} />}
       </Panel>
       <Panel
-        title="Train probability"
-        summary={probability === null ? "unknown" : percent(probability)}
+        title={t("Train probability")}
+        summary={probability === null ? UNKNOWN : percent(probability)}
         empty={error ?? (crossing.learning && learning)}
       >
         <ProbabilityChart points={data?.train_probability ?? []} />
@@ -44,7 +48,11 @@ function Past({ crossing }: { crossing: Crossing }) {
       <div class="wide">
         <Timeline states={data?.states ?? []} />
       </div>
-      <Panel title="Counts by hour" summary="Last 24 hours" empty={error}>
+      <Panel
+        title={t("Counts by hour")}
+        summary={t("Last {span}", { span: duration(86_400) })}
+        empty={error}
+      >
         {data && <HourCounts hours={data.hours} />}
       </Panel>
       <Detections crossingId={crossing.id} revision={revision} />
@@ -57,7 +65,7 @@ export function CrossingPage({ id }: { id: string }) {
   if (!crossing) {
     return (
       <main class="page">
-        {link.value === "live" ? "There is no such crossing." : "Connecting…"}
+        {link.value === "live" ? t("There is no such crossing.") : t("Connecting…")}
       </main>
     );
   }
@@ -68,7 +76,7 @@ export function CrossingPage({ id }: { id: string }) {
           <h2>{crossing.name}</h2>
           <Status crossing={crossing} />
           <span class="quiet age">
-            Age of the sound: <Age time={crossing.time} />
+            {t("Age of the sound:")} <Age time={crossing.time} />
           </span>
         </div>
       </div>

@@ -1,22 +1,26 @@
 import { useState } from "preact/hooks";
 import { call, hasRole, type Page, useFetched } from "../live/api";
 import { Badge } from "../ui/Badge";
+import { CsvLink } from "../ui/CsvLink";
 import { duration, UNKNOWN } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { clock } from "../ui/Time";
 import { useAction } from "../ui/useAction";
+import { t } from "../ui/words";
 import { type Detection, pathOf } from "./model";
 
 function What({ heard }: { heard: Detection }) {
   const lasted = duration((Date.parse(heard.end) - Date.parse(heard.start)) / 1000);
   if (heard.kind === "vehicle") {
     const speed = heard.speed_kmh === null ? "" : `, ${Math.round(heard.speed_kmh)} km/h`;
-    return <>Vehicle{heard.stopped ? `, stood for ${lasted}` : speed}</>;
+    return (
+      <>{heard.stopped ? t("Vehicle, stood for {span}", { span: lasted }) : t("Vehicle") + speed}</>
+    );
   }
   return (
     <>
-      <b>Train</b> {heard.train_id}, {lasted}{" "}
-      {heard.unpositioned && <Badge tone="warning">No position</Badge>}
+      <b>{t("Train")}</b> {heard.train_id}, {lasted}{" "}
+      {heard.unpositioned && <Badge tone="warning">{t("No position")}</Badge>}
     </>
   );
 }
@@ -34,10 +38,10 @@ function DetectionRow({ heard, onJudged }: { heard: Detection; onJudged: () => v
       </td>
       <td>{heard.direction?.replace("to", " → ") ?? <span class="quiet">{UNKNOWN}</span>}</td>
       <td class="figure">
-        {heard.marked_wrong_by && `Wrong, says ${heard.marked_wrong_by} `}
+        {heard.marked_wrong_by && `${t("Wrong, says {name}", { name: heard.marked_wrong_by })} `}
         {hasRole("dispatcher") && (
           <button disabled={busy} onClick={judge}>
-            {wrong ? "Mark wrong" : "Undo"}
+            {wrong ? t("Mark wrong") : t("Undo")}
           </button>
         )}
         {problem}
@@ -57,17 +61,25 @@ export function Detections({ crossingId, revision }: { crossingId: string; revis
   );
   const choice = (
     <select
-      aria-label="Kind"
+      aria-label={t("Kind")}
       value={filter}
       onChange={(event) => setFilter(event.currentTarget.value)}
     >
-      <option value="">Trains and vehicles</option>
-      <option value="&kind=train">Trains</option>
-      <option value="&kind=vehicle">Vehicles</option>
+      <option value="">{t("Trains and vehicles")}</option>
+      <option value="&kind=train">{t("Trains")}</option>
+      <option value="&kind=vehicle">{t("Vehicles")}</option>
     </select>
   );
   return (
-    <Panel title="Heard" summary={choice} empty={error ?? (!data?.count && "Nothing yet.")}>
+    <Panel
+      title={t("Heard")}
+      summary={
+        <>
+          {choice} <CsvLink path={`${pathOf(crossingId)}/detections`} />
+        </>
+      }
+      empty={error ?? (!data?.count && "Nothing yet.")}
+    >
       <div
         class="scroll heard"
         tabIndex={0}
@@ -77,10 +89,10 @@ export function Detections({ crossingId, revision }: { crossingId: string; revis
         <table>
           <thead>
             <tr>
-              <th>Time</th>
-              <th>What</th>
-              <th>Direction</th>
-              <th class="figure">Verdict</th>
+              <th>{t("Time")}</th>
+              <th>{t("What")}</th>
+              <th>{t("Direction")}</th>
+              <th class="figure">{t("Verdict")}</th>
             </tr>
           </thead>
           <tbody>

@@ -1,10 +1,11 @@
 import { clock } from "../ui/Time";
+import { t } from "../ui/words";
 import type { History } from "./model";
 import { Plot } from "./Plot";
 
 const KINDS = [
-  ["trains", "active"],
-  ["vehicles", "calm"],
+  ["trains", "active", t("Trains")],
+  ["vehicles", "calm", t("Vehicles")],
 ] as const;
 
 export function HourCounts({ hours }: { hours: History["hours"] }) {
@@ -14,15 +15,15 @@ export function HourCounts({ hours }: { hours: History["hours"] }) {
   );
   return (
     <>
-      {KINDS.map(([kind, tone]) => {
+      {KINDS.map(([kind, tone, name]) => {
         const most = Math.max(...hours.map((hour) => hour[kind]), 1);
         return (
-          <Plot key={kind} height="6.5rem" left={[`${most}`, kind, "0"]} below={below}>
+          <Plot key={kind} height="6.5rem" left={[`${most}`, name, "0"]} below={below}>
             <svg
               viewBox={`0 0 ${hours.length} 1`}
               preserveAspectRatio="none"
               role="img"
-              aria-label={`Count of ${kind} by hour`}
+              aria-label={t("{kind} by hour", { kind: name })}
             >
               {hours.map((hour, n) => (
                 <rect
@@ -33,7 +34,9 @@ export function HourCounts({ hours }: { hours: History["hours"] }) {
                   y={1 - hour[kind] / most}
                   height={hour[kind] / most}
                 >
-                  <title>{`${hour[kind]} from ${clock(hour.hour)}`}</title>
+                  <title>
+                    {t("{what} from {time}", { what: hour[kind], time: clock(hour.hour) })}
+                  </title>
                 </rect>
               ))}
             </svg>

@@ -1,5 +1,6 @@
 import { nowMs } from "../live/store";
 import { clock } from "../ui/Time";
+import { t } from "../ui/words";
 import type { LiveSound } from "./model";
 import { Plot } from "./Plot";
 import { tracePath } from "./shapes";
@@ -18,7 +19,7 @@ export function ProbabilityChart({ points }: { points: LiveSound["train_probabil
         viewBox={`0 -0.01 ${SPAN_S} 1.02`}
         preserveAspectRatio="none"
         role="img"
-        aria-label="Train probability against time"
+        aria-label={t("Train probability against time")}
       >
         <path class="threshold" d={`M0 0.5H${SPAN_S}`} />
         <path class="trace" d={tracePath(points, fromMs)} />

@@ -1,5 +1,6 @@
 import { useEffect, useRef } from "preact/hooks";
 import { clock } from "../ui/Time";
+import { t } from "../ui/words";
 import type { SoundMap } from "./model";
 import { Plot } from "./Plot";
 
@@ -34,7 +35,11 @@ export function SoundMapChart({ map }: { map: SoundMap }) {
       left={[`+${most} ms`, "0", `−${most} ms`]}
       below={[1, 0.5, 0].map((back) => clock(Date.parse(map.end) - back * spanMs, "second"))}
     >
-      <canvas ref={canvas} role="img" aria-label="Delay between the microphones against time" />
+      <canvas
+        ref={canvas}
+        role="img"
+        aria-label={t("Delay between the microphones against time")}
+      />
     </Plot>
   );
 }

@@ -1,4 +1,5 @@
 import { Badge } from "../ui/Badge";
+import { said, t } from "../ui/words";
 import { arrival, type Crossing, STATES } from "./model";
 
 export function Status({ crossing }: { crossing: Crossing }) {
@@ -7,9 +8,9 @@ export function Status({ crossing }: { crossing: Crossing }) {
     <>
       <Badge tone={tone}>{words}</Badge> {arrival(crossing)}{" "}
       {crossing.unpositioned ? (
-        <Badge tone="warning">No position</Badge>
+        <Badge tone="warning">{t("No position")}</Badge>
       ) : (
-        <span class="quiet">{crossing.detail}</span>
+        <span class="quiet">{said(crossing.detail)}</span>
       )}
     </>
   );

@@ -1,7 +1,9 @@
 import { useState } from "preact/hooks";
 import { nowMs } from "../live/store";
+import { duration } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { clock } from "../ui/Time";
+import { t } from "../ui/words";
 import { type History, type State, STATES } from "./model";
 import { Plot } from "./Plot";
 import { spans } from "./shapes";
@@ -21,16 +23,16 @@ export function Timeline({ states }: { states: History["states"] }) {
   const fromMs = nowMs.value - minutes * 60_000;
   const choice = (
     <select
-      aria-label="Time shown"
+      aria-label={t("Period")}
       value={minutes}
       onChange={(event) => setMinutes(Number(event.currentTarget.value))}
     >
-      <option value={10}>Last 10 minutes</option>
-      <option value={60}>Last hour</option>
+      <option value={10}>{t("Last {span}", { span: duration(600) })}</option>
+      <option value={60}>{t("Last {span}", { span: duration(3600) })}</option>
     </select>
   );
   return (
-    <Panel title="States" summary={choice}>
+    <Panel title={t("States")} summary={choice}>
       <Plot
         height="7.5rem"
         left={LANES.map((state) => STATES[state][1])}
@@ -42,7 +44,7 @@ export function Timeline({ states }: { states: History["states"] }) {
           viewBox="0 0 1 5.8"
           preserveAspectRatio="none"
           role="img"
-          aria-label="States against time"
+          aria-label={t("States against time")}
         >
           {spans(states, fromMs, nowMs.value).map(({ time, state, from, to }) => (
             <rect
@@ -53,7 +55,9 @@ export function Timeline({ states }: { states: History["states"] }) {
               y={LANES.indexOf(state)}
               height={0.8}
             >
-              <title>{`${STATES[state][1]} from ${clock(time, "second")}`}</title>
+              <title>
+                {t("{what} from {time}", { what: STATES[state][1], time: clock(time, "second") })}
+              </title>
             </rect>
           ))}
         </svg>

@@ -1,13 +1,14 @@
-import { topic } from "../live/store";
+import { liveTopic, topic } from "../live/store";
 import type { Tone } from "../ui/Badge";
+import { t } from "../ui/words";
 
 export const STATES = {
-  clear: ["calm", "Clear"],
-  road_traffic: ["calm", "Road traffic"],
-  train_approaching: ["active", "Train approaching"],
-  train_passing: ["active", "Train passing"],
-  conflict: ["danger", "Conflict"],
-  unknown: ["unknown", "Unknown"],
+  clear: ["calm", t("Clear")],
+  road_traffic: ["calm", t("Road traffic")],
+  train_approaching: ["active", t("Train approaching")],
+  train_passing: ["active", t("Train passing")],
+  conflict: ["danger", t("Conflict")],
+  unknown: ["unknown", t("Unknown")],
 } satisfies Record<string, [Tone, string]>;
 
 export type State = keyof typeof STATES;
@@ -73,7 +74,8 @@ export interface Detection {
 }
 
 export const crossings = topic<Crossing>("crossings");
-export const conflicts = topic<Conflict>("conflicts");
+/** Always live: looking back must not hide one. */
+export const conflicts = liveTopic<Conflict>("conflicts");
 
 /** Of the crossing's page, and of its routes in the API. */
 export const pathOf = (id: string) => `crossings/${encodeURIComponent(id)}`;
@@ -81,5 +83,8 @@ export const pathOf = (id: string) => `crossings/${encodeURIComponent(id)}`;
 /** Such as "unit-12 in 31–34 s"; empty if no train is due. */
 export function arrival({ train_id, arrival_low_s: low, arrival_high_s: high }: Crossing): string {
   if (low === null || high === null) return "";
-  return `${train_id} in ${low === high ? low : `${low}–${high}`} s`;
+  return t("{train} in {seconds} s", {
+    train: train_id ?? "",
+    seconds: low === high ? low : `${low}–${high}`,
+  });
 }

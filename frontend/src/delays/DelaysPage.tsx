@@ -2,7 +2,7 @@ import "../charts/charts.css";
 import { type Page, useFetched, useTick } from "../live/api";
 import { duration } from "../ui/format";
 import { Panel } from "../ui/Panel";
-import { useQuery } from "../ui/router";
+import { setParameter, useQuery } from "../ui/router";
 import { t } from "../ui/words";
 import { AccuracyPanel } from "./AccuracyPanel";
 import { HeatMap } from "./chart/HeatMap";
@@ -27,7 +27,9 @@ export function DelaysPage() {
   const [minutes, tick] = [chosenMin || "30", useTick(5)];
 
   const lines = useFetched<Page<Line>>("lines?minutes=180", useTick(60)).data?.items ?? [];
-  const line = lines.find((l) => l.route_id === route && l.direction_id === direction) ?? lines[0];
+  const heading = direction || trips.value.find((trip) => trip.trip_id === tripId)?.direction_id;
+  const ofRoute = lines.filter(({ route_id }) => route_id === route);
+  const line = ofRoute.find((l) => l.direction_id === heading) ?? ofRoute[0] ?? lines[0];
   const query = new URLSearchParams({
     route_id: line?.route_id ?? "",
     direction_id: line?.direction_id ?? "",
@@ -46,6 +48,7 @@ export function DelaysPage() {
   }
   function pick(id: string): void {
     setTripId(id);
+    setParameter("pick", id && `trip:${id}`);
     show(trips.value.find((trip) => trip.trip_id === id));
   }
 

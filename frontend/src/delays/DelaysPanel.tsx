@@ -1,3 +1,6 @@
+import { isShown } from "../focus/filter";
+import { past } from "../live/store";
+import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
@@ -17,11 +20,13 @@ export function DelaysPanel() {
   // In two bands and then by name, so that rows seldom move.
   const calm = (trip: Trip) => Number(trip.delay_s < LATE_S && !getsWorse(trip));
   const rows = trips.value
-    .filter(isNews)
+    .filter((trip) => isNews(trip) && isShown(trip, trip.trip_id, trip.route_id, trip.last_stop))
     .sort((a, b) => calm(a) - calm(b) || byName(a.trip_id, b.trip_id));
-  const scored = useAccuracy().at(0);
+  const absent = absentTrips.value.filter((trip) => isShown(trip, trip.trip_id, trip.route_id));
+  const [scored] = useAccuracy();
   const accuracy =
     scored &&
+    !past.value &&
     t("error {error} s, carried forward {carried} s", {
       error: Math.round(scored.error_s),
       carried: Math.round(scored.carried_error_s),
@@ -38,12 +43,12 @@ export function DelaysPanel() {
       summary={
         <>
           {[basis(rows), accuracy].map((words) => words && `${words} · `)}
-          <Link to="/delays">{t("Chart")}</Link>
+          <Link to="/delays">{t("Chart")}</Link> · <CsvLink path="forecasts" />
         </>
       }
-      empty={!rows.length && !absentTrips.value.length && hint}
+      empty={!trips.value.length && !absentTrips.value.length && hint}
     >
-      <TripTable rows={rows} absent={absentTrips.value} />
+      <TripTable rows={rows} absent={absent} />
     </Panel>
   );
 }

@@ -1,3 +1,5 @@
+import { picking } from "../focus/pick";
+import { useSteady } from "../ui/useSteady";
 import { Badge } from "../ui/Badge";
 import { delay } from "../ui/format";
 import { Link } from "../ui/router";
@@ -8,7 +10,7 @@ import { type AbsentTrip, getsWorse, LATE_S, remark, type Trip, tripPath } from 
 function TripRow({ trip }: { trip: Trip }) {
   const stop = getsWorse(trip) ? trip.worst : trip.last;
   return (
-    <tr>
+    <tr {...picking("trip", trip.trip_id)}>
       <th scope="row">
         <Link to={tripPath(trip)}>{trip.trip_id}</Link>
       </th>
@@ -34,8 +36,9 @@ function TripRow({ trip }: { trip: Trip }) {
 }
 
 export function TripTable({ rows, absent = [] }: { rows: Trip[]; absent?: AbsentTrip[] }) {
+  const [steady, holding] = useSteady(rows);
   return (
-    <div class="scroll" tabIndex={0}>
+    <div class="scroll" tabIndex={0} {...holding}>
       <table>
         <thead>
           <tr>
@@ -48,11 +51,11 @@ export function TripTable({ rows, absent = [] }: { rows: Trip[]; absent?: Absent
           </tr>
         </thead>
         <tbody>
-          {rows.map((trip) => (
+          {steady.map((trip) => (
             <TripRow key={trip.id} trip={trip} />
           ))}
           {absent.map((trip) => (
-            <tr key={trip.id}>
+            <tr key={trip.id} {...picking("trip", trip.trip_id)}>
               <th scope="row">{trip.trip_id}</th>
               <td colSpan={5}>
                 <Badge tone={trip.cancelled ? "calm" : "unknown"}>

@@ -1,7 +1,8 @@
 /** Calls to `/api/v1`, as the signed-in user. */
 import { useComputed } from "@preact/signals";
 import { useEffect, useState } from "preact/hooks";
-import { nowMs } from "./store";
+import { t } from "../ui/words";
+import { past, serverMs } from "./store";
 
 export type Role = "viewer" | "dispatcher" | "maintainer" | "administrator";
 
@@ -16,7 +17,9 @@ export const caller = JSON.parse(document.getElementById("caller")?.textContent 
 };
 export const csrfToken = document.getElementById("app")?.dataset.csrf ?? "";
 
-export const hasRole = (...roles: Role[]) => roles.some((role) => caller.roles.includes(role));
+/** Nobody can act on the past. */
+export const hasRole = (...roles: Role[]) =>
+  !past.value && roles.some((role) => caller.roles.includes(role));
 
 /** Throws an Error whose message is fit to show. */
 export async function call<T>(path: string, method = "GET", body?: unknown): Promise<T> {
@@ -26,15 +29,21 @@ export async function call<T>(path: string, method = "GET", body?: unknown): Pro
     body: body === undefined ? undefined : JSON.stringify(body),
     signal: AbortSignal.timeout(20_000),
   }).catch(() => {
-    throw new Error("The server did not answer. Try again.");
+    throw new Error(t("The server did not answer. Try again."));
   });
   if (response.status === 401) {
-    location.assign(`/accounts/login/?next=${encodeURIComponent(location.pathname)}`);
+    location.assign(
+      `/accounts/login/?next=${encodeURIComponent(location.pathname + location.search)}`,
+    );
   }
   const answer: unknown = await response.json().catch(() => null);
   if (response.ok) return answer as T;
   const detail = (answer as { detail?: unknown } | null)?.detail;
-  throw new Error(typeof detail === "string" ? detail : `The server refused (${response.status}).`);
+  throw new Error(
+    typeof detail === "string"
+      ? detail
+      : t("The server refused ({status}).", { status: response.status }),
+  );
 }
 
 /** A socket cannot tell a dead server from an ended session, but a request can. */
@@ -42,7 +51,7 @@ export const signInIfNeeded = () => call("feeds?limit=1").catch(() => undefined)
 
 /** A number that changes every so often, without drawing the view again in between. */
 export const useTick = (everyS: number) =>
-  useComputed(() => Math.floor(nowMs.value / 1000 / everyS)).value;
+  useComputed(() => Math.floor(serverMs.value / 1000 / everyS)).value;
 
 /** Fetches `path`, if there is one, and again whenever `revision` changes. The last answer stays. */
 export function useFetched<T>(

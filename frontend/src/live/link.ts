@@ -2,7 +2,7 @@
 import { batch } from "@preact/signals";
 import { signInIfNeeded } from "./api";
 import { type Message, Mirror } from "./mirror";
-import { link, nowMs, topic } from "./store";
+import { link, liveTopic, serverMs } from "./store";
 
 const SILENCE_MS = 6000;
 const RETRY_MS = 1500;
@@ -11,7 +11,7 @@ const mirror = new Mirror();
 let clockOffsetMs = 0;
 
 export function connect(): void {
-  setInterval(() => (nowMs.value = Date.now() + clockOffsetMs), 1000);
+  setInterval(() => (serverMs.value = Date.now() + clockOffsetMs), 1000);
   open();
 }
 
@@ -35,7 +35,7 @@ function open(): void {
     if (!changed) return abandon();
     clockOffsetMs = Date.parse(message.time) - Date.now();
     batch(() => {
-      for (const name of changed) topic(name).value = mirror.rows(name);
+      for (const name of changed) liveTopic(name).value = mirror.rows(name);
       link.value = "live";
     });
     clearTimeout(watchdog);

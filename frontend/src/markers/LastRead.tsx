@@ -2,50 +2,59 @@ import { useFetched } from "../live/api";
 import { Badge, type Tone } from "../ui/Badge";
 import { Panel } from "../ui/Panel";
 import { Age } from "../ui/Time";
+import { t } from "../ui/words";
 import "./markers.css";
 import { type Lidar, lidars, type Look, type Outcome, type Read } from "./model";
 import { Key, LOOKS, Pattern } from "./Pattern";
 
 const STATES: Record<Lidar["state"], [Tone, string]> = {
-  watching: ["calm", "LiDAR watching"],
-  no_speed: ["unknown", "No speed, so no reads"],
-  not_reading: ["warning", "LiDAR passes markers unread"],
-  unknown: ["unknown", "LiDAR silent"],
+  watching: ["calm", t("LiDAR watching")],
+  no_speed: ["unknown", t("No speed, so no reads")],
+  not_reading: ["warning", t("LiDAR passes markers unread")],
+  unknown: ["unknown", t("LiDAR silent")],
 };
 
 const OUTCOMES: Record<Outcome, [Tone, string, string]> = {
-  accepted: ["calm", "Accepted", "It fixed the train's track and chainage."],
-  pending: ["unknown", "Waiting", "It is weighed with the train's next position."],
-  placed: ["calm", "Placed", "It was handed to the position filter."],
-  contradicted: ["warning", "Not believed", "It contradicts the train's position."],
-  far_away: ["warning", "Not believed", "No marker with this pattern is near the train."],
-  ambiguous: ["warning", "Refused", "More than one marker with this pattern could be meant."],
-  unlisted: ["warning", "Not listed", "No marker has this pattern. Add it in the admin."],
+  accepted: ["calm", t("Accepted"), t("It fixed the train's track and chainage.")],
+  pending: ["unknown", t("Waiting"), t("It is weighed with the train's next position.")],
+  placed: ["calm", t("Placed"), t("It was handed to the position filter.")],
+  contradicted: ["warning", t("Not believed"), t("It contradicts the train's position.")],
+  far_away: ["warning", t("Not believed"), t("No marker with this pattern is near the train.")],
+  ambiguous: ["warning", t("Refused"), t("More than one marker with this pattern could be meant.")],
+  unlisted: ["warning", t("Not listed"), t("No marker has this pattern. Add it in the admin.")],
 };
 
 function Details({ id, outcome }: { id: number; outcome: Outcome | null }) {
   const { data: read, error } = useFetched<Read>(`marker-passes/${id}`, outcome);
-  if (!read) return <p class="empty">{error ?? "Loading…"}</p>;
+  if (!read) return <p class="empty">{error ?? t("Loading…")}</p>;
   const [tone, verdict, reason] = OUTCOMES[read.outcome];
   const looks = (Object.keys(LOOKS) as Look[]).filter((look) => read.cells.flat().includes(look));
   return (
     <div class="last-read">
       <Pattern read={read} />
       <div>
-        <h3>{read.marker_id ?? `Pattern ${read.pattern}`}</h3>
+        <h3>{read.marker_id ?? t("Pattern {pattern}", { pattern: read.pattern })}</h3>
         <p>
           <Badge tone={tone}>{verdict}</Badge> {reason}
         </p>
         <p>
-          Pattern {read.pattern}, running {read.direction}, {read.range_m.toFixed(1)} m ahead,{" "}
-          <Age time={read.time} /> ago
+          {t("Pattern {pattern}, running {direction}, {metres} m ahead", {
+            pattern: read.pattern,
+            direction: read.direction,
+            metres: read.range_m.toFixed(1),
+          })}{" "}
+          · <Age time={read.time} />
         </p>
-        <p class="quiet">Confidence {(Math.floor(read.confidence * 9999.9) / 100).toFixed(2)} %</p>
+        <p class="quiet">
+          {t("Confidence {percent} %", {
+            percent: (Math.floor(read.confidence * 9999.9) / 100).toFixed(2),
+          })}
+        </p>
         <p class="row quiet">
           {looks.map((look) => (
             <Key key={look} look={look} />
           ))}
-          <span>· bright return</span>
+          <span>· {t("bright return")}</span>
         </p>
         {error && <p class="problem">{error}</p>}
       </div>
@@ -57,15 +66,15 @@ export function LastRead({ trainId }: { trainId: string }) {
   const lidar = lidars.value.find(({ id }) => id === trainId);
   const state = lidar && STATES[lidar.state];
   const hint = lidar ? (
-    "No marker has been read yet."
+    t("No marker has been read yet.")
   ) : (
     <span>
-      This train sends no LiDAR frames. <code>railweb agent lidar</code> sends them.
+      {t("This train sends no LiDAR frames. Send them with")} <code>railweb agent lidar</code>
     </span>
   );
   return (
     <Panel
-      title="Last marker"
+      title={t("Last marker")}
       summary={state && <Badge tone={state[0]}>{state[1]}</Badge>}
       empty={!lidar?.last_read_id && hint}
     >

@@ -1,3 +1,4 @@
+import { t } from "../ui/words";
 import type { Look, Read } from "./model";
 
 const ROW_PX = 44;
@@ -5,11 +6,11 @@ const COLUMN_PX = 36;
 const CELL_PX = 22;
 
 export const LOOKS: Record<Look, string> = {
-  lit: "reflector",
-  dark: "empty",
-  unscanned: "not scanned",
-  missing: "missing",
-  stray: "stray reflection",
+  lit: t("reflector"),
+  dark: t("empty"),
+  unscanned: t("not scanned"),
+  missing: t("missing"),
+  stray: t("stray reflection"),
 };
 const SIGNS: Partial<Record<Look, string>> = { unscanned: "?", missing: "×", stray: "!" };
 
@@ -43,7 +44,7 @@ export function Pattern({ read }: { read: Read }) {
     <svg
       class="marker-pattern"
       role="img"
-      aria-label={`Pattern ${read.pattern}, as it was seen`}
+      aria-label={t("Pattern {pattern}, as it was seen", { pattern: read.pattern })}
       viewBox={`0 0 ${x(columns - 0.4)} ${y(-0.6)}`}
     >
       {read.cells.flatMap((cells, row) =>

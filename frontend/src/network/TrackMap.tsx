@@ -1,9 +1,11 @@
 import type { ComponentChildren } from "preact";
-import { useMemo } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import { useSize } from "../ui/useSize";
+import { t } from "../ui/words";
 import "./map.css";
-import { fit, type Place, type Projection } from "./projection";
+import { fit, type Lens, type Place, type Projection, WHOLE } from "./projection";
 import { network } from "./railway";
+import { tilesOf } from "./tiles";
 
 interface Props {
   label: string;
@@ -13,35 +15,85 @@ interface Props {
 }
 
 const MARGIN_PX = 36;
+const STEP_PX = 60;
+const MAX_ZOOM = 512;
+const ARROWS: Record<string, [number, number]> = {
+  ArrowLeft: [1, 0],
+  ArrowRight: [-1, 0],
+  ArrowUp: [0, 1],
+  ArrowDown: [0, -1],
+};
 
-/** The track and its stops, with no tiles. Its parent draws what stands and moves on them. */
+function useLens() {
+  const [lens, setLens] = useState<Lens>(WHOLE);
+  const pan = (xPx: number, yPx: number) =>
+    setLens((old) => (old.zoom > 1 ? { ...old, xPx: old.xPx + xPx, yPx: old.yPx + yPx } : old));
+  const zoomBy = (factor: number) => () =>
+    setLens(({ zoom, xPx, yPx }) =>
+      zoom * factor > 1 ? { zoom: zoom * factor, xPx: xPx * factor, yPx: yPx * factor } : WHOLE,
+    );
+  const panning = {
+    onPointerMove: (event: PointerEvent) => event.buttons && pan(event.movementX, event.movementY),
+    onKeyDown(event: KeyboardEvent) {
+      const [x, y] = ARROWS[event.key] ?? [];
+      if (x === undefined || y === undefined) return;
+      event.preventDefault();
+      pan(x * STEP_PX, y * STEP_PX);
+    },
+  };
+  return { lens, zoomBy, panning };
+}
+
+/** The track and its stops. It needs no tiles. Its parent draws what stands and moves on them. */
 export function TrackMap({ label, view, children }: Props) {
   const [box, { width, height }] = useSize<HTMLDivElement>();
-  const { tracks, stops } = network.value;
-  const { projection, path } = useMemo(() => {
-    const lines = tracks.map((track) =>
-      track.points.map(([lon_deg, lat_deg]) => ({ lat_deg, lon_deg })),
+  const { lens, zoomBy, panning } = useLens();
+  const { tracks, shapes, stops, tiles } = network.value;
+  const { projection, ground } = useMemo(() => {
+    const lines = (tracks.length ? tracks.map((track) => track.points) : shapes).map((points) =>
+      points.map(([lon_deg, lat_deg]) => ({ lat_deg, lon_deg })),
     );
     const places = view ?? [...lines.flat(), ...stops];
-    if (!places.length) return {};
-    const projection = fit(places, width, height, MARGIN_PX);
+    if (!places.length || !width) return {};
+    const projection = fit(places, width, height, MARGIN_PX, lens);
     const points = (line: Place[]) =>
       line.map((place) => projection.toPx(place).map((px) => px.toFixed(1)));
-    return { projection, path: lines.map((line) => `M${points(line).join("L")}`).join("") };
-  }, [tracks, stops, view, width, height]);
-  return (
-    <div class="map" ref={box}>
-      {projection && width > 0 && (
-        <svg width={width} height={height} role="img" aria-label={label}>
-          <path class="track" d={path} />
-          {stops.map((stop) => (
-            <g key={stop.id} class="stop" transform={`translate(${projection.toPx(stop).join()})`}>
-              <circle r={5} />
-              {stops.length <= 30 && <text y={24}>{stop.name || stop.id}</text>}
-            </g>
+    const named = stops.length <= 30 * lens.zoom;
+    const ground = (
+      <g>
+        {tiles?.url &&
+          tilesOf(tiles.url, projection, width, height).map((tile) => (
+            <image key={tile.href} {...tile} preserveAspectRatio="none" />
           ))}
-          {children(projection)}
-        </svg>
+        <path class="track" d={lines.map((line) => `M${points(line).join("L")}`).join("")} />
+        {stops.map((stop) => (
+          <g key={stop.id} class="stop" transform={`translate(${projection.toPx(stop).join()})`}>
+            <circle r={named ? 5 : 3} />
+            {named && <text y={24}>{stop.name || stop.id}</text>}
+          </g>
+        ))}
+      </g>
+    );
+    return { projection, ground };
+  }, [network.value, view, width, height, lens]);
+  return (
+    <div class={lens.zoom > 1 ? "map zoomed" : "map"} ref={box} {...panning}>
+      {projection && (
+        <>
+          <svg width={width} height={height} role="img" aria-label={label}>
+            {ground}
+            {children(projection)}
+          </svg>
+          <div class="zoom">
+            <button aria-label={t("Zoom in")} disabled={lens.zoom >= MAX_ZOOM} onClick={zoomBy(2)}>
+              +
+            </button>
+            <button aria-label={t("Zoom out")} disabled={lens.zoom === 1} onClick={zoomBy(0.5)}>
+              −
+            </button>
+          </div>
+          {tiles?.credit && <small>{tiles.credit}</small>}
+        </>
       )}
     </div>
   );

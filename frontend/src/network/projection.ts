@@ -5,8 +5,18 @@ export interface Place {
 
 export interface Projection {
   toPx: (place: Place) => [x: number, y: number];
+  toPlace: (xPx: number, yPx: number) => Place;
   pxPerM: number;
 }
+
+/** How far the user has zoomed in and dragged. */
+export interface Lens {
+  zoom: number;
+  xPx: number;
+  yPx: number;
+}
+
+export const WHOLE: Lens = { zoom: 1, xPx: 0, yPx: 0 };
 
 const M_PER_DEG = 111_195;
 const MIN_SPAN_M = 200;
@@ -17,6 +27,7 @@ export function fit(
   widthPx: number,
   heightPx: number,
   marginPx: number,
+  lens = WHOLE,
 ): Projection {
   const extent = (of: (place: Place) => number) =>
     places.reduce<[number, number]>(
@@ -26,15 +37,22 @@ export function fit(
   const [south, north] = extent((place) => place.lat_deg);
   const [west, east] = extent((place) => place.lon_deg);
   const eastMPerDeg = M_PER_DEG * Math.cos(((south + north) / 2) * (Math.PI / 180));
-  const pxPerM = Math.min(
-    Math.max(widthPx - 2 * marginPx, 1) / Math.max((east - west) * eastMPerDeg, MIN_SPAN_M),
-    Math.max(heightPx - 2 * marginPx, 1) / Math.max((north - south) * M_PER_DEG, MIN_SPAN_M),
-  );
+  const pxPerM =
+    lens.zoom *
+    Math.min(
+      Math.max(widthPx - 2 * marginPx, 1) / Math.max((east - west) * eastMPerDeg, MIN_SPAN_M),
+      Math.max(heightPx - 2 * marginPx, 1) / Math.max((north - south) * M_PER_DEG, MIN_SPAN_M),
+    );
+  const [middleX, middleY] = [widthPx / 2 + lens.xPx, heightPx / 2 + lens.yPx];
   return {
     pxPerM,
     toPx: (place) => [
-      widthPx / 2 + (place.lon_deg - (west + east) / 2) * eastMPerDeg * pxPerM,
-      heightPx / 2 - (place.lat_deg - (south + north) / 2) * M_PER_DEG * pxPerM,
+      middleX + (place.lon_deg - (west + east) / 2) * eastMPerDeg * pxPerM,
+      middleY - (place.lat_deg - (south + north) / 2) * M_PER_DEG * pxPerM,
     ],
+    toPlace: (xPx, yPx) => ({
+      lon_deg: (west + east) / 2 + (xPx - middleX) / (eastMPerDeg * pxPerM),
+      lat_deg: (south + north) / 2 - (yPx - middleY) / (M_PER_DEG * pxPerM),
+    }),
   };
 }

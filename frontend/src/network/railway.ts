@@ -1,6 +1,6 @@
 import { computed, effect, signal } from "@preact/signals";
 import { call } from "../live/api";
-import { link, topic } from "../live/store";
+import { link, liveTopic } from "../live/store";
 
 interface Railway {
   id: number;
@@ -10,13 +10,20 @@ interface Railway {
   revision: number;
 }
 
+type Points = [lon: number, lat: number][];
+
 export interface Network {
-  tracks: { id: string; points: [lon: number, lat: number][]; length_m: number }[];
+  tracks: { id: string; points: Points; length_m: number }[];
+  shapes: Points[];
   stops: { id: string; name: string; lat_deg: number; lon_deg: number }[];
+  tiles?: { url: string; credit: string };
 }
 
-export const railway = computed(() => topic<Railway>("railway").value[0]);
-export const network = signal<Network>({ tracks: [], stops: [] });
+export const railway = computed(() => liveTopic<Railway>("railway").value[0]);
+export const network = signal<Network>({ tracks: [], shapes: [], stops: [] });
+export const hasGround = computed(
+  () => network.value.tracks.length + network.value.stops.length > 0,
+);
 
 const revision = computed(() => railway.value?.revision);
 

@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import { type Page, useFetched, useTick } from "../live/api";
+import { CsvLink } from "../ui/CsvLink";
 import { Panel } from "../ui/Panel";
 import { useQuery } from "../ui/router";
 import { clock } from "../ui/Time";
@@ -30,7 +31,12 @@ function AlarmSearch() {
   return (
     <Panel
       title={t("Alarms")}
-      summary={data && t("{count} found, screened out or not", { count: data.count })}
+      summary={
+        <>
+          {data && t("{count} found, screened out or not", { count: data.count })} ·{" "}
+          <CsvLink path={`alarms?${new URLSearchParams({ search })}`} />
+        </>
+      }
     >
       <div class="padded">
         <div class="row">

@@ -1,10 +1,12 @@
 import { useState } from "preact/hooks";
-import { call, hasRole } from "../live/api";
+import { isShown } from "../focus/filter";
+import { picking } from "../focus/pick";
+import { CsvLink } from "../ui/CsvLink";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
-import { useAction } from "../ui/useAction";
-import { t } from "../ui/words";
+import { useSteady } from "../ui/useSteady";
+import { said, t } from "../ui/words";
 import { type Incident, incidents, title, unranked } from "./model";
 import "./parts.css";
 import { RepairButtons } from "./RepairButtons";
@@ -45,11 +47,8 @@ function Ranking({ incident }: { incident: Incident }) {
 }
 
 function IncidentCard({ incident }: { incident: Incident }) {
-  const { run, busy, problem } = useAction();
-  const acknowledge = () =>
-    run(() => call(`incidents/${incident.id}/actions`, "POST", { action: "acknowledge" }));
   return (
-    <article class="incident" aria-label={title(incident)}>
+    <article class="incident" aria-label={title(incident)} {...picking("incident", incident.id)}>
       <div class="row">
         <PriorityBadge incident={incident} />
         <h3>
@@ -61,14 +60,8 @@ function IncidentCard({ incident }: { incident: Incident }) {
         <span class="since">
           <Age time={incident.start} />
         </span>
-        {incident.needs_attention && hasRole("dispatcher", "maintainer") && (
-          <button disabled={busy} onClick={acknowledge}>
-            {t("Acknowledge")}
-          </button>
-        )}
       </div>
-      {problem}
-      <p class="quiet">{incident.reason}</p>
+      <p class="quiet">{said(incident.reason)}</p>
       {incident.ranking.length ? (
         <Ranking incident={incident} />
       ) : (
@@ -80,8 +73,10 @@ function IncidentCard({ incident }: { incident: Incident }) {
 
 export function PartsPanel() {
   const shelved = (incident: Incident) => Number(incident.shelved_until !== null);
-  const rows = incidents.value.toSorted(
-    (a, b) => shelved(a) - shelved(b) || b.chance_real - a.chance_real || a.id - b.id,
+  const [rows, holding] = useSteady(
+    incidents.value
+      .filter((i) => isShown(i, ...i.devices, ...i.signs, i.place, i.line, i.assignee))
+      .sort((a, b) => shelved(a) - shelved(b) || b.chance_real - a.chance_real || a.id - b.id),
   );
   return (
     <Panel
@@ -89,12 +84,12 @@ export function PartsPanel() {
       summary={
         <>
           {t("{count} open", { count: rows.length })} ·{" "}
-          <Link to="/parts">{t("Replacement list")}</Link>
+          <Link to="/parts">{t("Replacement list")}</Link> · <CsvLink path="incidents" />
         </>
       }
       empty={!rows.length && t("No open incident.")}
     >
-      <div class="scroll" tabIndex={0}>
+      <div class="scroll" tabIndex={0} {...holding}>
         {rows.map((incident) => (
           <IncidentCard key={incident.id} incident={incident} />
         ))}

@@ -1,4 +1,5 @@
 import { type Page, useFetched } from "../live/api";
+import { CsvLink } from "../ui/CsvLink";
 import { percent } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
@@ -67,7 +68,7 @@ export function ReplacementsPage() {
         title={t("Replacement list")}
         summary={
           <span class="row no-print">
-            <a href="/api/v1/replacements.csv">CSV</a>
+            <CsvLink path="replacements" />
             <button onClick={() => print()}>{t("Print")}</button>
           </span>
         }

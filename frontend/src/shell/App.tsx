@@ -1,25 +1,24 @@
 import * as crossings from "../crossings";
 import * as delays from "../delays";
-import { link } from "../live/store";
+import { Banners } from "../desk/Banners";
+import { LookingBack } from "../desk/LookingBack";
+import { ReportPage } from "../desk/ReportPage";
+import "../desk/sound";
+import { SystemPage } from "../desk/SystemPage";
+import { LinePage } from "../line/LinePage";
 import * as parts from "../parts";
 import * as trains from "../trains";
 import { path, type Route } from "../ui/router";
+import { t } from "../ui/words";
+import { Overview } from "./Overview";
 import "./shell.css";
 import { TopBar } from "./TopBar";
 
-function Overview() {
-  return (
-    <main class="overview">
-      <crossings.Overview />
-      <trains.Overview />
-      <delays.Overview />
-      <parts.Overview />
-    </main>
-  );
-}
-
 const ROUTES: Route[] = [
   [/^\/$/, Overview],
+  [/^\/line$/, LinePage],
+  [/^\/report$/, ReportPage],
+  [/^\/system$/, SystemPage],
   ...[crossings, trains, delays, parts].flatMap((panel) => panel.ROUTES),
 ];
 
@@ -28,7 +27,7 @@ function Page() {
     const match = pattern.exec(path.value);
     if (match) return <View key={path.value} id={decodeURIComponent(match[1] ?? "")} />;
   }
-  return <main class="page">There is no such page.</main>;
+  return <main class="page">{t("There is no such page.")}</main>;
 }
 
 export function App() {
@@ -36,11 +35,8 @@ export function App() {
     <>
       <TopBar />
       <crossings.ConflictBanner />
-      {link.value === "lost" && (
-        <p class="lost" role="alert">
-          ▲ The link to the server is lost, so nothing here is live. Reconnecting…
-        </p>
-      )}
+      <Banners />
+      <LookingBack />
       <Page />
     </>
   );

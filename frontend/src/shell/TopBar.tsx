@@ -1,33 +1,73 @@
-import { caller, csrfToken, hasRole } from "../live/api";
-import { nowMs } from "../live/store";
+import { lookBack } from "../desk/LookingBack";
+import { line, search } from "../focus/filter";
+import { strips } from "../line/routes";
+import { caller } from "../live/api";
+import { past, serverMs } from "../live/store";
 import { railway } from "../network/railway";
-import { Link } from "../ui/router";
+import { Link, path, setParameter, showsThePast } from "../ui/router";
 import { clock } from "../ui/Time";
+import { t } from "../ui/words";
+import { Preferences } from "./Preferences";
 
 const Clock = () => (
-  <span>
-    {clock(nowMs.value, "second")} {railway.value?.time_zone}
+  <span class="clock">
+    {clock(serverMs.value, "second")} <span class="quiet">{railway.value?.time_zone}</span>
   </span>
 );
+
+addEventListener("keydown", (event) => {
+  if (event.key !== "/" || (event.target as Element).matches("input, select, textarea")) return;
+  event.preventDefault();
+  document.querySelector<HTMLElement>("[type=search]")?.focus();
+});
+
+function Filters() {
+  return (
+    <div class="row filters" role="search">
+      <input
+        type="search"
+        aria-label={t("Search")}
+        placeholder={`${t("Search")}  /`}
+        size={14}
+        value={search.value}
+        onInput={(event) => setParameter("q", event.currentTarget.value)}
+      />
+      {(strips.value.length > 1 || line.value) && (
+        <select
+          aria-label={t("Line")}
+          value={line.value}
+          onChange={(event) => setParameter("line", event.currentTarget.value)}
+        >
+          <option value="">{t("All lines")}</option>
+          {strips.value.map(({ id }) => (
+            <option key={id}>{id}</option>
+          ))}
+        </select>
+      )}
+      {!past.value && <button onClick={lookBack}>{t("Look back")}</button>}
+    </div>
+  );
+}
 
 export function TopBar() {
   return (
     <header class="top">
-      <h1>
-        <Link to="/">Railweb</Link>
-      </h1>
+      <h1>Railweb</h1>
       <span>{railway.value?.name}</span>
-      {railway.value?.simulated && <span class="simulated">Simulated</span>}
-      <nav class="row">
-        <Link to="/">Overview</Link>
-        {hasRole("maintainer") && <a href="/admin/">Admin</a>}
+      {railway.value?.simulated && <span class="simulated">{t("Simulated")}</span>}
+      <nav aria-label={t("Pages")}>
+        <Link to="/">{t("Overview")}</Link>
+        <Link to="/line">{t("Line")}</Link>
+        <Link to="/delays">{t("Delays")}</Link>
+        <Link to="/parts">{t("Parts")}</Link>
+        <Link to="/report">{t("Report")}</Link>
+        <Link to="/system">{t("System")}</Link>
+        {caller.roles.includes("maintainer") && <a href="/admin/">{t("Admin")}</a>}
       </nav>
-      <span class="quiet">Advisory only</span>
+      {showsThePast(path.value) && <Filters />}
+      <span class="quiet advisory">{t("Advisory only")}</span>
       <Clock />
-      <form method="post" action="/accounts/logout/">
-        <input type="hidden" name="csrfmiddlewaretoken" value={csrfToken} />
-        <button>Sign out {caller.name}</button>
-      </form>
+      <Preferences />
     </header>
   );
 }

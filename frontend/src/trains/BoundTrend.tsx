@@ -1,4 +1,5 @@
 import { duration } from "../ui/format";
+import { t } from "../ui/words";
 import type { Position } from "./model";
 
 /** `past` is newest first. */
@@ -19,7 +20,7 @@ export function BoundTrend({ past }: { past: Position[] }) {
         <polygon points={["100,100", ...line, "0,100"].join(" ")} />
       </svg>
       <figcaption class="quiet">
-        The bound over {duration(spanS)}; at most ±{topM} m
+        {t("The bound over {span}; at most ±{metres} m", { span: duration(spanS), metres: topM })}
       </figcaption>
     </figure>
   );

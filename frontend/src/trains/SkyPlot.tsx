@@ -1,3 +1,4 @@
+import { t } from "../ui/words";
 import type { Satellite } from "./model";
 
 const RADIUS = 100;
@@ -13,7 +14,7 @@ export function SkyPlot({ satellites }: { satellites: Satellite[] }) {
   const distrusted = satellites.filter((satellite) => !satellite.trusted);
   return (
     <div class="sky">
-      <svg viewBox="-118 -118 236 236" role="img" aria-label="Where the satellites are">
+      <svg viewBox="-118 -118 236 236" role="img" aria-label={t("Where the satellites are")}>
         {[1, 2 / 3, 1 / 3].map((share) => (
           <circle key={share} class="ring" r={RADIUS * share} />
         ))}
@@ -30,14 +31,14 @@ export function SkyPlot({ satellites }: { satellites: Satellite[] }) {
         ))}
       </svg>
       <div class="grow">
-        <p class="quiet">● trusted ✕ distrusted, as reflected or faulty</p>
+        <p class="quiet">{t("● trusted ✕ distrusted, as reflected or faulty")}</p>
         {distrusted.length > 0 && (
           <table>
             <thead>
               <tr>
-                <th>Distrusted</th>
-                <th class="figure">Elevation</th>
-                <th class="figure">Too long by</th>
+                <th>{t("Distrusted")}</th>
+                <th class="figure">{t("Elevation")}</th>
+                <th class="figure">{t("Too long by")}</th>
               </tr>
             </thead>
             <tbody>

@@ -1,3 +1,4 @@
+import { picking } from "../focus/pick";
 import type { Projection } from "../network/projection";
 import type { Train } from "./model";
 
@@ -8,6 +9,7 @@ export function TrainMark(props: { train: Train; projection: Projection; named: 
     <g
       class={`train-mark ${train.stale ? "stale" : ""}`}
       transform={`translate(${projection.toPx(train).join()})`}
+      {...picking("train", train.id)}
     >
       <circle class="bound" r={(train.bound_m ?? 0) * projection.pxPerM} />
       <circle class="dot" r={6} />

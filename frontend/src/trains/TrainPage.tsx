@@ -4,9 +4,10 @@ import { LastRead } from "../markers/LastRead";
 import type { Place } from "../network/projection";
 import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
-import { counted, percent, UNKNOWN } from "../ui/format";
+import { percent, UNKNOWN } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Age } from "../ui/Time";
+import { t } from "../ui/words";
 import { BoundTrend } from "./BoundTrend";
 import { type Evidence, pathOf, type Position, type Train, trains } from "./model";
 import { SkyPlot } from "./SkyPlot";
@@ -25,17 +26,17 @@ function Facts({ train, tracks }: { train: Train; tracks: Evidence["tracks"] }) 
   const shares = likely.map((one) => `${one.track_id} ${percent(one.probability)}`).join(", ");
   return (
     <dl class="facts">
-      <dt>Track</dt>
-      <dd>{likely.length > 1 ? shares : (train.track_id ?? "none")}</dd>
-      <dt>Chainage</dt>
+      <dt>{t("Track")}</dt>
+      <dd>{likely.length > 1 ? shares : (train.track_id ?? t("none"))}</dd>
+      <dt>{t("Chainage")}</dt>
       <dd>{chainage(train) || UNKNOWN}</dd>
-      <dt>99 % bound</dt>
+      <dt>{t("99 % bound")}</dt>
       <dd>{bound(train) || UNKNOWN}</dd>
-      <dt>Speed</dt>
+      <dt>{t("Speed")}</dt>
       <dd>{speed(train)}</dd>
-      <dt>Trip</dt>
+      <dt>{t("Trip")}</dt>
       <dd>{train.trip_id ?? UNKNOWN}</dd>
-      <dt>Place</dt>
+      <dt>{t("Place")}</dt>
       <dd>
         {train.lat_deg.toFixed(6)}, {train.lon_deg.toFixed(6)}
       </dd>
@@ -51,28 +52,28 @@ function Details({ train }: { train: Train }) {
   const distrusted = satellites.filter((satellite) => !satellite.trusted).length;
   const noSky =
     train.status === "on_track" || train.status === "ambiguous"
-      ? "This train sends fixes, and no raw observations."
-      : "No satellite is in use.";
+      ? t("This train sends fixes, and no raw observations.")
+      : t("No satellite is in use.");
   return (
     <>
-      <Panel title="Map" summary="The circle is the 99 % bound">
-        <TrackMap label="Map of the train" view={around(train, 1.3 * (train.bound_m ?? 0))}>
+      <Panel title={t("Map")} summary={t("The circle is the 99 % bound")}>
+        <TrackMap label={t("Map of the train")} view={around(train, 1.3 * (train.bound_m ?? 0))}>
           {(projection) => <TrainMark train={train} projection={projection} named={false} />}
         </TrackMap>
       </Panel>
-      <Panel title="Position" summary={STATUSES[train.status][2]}>
+      <Panel title={t("Position")} summary={STATUSES[train.status][2]}>
         <div class="padded">
           <Facts train={train} tracks={evidence?.tracks ?? []} />
           <BoundTrend past={history.data?.items ?? []} />
         </div>
       </Panel>
       <Panel
-        title="Satellites"
+        title={t("Satellites")}
         summary={
           satellites.length > 0 &&
-          `${counted(satellites.length, "satellite")}, ${distrusted} distrusted`
+          t("{count} in view, {distrusted} distrusted", { count: satellites.length, distrusted })
         }
-        empty={error ?? (!satellites.length && (evidence ? noSky : "Loading…"))}
+        empty={error ?? (!satellites.length && (evidence ? noSky : t("Loading…")))}
       >
         <SkyPlot satellites={satellites} />
       </Panel>
@@ -85,7 +86,9 @@ export function TrainPage({ id }: { id: string }) {
   const train = trains.value.find((row) => row.id === id);
   if (!train) {
     return (
-      <main class="page">{link.value === "live" ? "There is no such train." : "Connecting…"}</main>
+      <main class="page">
+        {link.value === "live" ? t("There is no such train.") : t("Connecting…")}
+      </main>
     );
   }
   const [tone, status] = STATUSES[train.status];
@@ -93,9 +96,13 @@ export function TrainPage({ id }: { id: string }) {
     <main class="page train">
       <div class="row heading">
         <h2>{train.id}</h2>
-        {train.stale ? <Badge tone="unknown">Stale</Badge> : <Badge tone={tone}>{status}</Badge>}
+        {train.stale ? (
+          <Badge tone="unknown">{t("Stale")}</Badge>
+        ) : (
+          <Badge tone={tone}>{status}</Badge>
+        )}
         <span class="quiet">
-          Age of the position: <Age time={train.time} />
+          {t("Age of the position:")} <Age time={train.time} />
         </span>
       </div>
       <Details train={train} />

@@ -1,10 +1,14 @@
-import { network } from "../network/railway";
+import { isShown } from "../focus/filter";
+import { picking } from "../focus/pick";
+import { hasGround } from "../network/railway";
 import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
-import { byName, counted } from "../ui/format";
+import { CsvLink } from "../ui/CsvLink";
+import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
+import { t } from "../ui/words";
 import { pathOf, type Train, trains } from "./model";
 import { TrainMark } from "./TrainMark";
 import { bound, chainage, speed, STATUSES } from "./words";
@@ -12,7 +16,7 @@ import { bound, chainage, speed, STATUSES } from "./words";
 function TrainRow({ train }: { train: Train }) {
   const [tone, status] = STATUSES[train.status];
   return (
-    <tr>
+    <tr {...picking("train", train.id)}>
       <th scope="row" class="unbroken">
         <Link to={`/${pathOf(train.id)}`}>{train.id}</Link>
       </th>
@@ -24,23 +28,32 @@ function TrainRow({ train }: { train: Train }) {
       <td class="figure quiet">{bound(train)}</td>
       <td class="figure">{speed(train)}</td>
       <td class="figure">
-        {train.stale && <Badge tone="unknown">Stale</Badge>} <Age time={train.time} />
+        {train.stale && <Badge tone="unknown">{t("Stale")}</Badge>} <Age time={train.time} />
       </td>
     </tr>
   );
 }
 
 export function TrainsPanel() {
-  const rows = trains.value.toSorted((a, b) => byName(a.id, b.id));
+  const rows = trains.value
+    .filter((train) => isShown(train, train.id, train.trip_id, train.track_id))
+    .sort((a, b) => byName(a.id, b.id));
   const hint = (
     <>
-      No train has reported. Load the track with <code>railweb import track</code>, and send
-      positions with <code>railweb agent gnss</code>.
+      {t("No train has reported. Send positions with")} <code>railweb agent gnss</code>
     </>
   );
   return (
-    <Panel title="Trains" summary={counted(rows.length, "train")} empty={!rows.length && hint}>
-      <TrackMap label="Map of the trains" view={network.value.tracks.length ? undefined : rows}>
+    <Panel
+      title={t("Trains")}
+      summary={
+        <>
+          {rows.length} · <Link to="/line">{t("Map")}</Link> · <CsvLink path="trains" />
+        </>
+      }
+      empty={!trains.value.length && hint}
+    >
+      <TrackMap label={t("Map of the trains")} view={hasGround.value ? undefined : rows}>
         {(projection) =>
           rows.map((train) => (
             <TrainMark key={train.id} {...{ train, projection }} named={rows.length <= 30} />
@@ -51,13 +64,13 @@ export function TrainsPanel() {
         <table>
           <thead>
             <tr>
-              <th>Train</th>
-              <th>Trip</th>
-              <th>Track</th>
-              <th class="figure">Chainage</th>
-              <th class="figure">99 % bound</th>
-              <th class="figure">Speed</th>
-              <th class="figure">Age</th>
+              <th>{t("Train")}</th>
+              <th>{t("Trip")}</th>
+              <th>{t("Track")}</th>
+              <th class="figure">{t("Chainage")}</th>
+              <th class="figure">{t("99 % bound")}</th>
+              <th class="figure">{t("Speed")}</th>
+              <th class="figure">{t("Age")}</th>
             </tr>
           </thead>
           <tbody>

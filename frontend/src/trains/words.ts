@@ -1,12 +1,13 @@
 import type { Tone } from "../ui/Badge";
 import { UNKNOWN } from "../ui/format";
+import { t } from "../ui/words";
 import type { Position } from "./model";
 
 export const STATUSES: Record<Position["status"], [Tone, string, string]> = {
-  on_track: ["calm", "On track", "The receiver and the track agree."],
-  ambiguous: ["unknown", "Track unsure", "The receiver cannot tell this track from another."],
-  coasting: ["unknown", "Coasting", "Nothing usable comes from the sky, so the bound grows."],
-  off_network: ["unknown", "Off the network", "The receiver puts it on no known track."],
+  on_track: ["calm", t("On track"), t("The receiver and the track agree.")],
+  ambiguous: ["unknown", t("Track unsure"), t("The receiver cannot tell this track from another.")],
+  coasting: ["unknown", t("Coasting"), t("Nothing usable comes from the sky, so the bound grows.")],
+  off_network: ["unknown", t("Off the network"), t("The receiver puts it on no known track.")],
 };
 
 export const chainage = ({ chainage_m }: Position) =>

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { link } from "../live/store";
+import { t } from "./words";
 
 interface Props {
   title: string;
@@ -17,7 +18,7 @@ export function Panel({ title, summary, empty, children }: Props) {
         <div class="summary">{summary}</div>
       </header>
       {empty ? (
-        <p class="empty">{link.value === "connecting" ? "Connecting…" : empty}</p>
+        <p class="empty">{link.value === "connecting" ? t("Connecting…") : empty}</p>
       ) : (
         children
       )}

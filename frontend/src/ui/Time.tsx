@@ -1,10 +1,11 @@
 import { nowMs } from "../live/store";
 import { railway } from "../network/railway";
 import { duration } from "./format";
+import { t } from "./words";
 
 /** How long ago something was measured. It ticks. */
 export function Age({ time }: { time: string | null }) {
-  if (!time) return <span class="quiet">never</span>;
+  if (!time) return <span class="quiet">{t("never")}</span>;
   return <time dateTime={time}>{duration((nowMs.value - Date.parse(time)) / 1000)}</time>;
 }
 

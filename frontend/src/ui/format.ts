@@ -1,11 +1,13 @@
-export const UNKNOWN = "unknown";
+import { t } from "./words";
+
+export const UNKNOWN = t("unknown");
 
 export function duration(seconds: number): string {
   const s = Math.max(0, Math.round(seconds));
-  if (s < 100) return `${s} s`;
-  if (s < 100 * 60) return `${Math.round(s / 60)} min`;
-  if (s < 48 * 3600) return `${Math.round(s / 3600)} h`;
-  return `${Math.round(s / 86400)} d`;
+  if (s < 100) return t("{count} s", { count: s });
+  if (s < 100 * 60) return t("{count} min", { count: Math.round(s / 60) });
+  if (s < 48 * 3600) return t("{count} h", { count: Math.round(s / 3600) });
+  return t("{count} d", { count: Math.round(s / 86400) });
 }
 
 /** Minutes and seconds with a sign, such as +3:05. */
@@ -17,8 +19,6 @@ export function delay(seconds: number): string {
 
 export const percent = (share: number) =>
   share > 0 && share < 0.005 ? "<1 %" : `${Math.round(share * 100)} %`;
-
-export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Orders unit-2 before unit-10. */
 export const byName = new Intl.Collator("en", { numeric: true }).compare;

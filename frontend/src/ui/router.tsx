@@ -1,39 +1,55 @@
-import { signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
 import type { ComponentChildren, ComponentType } from "preact";
 
 /** A page and its path. The pattern's one group, if it has one, is passed as `id`. */
 export type Route = [pattern: RegExp, page: ComponentType<{ id: string }>];
 
 export const path = signal(location.pathname);
+const query = signal(new URLSearchParams(location.search));
 
-const query = signal(location.search);
+/** These go along from page to page. A moment in the past does too, among the pages that show one. */
+const SHARED = ["pick", "line", "q", "mode"];
+export const showsThePast = (page: string) => page === "/" || page === "/line";
 
 function arrive(): void {
   path.value = location.pathname;
-  query.value = location.search;
+  query.value = new URLSearchParams(location.search);
 }
 
 addEventListener("popstate", arrive);
 
+export const parameter = (name: string) => computed(() => query.value.get(name) ?? "");
+
+export function setParameter(name: string, value: string): void {
+  const url = new URL(location.href);
+  if (value) url.searchParams.set(name, value);
+  else url.searchParams.delete(name);
+  if (url.href === location.href) return;
+  history.replaceState(null, "", url);
+  arrive();
+}
+
 /** A value that lives in the URL, so that the view can be bookmarked and sent. */
 export function useQuery(name: string): [string, (value: string) => void] {
-  function set(value: string): void {
-    const url = new URL(location.href);
-    if (value) url.searchParams.set(name, value);
-    else url.searchParams.delete(name);
-    history.replaceState(null, "", url);
-    arrive();
+  return [query.value.get(name) ?? "", (value) => setParameter(name, value)];
+}
+
+export function go(to: string): void {
+  const url = new URL(to, location.href);
+  for (const [name, value] of query.value) {
+    const kept = SHARED.includes(name) || (name === "at" && showsThePast(url.pathname));
+    if (kept && !url.searchParams.has(name)) url.searchParams.set(name, value);
   }
-  return [new URLSearchParams(query.value).get(name) ?? "", set];
+  history.pushState(null, "", url);
+  arrive();
+  scrollTo(0, 0);
 }
 
 export function Link({ to, children }: { to: string; children: ComponentChildren }) {
   function follow(event: MouseEvent): void {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    history.pushState(null, "", to);
-    arrive();
-    scrollTo(0, 0);
+    go(to);
   }
   return (
     <a href={to} onClick={follow} aria-current={path.value === to ? "page" : undefined}>

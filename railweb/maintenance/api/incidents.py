@@ -1,13 +1,12 @@
 from typing import Annotated
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
 from railweb.accounts.api import OPERATORS, caller_of
-from railweb.core.exports import csv_response
 from railweb.core.rows import Comment
 from railweb.maintenance.actions import Action, act
 from railweb.maintenance.details import IncidentDetails, incident_details
@@ -52,8 +51,3 @@ def action(request: HttpRequest, incident_id: int, deed: Deed) -> IncidentDetail
 def replacement_list(request: HttpRequest) -> list[Replacement]:
     """The swaps to make across all open incidents that are not shelved, in order."""
     return replacements(timezone.now())
-
-
-@router.get("/replacements.csv")
-def replacement_csv(request: HttpRequest) -> HttpResponse:
-    return csv_response("replacements", Replacement, replacements(timezone.now()))

@@ -4,7 +4,7 @@ import { percent } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { Link } from "../../ui/router";
 import { Age, clock } from "../../ui/Time";
-import { t } from "../../ui/words";
+import { said, t } from "../../ui/words";
 import { type IncidentDetails, incidents, title, unranked } from "../model";
 import { handling, PriorityBadge } from "../Status";
 import { Actions } from "./Actions";
@@ -18,7 +18,7 @@ function Facts({ incident }: { incident: IncidentDetails }) {
   return (
     <dl class="facts">
       <dt>{t("Why")}</dt>
-      <dd>{incident.reason}</dd>
+      <dd>{said(incident.reason)}</dd>
       <dt>{t("Signs")}</dt>
       <dd>{incident.signs.join(", ")}</dd>
       <dt>{t("Where")}</dt>

@@ -1,0 +1,98 @@
+import { picking } from "../focus/pick";
+import { call, hasRole } from "../live/api";
+import { Badge, type Tone } from "../ui/Badge";
+import { CsvLink } from "../ui/CsvLink";
+import { byName } from "../ui/format";
+import { Panel } from "../ui/Panel";
+import { Link } from "../ui/router";
+import { Age } from "../ui/Time";
+import { useAction } from "../ui/useAction";
+import { useSteady } from "../ui/useSteady";
+import { t } from "../ui/words";
+import "./desk.css";
+import { type Matter, matters } from "./model";
+
+const MAX_SHOWN = 100;
+
+function headline({ kind, minutes }: Matter): [Tone, string] {
+  const headlines: Record<Matter["kind"], [Tone, string]> = {
+    conflict: ["danger", t("Conflict")],
+    urgent_incident: ["warning", t("Failure")],
+    silent_train: ["unknown", t("Fell silent")],
+    lost_train: ["unknown", t("Off the network")],
+    missing: ["unknown", t("Missing")],
+    late: ["active", t("{count} min late", { count: minutes ?? 0 })],
+    incident: ["calm", t("Possible failure")],
+  };
+  return headlines[kind];
+}
+
+function pageOf({ subject, subject_id, route_id }: Matter): string {
+  if (subject === "trip")
+    return `/delays?${new URLSearchParams({ route: route_id, trip: subject_id })}`;
+  return `/${subject === "incident" ? "parts" : `${subject}s`}/${encodeURIComponent(subject_id)}`;
+}
+
+function MatterRow({ matter }: { matter: Matter }) {
+  const { run, busy, problem } = useAction();
+  const [tone, words] = headline(matter);
+  const may = hasRole("dispatcher") || (matter.subject === "incident" && hasRole("maintainer"));
+  // The next row moves under the pointer, so a second click is ignored.
+  const acknowledge = (event: MouseEvent) =>
+    event.detail < 2 && run(() => call("attention/acknowledge", "POST", { id: matter.id }));
+  return (
+    <li class="matter" {...picking(matter.subject, matter.subject_id)}>
+      <div>
+        <div class="row">
+          <Badge tone={tone}>{words}</Badge>
+          <Link to={pageOf(matter)}>
+            <b>{matter.name}</b>
+          </Link>
+        </div>
+        <p class="quiet">
+          {matter.since && <Age time={matter.since} />}
+          {matter.since && matter.detail && " · "}
+          {matter.detail}
+        </p>
+        {matter.acknowledged_by && (
+          <p class="quiet">{t("Acknowledged by {name}", { name: matter.acknowledged_by })}</p>
+        )}
+        {problem}
+      </div>
+      {may && !matter.acknowledged_by && (
+        <button
+          disabled={busy}
+          onClick={acknowledge}
+          aria-label={t("Acknowledge {name}", { name: matter.name })}
+        >
+          {t("Acknowledge")}
+        </button>
+      )}
+    </li>
+  );
+}
+
+export function AttentionPanel() {
+  const sorted = matters.value.toSorted(
+    (a, b) =>
+      a.urgency - b.urgency || (a.kind === "late" ? b.level - a.level : 0) || byName(a.id, b.id),
+  );
+  const [rows, holding] = useSteady(sorted.slice(0, MAX_SHOWN));
+  return (
+    <Panel
+      title={t("Needs you now")}
+      summary={
+        <>
+          {sorted.length} · <CsvLink path="attention" />
+        </>
+      }
+      empty={!rows.length && t("Nothing does.")}
+    >
+      <ol class="scroll matters" tabIndex={0} {...holding}>
+        {rows.map((matter) => (
+          <MatterRow key={matter.id} matter={matter} />
+        ))}
+      </ol>
+    </Panel>
+  );
+}

@@ -1,0 +1,61 @@
+import { useState } from "preact/hooks";
+import { call, hasRole } from "../live/api";
+import { hasGround } from "../network/railway";
+import { Panel } from "../ui/Panel";
+import { useAction } from "../ui/useAction";
+import { t } from "../ui/words";
+
+function Command({ text }: { text: string }) {
+  const [copied, setCopied] = useState("");
+  const copy = () => navigator.clipboard.writeText(text).then(() => setCopied(text), console.warn);
+  return (
+    <div class="command">
+      <pre>{text}</pre>
+      {isSecureContext && (
+        <button onClick={copy}>{copied === text ? t("Copied") : t("Copy")}</button>
+      )}
+    </div>
+  );
+}
+
+/** What to do next, until the first frame has come. */
+export function FirstDay() {
+  const { run, busy, problem } = useAction();
+  const [token, setToken] = useState("");
+  const make = () =>
+    run(async () => {
+      setToken((await call<{ token: string }>("tokens", "POST", { name: "first-agent" })).token);
+    });
+  const link = `--server ${location.origin} --token ${token || "TOKEN"}`;
+  return (
+    <Panel title={t("Getting started")}>
+      <ol class="scroll steps" tabIndex={0}>
+        <li>
+          <b>{t("Import a line")}</b> {hasGround.value && `✓ ${t("done")}`}
+          <p class="quiet">{t("On the server: its track, its timetable, or both.")}</p>
+          <Command text={"railweb import track network.geojson\nrailweb import gtfs feed.zip"} />
+        </li>
+        <li>
+          <b>{t("Make a token")}</b> {token && `✓ ${t("done")}`}
+          {hasRole("administrator") ? (
+            <p>
+              <button disabled={busy || !!token} onClick={make}>
+                {t("Make a token")}
+              </button>
+            </p>
+          ) : (
+            <Command text="railweb token first-agent --role agent" />
+          )}
+          {problem}
+        </li>
+        <li>
+          <b>{t("Start an agent")}</b>
+          <p class="quiet">
+            {t("Where the data is. The other sensors are under railweb agent --help.")}
+          </p>
+          <Command text={`railweb agent alarms monitor.csv --follow ${link}`} />
+        </li>
+      </ol>
+    </Panel>
+  );
+}

@@ -1,0 +1,35 @@
+/** A chime for each new matter, and a harsher call that repeats while a conflict is unanswered. */
+import { effect } from "@preact/signals";
+import { serverMs } from "../live/store";
+import { sound } from "../ui/preferences";
+import { unanswered } from "./model";
+
+const REPEAT_MS = 5000;
+const NOTE_S = 0.18;
+
+let audio: AudioContext | undefined;
+let known = new Set<string>();
+let calledMs = 0;
+
+function play(...pitchesHz: number[]): void {
+  audio ??= new AudioContext();
+  void audio.resume(); // a browser allows it once the page has been touched
+  const [voice, volume] = [new OscillatorNode(audio), new GainNode(audio, { gain: 0.2 })];
+  const startS = audio.currentTime;
+  pitchesHz.forEach((hz, n) => voice.frequency.setValueAtTime(hz, startS + n * NOTE_S));
+  voice.connect(volume).connect(audio.destination);
+  voice.start();
+  voice.stop(startS + pitchesHz.length * NOTE_S);
+}
+
+effect(() => {
+  const [matters, nowMs] = [unanswered.value, serverMs.value];
+  const isNews = matters.some(({ id }) => !known.has(id));
+  known = new Set(matters.map(({ id }) => id));
+  document.title = matters.length ? `(${matters.length}) Railweb` : "Railweb";
+  if (sound.value !== "on" || nowMs - calledMs < REPEAT_MS) return;
+  if (matters.some(({ kind }) => kind === "conflict")) play(880, 660, 880, 660);
+  else if (isNews) play(520, 660);
+  else return;
+  calledMs = nowMs;
+});

@@ -1,0 +1,25 @@
+import * as crossings from "../crossings";
+import * as delays from "../delays";
+import { AttentionPanel } from "../desk/AttentionPanel";
+import { FirstDay } from "../desk/FirstDay";
+import { system } from "../desk/model";
+import { LinePanel } from "../line/LinePanel";
+import * as parts from "../parts";
+import * as trains from "../trains";
+
+export function Overview() {
+  return (
+    <main class="overview">
+      {system.value?.has_feeds === false ? <FirstDay /> : <AttentionPanel />}
+      <div class="railway">
+        <LinePanel most={2} />
+        <div class="panels">
+          <crossings.Overview />
+          <trains.Overview />
+          <delays.Overview />
+          <parts.Overview />
+        </div>
+      </div>
+    </main>
+  );
+}

@@ -1,0 +1,33 @@
+import type { ComponentChildren } from "preact";
+
+/** A heading, how to get the cell from a row, and whether it is a figure. */
+export type Column<T> = [heading: string, cell: (row: T) => ComponentChildren, figure?: "figure"];
+
+export function Table<T>({ rows, columns }: { rows: T[]; columns: Column<T>[] }) {
+  return (
+    <div class="scroll" tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            {columns.map(([heading, , figure]) => (
+              <th key={heading} class={figure}>
+                {heading}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row, n) => (
+            <tr key={n}>
+              {columns.map(([heading, cell, figure]) => (
+                <td key={heading} class={figure}>
+                  {cell(row)}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

@@ -1,0 +1,29 @@
+"""The admin, in the order in which people need it."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.apps import AdminConfig
+from django.http import HttpRequest
+
+FIRST_APPS = ["maintenance", "crossings", "markers", "network", "delays", "positions", "desk"]
+FIRST_MODELS = ["Repair", "Incident", "EquipmentType", "Sign", "Crossing", "Recipient", "Token"]
+
+
+class Site(admin.AdminSite):
+    site_header = site_title = "Railweb"
+    index_template = "core/admin_index.html"
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        apps = super().get_app_list(request, app_label)
+        for app in apps:
+            app["models"].sort(key=lambda model: _place(model["object_name"], FIRST_MODELS))
+        return sorted(apps, key=lambda app: _place(app["app_label"], FIRST_APPS))
+
+
+def _place(name: str, firsts: list[str]) -> int:
+    return firsts.index(name) if name in firsts else len(firsts)
+
+
+class SiteConfig(AdminConfig):
+    default_site = "railweb.core.admin_site.Site"

@@ -1,0 +1,31 @@
+from django.conf import settings
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from railweb.core.admin import RecordAdmin
+from railweb.desk.models import Notice, Recipient
+from railweb.desk.notices import deliver
+
+
+@admin.register(Recipient)
+class RecipientAdmin(admin.ModelAdmin):
+    list_display = ["name", "address", "after_min", "active"]
+    search_fields = ["name", "address"]
+    actions = ["send_test"]
+
+    @admin.action(description="Send a test message", permissions=["change"])
+    def send_test(self, request: HttpRequest, recipients: QuerySet[Recipient]) -> None:
+        message = {"id": 0, "text": "A test of Railweb's notices", "url": f"{settings.PUBLIC_URL}/"}
+        for recipient in recipients:
+            error = deliver(recipient, message)
+            level = messages.ERROR if error else messages.SUCCESS
+            self.message_user(request, f"{recipient}: {error or 'delivered'}", level)
+
+
+@admin.register(Notice)
+class NoticeAdmin(RecordAdmin):
+    list_display = ["__str__", "recipient", "state", "tries", "due", "error"]
+    list_filter = ["state", "recipient"]
+    search_fields = ["message"]
+    ordering = ["-id"]

@@ -1,0 +1,18 @@
+from django.utils import timezone
+
+from railweb.core.jobs import Job
+from railweb.live import history
+
+
+def record() -> None:
+    history.record(timezone.now())
+
+
+def thin() -> None:
+    history.thin(timezone.now())
+
+
+JOBS = [
+    Job("live.record", record, "fast", every_s=history.EVERY_S),
+    Job("live.thin", thin, "training", every_s=3600),
+]
