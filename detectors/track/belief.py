@@ -90,6 +90,8 @@ class Belief:
                 return False
             self.found_s = self.sought_s = self.rivals_s = self.time_s
         self.hypotheses = keep_likely(fitting)
+        if self.time_s - self.sought_s > RIVALS_EVERY_S / RIVALS_AT_AGE:
+            self.hypotheses = search.unbeaten(self.hypotheses)
         self.agreed_s, self.contradicted_s = self.time_s, None
         self._note_directions(network)
         return True

@@ -8,6 +8,7 @@ signal's kind and solving for the state, and narrows its tolerance as it goes.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 
 from detectors.arrays import Floats, Ints
 from detectors.gnss.observations import CLOCK_OF_SYSTEM, CLOCKS
@@ -163,7 +164,7 @@ def take_ranges(hypothesis: Hypothesis, network: Network, seen: Evidence) -> Ver
         precision /= variance if widest > _SETTLED else seen.variance
         weight, excess = precision.sum(0), (precision * seen.excess).sum(0)
         blend = _UNIT + shared * weight @ rows
-        step = np.linalg.solve(blend, shared @ (weight * innovation - excess))
+        step = _solve(blend, shared @ (weight * innovation - excess))
         if abs(step[ALONG] - linearised_m) > _STRAIGHT_M:
             rows, residual = _linearised(network, track, before + step, seen)
             innovation, linearised_m = residual + rows @ step, step[ALONG]
@@ -178,7 +179,7 @@ def take_ranges(hypothesis: Hypothesis, network: Network, seen: Evidence) -> Ver
     pull -= (kinds * pull).sum(0)
     firm = np.maximum((kinds * seen.share * (1 / seen.variance - pull**2)).sum(0), 0)
     blend = _UNIT + shared * firm @ rows
-    after = np.linalg.solve(blend, covariance)
+    after = _solve(blend, covariance)
     hypothesis.log_weight += _TEMPER * float(seen.share[2] @ np.log(density))
     if seen.share[0, 0] == 1:  # so new a hypothesis pays for how freely it could choose its state
         strain = step @ ((weight * residual - excess) @ rows)
@@ -186,6 +187,11 @@ def take_ranges(hypothesis: Hypothesis, network: Network, seen: Evidence) -> Ver
     hypothesis.mean, hypothesis.covariance = before + step, (after + after.T) / 2
     count = len(seen.sighting.range_m)
     return Verdicts(residual[:count], kinds[0, :count] + kinds[1, :count])
+
+
+def _solve(matrix: Floats, right: Floats) -> Floats:
+    """At this size numpy's checks take longer than the solving."""
+    return dgesv(matrix, right)[2]
 
 
 def _kinds(seen: Evidence, residual: Floats, variance: Floats) -> tuple[Floats, Floats]:

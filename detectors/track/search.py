@@ -125,6 +125,17 @@ def rivals(found: list[Hypothesis], held: list[Hypothesis], network: Network) ->
     return new
 
 
+def unbeaten(held: list[Hypothesis]) -> list[Hypothesis]:
+    """A raw rival on the same track costs much to keep, and is soon found again if it is right."""
+    return [
+        one
+        for one in held
+        if len(one.mean) < RAW_SIZE
+        or one.track_id != held[0].track_id
+        or one.log_weight > math.log(0.7 * RIVAL)
+    ]
+
+
 def neighbours(others: list[Hypothesis], network: Network) -> list[Hypothesis]:
     """Rivals on parallel tracks, where the receiver keeps putting the train nearer to one."""
     best = others[0]

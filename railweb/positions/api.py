@@ -1,5 +1,3 @@
-from datetime import datetime
-
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -7,26 +5,12 @@ from django.utils import timezone
 from ninja import Router, Schema
 from ninja.pagination import paginate
 
-from detectors.track.position import Status
 from railweb.core.packing import unpack
 from railweb.positions.following import Memory
 from railweb.positions.models import Filter, PastPosition, Train
-from railweb.positions.rows import TrainRow, train_rows
+from railweb.positions.rows import PositionRow, TrainRow, train_rows
 
 router = Router()
-
-
-class PositionRow(Schema):
-    time: datetime
-    lat_deg: float
-    lon_deg: float
-    speed_mps: float | None
-    track_id: str | None
-    chainage_m: float | None
-    bound_m: float | None
-    direction: int | None
-    status: Status
-    trip_id: str | None
 
 
 class SatelliteRow(Schema):

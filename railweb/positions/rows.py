@@ -1,5 +1,7 @@
 from datetime import datetime, timedelta
 
+from pydantic import BaseModel, ConfigDict
+
 from detectors.track.position import Status
 from railweb.core.rows import Row, Topic
 from railweb.positions.models import Train
@@ -7,7 +9,9 @@ from railweb.positions.models import Train
 STALE_AFTER = timedelta(seconds=30)
 
 
-class TrainRow(Row):
+class PositionRow(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
     time: datetime
     lat_deg: float
     lon_deg: float
@@ -18,6 +22,9 @@ class TrainRow(Row):
     direction: int | None
     status: Status
     trip_id: str | None
+
+
+class TrainRow(Row, PositionRow):
     stale: bool
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from detectors.track.network import Network
+from railweb.positions import offline
 from railweb.protocol.positions import epochs_of
 from tests.support.frames import write_csv
 from tests.support.receivers import nmea, rinex_navigation, rinex_observations
@@ -103,3 +104,14 @@ def test_bad_input_is_named(files, railweb, arguments, message):
     result = railweb("position", *arguments.split(), fails=True)
     assert message in result.stderr
     assert not result.stdout
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["none", "adjust", "track"])
+def test_a_long_stretch_with_no_sky_is_no_trouble(files, railweb, monkeypatch, method):
+    monkeypatch.setattr(offline, "BLOCK_EPOCHS", 5)
+    skyline_deg = np.where((np.arange(60) < 7) | (abs(np.arange(60) - 30) < 10), 90, 0)
+    (files / "run.obs").write_text(rinex_observations(epochs_of(RUN.observed(skyline_deg))))
+    table = rows(railweb(*RAW, "--method", method))
+    assert len(table) == (53 if method == "track" else 34)
+    assert float(table[-1]["chainage_m"]) == pytest.approx(RUN.east_m[-1], abs=5)
