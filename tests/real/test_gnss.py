@@ -11,7 +11,9 @@ from detectors.gnss.receiver import receive
 from detectors.track.earth import apart_m
 from railweb.formats.dialect import Dialect
 from railweb.formats.fixes import read_fixes
+from railweb.formats.gnss.framing import messages
 from railweb.formats.gnss.recordings import read_orbits, read_recording
+from railweb.formats.gnss.stream import Decoder
 from railweb.protocol.positions import observations
 from tests.support.gnss_recordings import (
     KAMAKURA_BASE_M,
@@ -151,3 +153,18 @@ def test_the_agent_replays_berlin_into_a_live_train(gnss, berlin, stack):
     then = np.abs(berlin.truth.time_s - datetime.fromisoformat(train["time"]).timestamp()).argmin()
     true_deg = berlin.truth.lat_deg[then], berlin.truth.lon_deg[then]
     assert apart_m(train["lat_deg"], train["lon_deg"], *true_deg) < 4 < train["bound_m"] < 20
+
+
+@pytest.mark.parametrize(("older", "msm"), [(1004, 1077), (1012, 1087)])
+def test_older_rtcm_observations_agree_with_msm(gnss, older, msm):
+    found = list(messages([(gnss / "formats/semu/ntrip_msm.rtcm3").read_bytes()]))
+
+    def ranges_m(*numbers):
+        wanted = [message for message in found if int.from_bytes(message[3:5]) >> 4 in numbers]
+        [(_, epoch)] = Decoder.live().read(wanted)
+        return {signal.satellite: signal.pseudorange_m for signal in epoch.signals}
+
+    old_m, new_m = ranges_m(older), ranges_m(msm)
+    assert len(new_m) >= 8
+    assert np.ptp([new_m[name] - old_m[name] for name in new_m]) < 1  # but for the clock
+    assert ranges_m(older, msm) == new_m

@@ -41,6 +41,7 @@ class RtcmDecoder:
         self.calendar = calendar
         self.station_m: tuple[float, float, float] | None = None
         self._gps_s: float | None = None
+        self._in_msm: set[str] = set()
         self._signals: dict[str, Signal | None] = {}
 
     def decode(self, data: bytes) -> Iterator[tuple[float, Gnss | Ephemeris]]:
@@ -65,7 +66,7 @@ class RtcmDecoder:
         if self._gps_s is not None:
             self.calendar.unix_s = timescale.to_unix(self._gps_s)
             yield self.calendar.unix_s, Gnss.at(self._gps_s, list(self._signals.values()))
-        self._gps_s, self._signals = None, {}
+        self._gps_s, self._signals, self._in_msm = None, {}, set()
 
     def _observations(self, number: int, message: Any) -> Iterator[tuple[float, Gnss]]:
         if number in _LEGACY:
@@ -86,8 +87,13 @@ class RtcmDecoder:
                 gps_s += timescale.BEIDOU_BEHIND_S
         if self._gps_s is not None and abs(gps_s - self._gps_s) > _SAME_EPOCH_S:
             yield from self.finish()
+        # A station may send both kinds, each on a clock of its own, so MSM displaces the older.
+        if signals and number not in _LEGACY and system not in self._in_msm:
+            self._in_msm.add(system)
+            self._signals = {name: s for name, s in self._signals.items() if name[0] != system}
+        if number not in _LEGACY or system not in self._in_msm:
+            self._signals |= signals
         self._gps_s = gps_s
-        self._signals |= signals
         if not more:
             yield from self.finish()
 
