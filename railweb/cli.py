@@ -14,6 +14,8 @@ from railweb.terminal.server import open_data_folder
 COMMANDS = {
     "demo": "railweb.demo.commands:demo",
     "serve": "railweb.stack.commands:serve",
+    "backup": "railweb.stack.commands:backup",
+    "restore": "railweb.stack.commands:restore",
     "user": "railweb.accounts.commands:user",
     "token": "railweb.accounts.commands:token",
     "import": "railweb.site.commands:import_",

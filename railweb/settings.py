@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from datetime import timedelta
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
@@ -20,7 +21,26 @@ LANGUAGES = [("en", "English"), ("ja", "日本語")]
 PUBLIC_URL = os.environ.get("RAILWEB_URL", "http://127.0.0.1:8000").rstrip("/")
 TILE_URL = os.environ.get("RAILWEB_TILE_URL", "")
 TILE_CREDIT = os.environ.get("RAILWEB_TILE_CREDIT", "")
-KEPT = {"history": environment.days_kept("history", 30)}
+_DAYS = {
+    "positions": 30,
+    "crossings": 90,
+    "markers": 90,
+    "alarms": 365,
+    "trips": 730,
+    "history": 30,
+}
+KEPT = {kind: environment.days_kept(kind, days) for kind, days in _DAYS.items()}
+
+ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
+BEHIND_TLS = PUBLIC_URL.startswith("https://")
+if BEHIND_TLS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST, SECURE_REDIRECT_EXEMPT = urlsplit(PUBLIC_URL).netloc, ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86_400
+    CSRF_TRUSTED_ORIGINS = [f"https://{SECURE_SSL_HOST}"]
+    # Whether subdomains are held to TLS too, and preloading, are for the domain's owner to decide.
+    SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 _smtp = urlsplit(os.environ.get("RAILWEB_SMTP_URL", ""))
 EMAIL_USE_SSL, EMAIL_USE_TLS = _smtp.scheme == "smtps", _smtp.scheme == "smtp+starttls"
@@ -37,6 +57,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
     "railweb.core",
     "railweb.accounts",
     "railweb.ingest",
@@ -58,7 +79,9 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "railweb.core.middleware.content_security_policy",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "railweb.urls"
 TEMPLATES = [
@@ -117,7 +140,15 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_TASK_TIME_LIMIT = 120
 CELERY_DB_REUSE_MAX = 10_000
 
-AUTHENTICATION_BACKENDS = ["railweb.accounts.backend.RoleBackend"]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "railweb.accounts.backend.RoleBackend",
+]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 10, timedelta(minutes=15)
+# By both, so that nobody can lock a dispatcher out from elsewhere, or a whole control room at once.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "railweb.accounts.callers.client_address"
+AXES_RESET_ON_SUCCESS, AXES_DISABLE_ACCESS_LOG, AXES_VERBOSE = True, True, False
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword")

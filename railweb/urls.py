@@ -5,6 +5,7 @@ from django.urls import path, re_path
 from railweb.api import api
 from railweb.delays.publishing import gtfs_rt
 from railweb.ingest.health import healthz
+from railweb.ingest.metrics import metrics
 from railweb.live.views import dashboard
 
 urlpatterns = [
@@ -15,5 +16,6 @@ urlpatterns = [
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),
     path("", dashboard),
+    path("", metrics.urls),
     re_path(r"^(?:line|crossings|trains|delays|parts|system|report)(?:/.*)?$", dashboard),
 ]

@@ -9,10 +9,12 @@ from railweb.accounts.users import roles_of
 
 
 class RoleBackend(ModelBackend):
-    """Opens the maintenance pages of the admin to maintainers."""
+    """Opens the maintenance and marker pages of the admin to maintainers."""
 
     def _get_group_permissions(self, user_obj: Any) -> QuerySet[Permission]:
         granted = Permission.objects.filter(group__user=user_obj)
         if Role.MAINTAINER in roles_of(user_obj):
-            granted |= Permission.objects.filter(content_type__app_label="maintenance")
+            granted |= Permission.objects.filter(
+                content_type__app_label__in=["maintenance", "markers"]
+            )
         return granted

@@ -23,7 +23,16 @@ def token_caller(authorization: str) -> Caller | None:
     if token is None:
         return None
     role = Role(token.role)
-    return Caller(token.name, frozenset([role] if role == Role.AGENT else [role, Role.VIEWER]))
+    roles = frozenset([role] if role == Role.AGENT else [role, Role.VIEWER])
+    return Caller(
+        token.name, roles, tuple(filter(None, map(str.strip, token.sources.splitlines())))
+    )
+
+
+def client_address(request: HttpRequest) -> str | None:
+    """Behind the proxy, the last address is the one that it added, which cannot be made up."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_TLS else ""
+    return forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR")
 
 
 def request_caller(request: HttpRequest) -> Caller | None:

@@ -11,7 +11,8 @@ from railweb.terminal.server import open_data_folder
 @click.argument("name")
 @click.option("--role", type=click.Choice([role.value for role in TOKEN_ROLES]))
 @click.option("--revoke", is_flag=True, help="Revoke every token of this name instead.")
-def token(name: str, role: str | None, revoke: bool) -> None:
+@click.option("--source", multiple=True, help="Tie an agent to this source, or unit-*. Repeatable.")
+def token(name: str, role: str | None, revoke: bool, source: tuple[str, ...]) -> None:
     """Print a new token for an agent or another program.
 
     \b
@@ -20,13 +21,15 @@ def token(name: str, role: str | None, revoke: bool) -> None:
     """
     if revoke == bool(role):
         raise click.UsageError("give either --role or --revoke")
+    if source and (role != Role.AGENT or not all(map(str.strip, source))):
+        raise click.UsageError("--source takes a name, and is for the role agent")
     if not (0 < len(name) <= 100 and name.isprintable()):
         raise click.BadParameter("use 1 to 100 printable characters", param_hint="NAME")
     open_data_folder()
     from railweb.accounts.models import Token
 
     if role:
-        print(Token.issue(name, Role(role)))
+        print(Token.issue(name, Role(role), source))
     elif count := Token.objects.filter(name=name, revoked=False).update(revoked=True):
         say(f"Revoked {count} token(s).")
     else:

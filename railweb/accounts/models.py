@@ -1,5 +1,6 @@
 import hashlib
 import secrets
+from collections.abc import Iterable
 
 from django.db import models
 
@@ -16,6 +17,9 @@ class Token(models.Model):
 
     name = models.CharField(max_length=100, help_text="Who holds it, such as crossing-box-3.")
     role = models.CharField(max_length=20, choices=[(r.value, r.value) for r in TOKEN_ROLES])
+    sources = models.TextField(
+        blank=True, help_text="An agent's sources, one a line, such as unit-*. Empty allows any."
+    )
     digest = models.CharField(max_length=64, unique=True, editable=False)
     created = models.DateTimeField(auto_now_add=True)
     revoked = models.BooleanField(default=False, help_text="Its open sockets close within seconds.")
@@ -29,8 +33,8 @@ class Token(models.Model):
         return secret
 
     @classmethod
-    def issue(cls, name: str, role: Role) -> str:
-        token = cls(name=name, role=role)
+    def issue(cls, name: str, role: Role, sources: Iterable[str] = ()) -> str:
+        token = cls(name=name, role=role, sources="\n".join(sources))
         secret = token.new_secret()
         token.save()
         return secret

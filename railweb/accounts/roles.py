@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 from enum import StrEnum
+from fnmatch import fnmatchcase
 
 
 class Role(StrEnum):
@@ -20,3 +21,7 @@ class Caller:
 
     name: str
     roles: frozenset[Role]
+    sources: tuple[str, ...] = ()  # patterns; with none, an agent may send for any source
+
+    def may_send_for(self, source: str) -> bool:
+        return not self.sources or any(fnmatchcase(source, pattern) for pattern in self.sources)

@@ -73,9 +73,10 @@ class GuardedSocket(AsyncWebsocketConsumer):
 
     async def keep_checking(self) -> None:
         while await asyncio.sleep(RECHECK_S, result=True):
-            if not await self.permitted_caller():
+            if not (caller := await self.permitted_caller()):
                 await self.hang_up(ACCESS_ENDED, "access has ended")
                 return
+            self.caller = caller
 
     async def hang_up(self, code: int, reason: str) -> None:
         self.closing = True

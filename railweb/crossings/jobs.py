@@ -1,6 +1,6 @@
 import logging
-from datetime import timedelta
 
+from django.conf import settings
 from django.utils import timezone
 
 from detectors.crossing.teaching import MAX_LESSONS
@@ -12,8 +12,6 @@ from railweb.crossings.watch import watch
 from railweb.ingest import inbox
 
 log = logging.getLogger(__name__)
-
-HISTORY_KEPT = timedelta(days=90)
 
 
 def watch_crossings() -> None:
@@ -32,7 +30,7 @@ def learn() -> None:
 
 
 def forget() -> None:
-    before = timezone.now() - HISTORY_KEPT
+    before = timezone.now() - settings.KEPT["crossings"]
     for crossing in Crossing.objects.defer("stream"):
         old = crossing.detections.filter(kind__in=Detection.Kind.values, end__lt=before)
         old.filter(marked_wrong_by="").delete()

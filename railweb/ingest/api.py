@@ -60,7 +60,7 @@ def system_state(request: HttpRequest) -> System:
 @router.post("/frames", auth=AGENTS)
 def frames(request: HttpRequest) -> HttpResponse:
     """The agent socket's twin. Everything up to `acked` is stored or was rejected."""
-    agent, upload = caller_of(request).name, _read_upload(request)
+    agent, upload = caller_of(request), _read_upload(request)
     numbered = []
     for frame in upload.frames:
         fields = frame if isinstance(frame, dict) else {}
@@ -68,7 +68,7 @@ def frames(request: HttpRequest) -> HttpResponse:
         numbered.append((seq_of(fields) or 0, Entry.received_from(agent, fields, size)))
     numbered.sort(key=lambda frame: frame[0])
     try:
-        stored = inbox.append(agent, upload.stream, numbered)
+        stored = inbox.append(agent.name, upload.stream, numbered)
     except BROKER_ERRORS:
         raise HttpError(503, "the broker is away; send the frames again") from None
     rejected = [{"seq": seq or None, "reason": e.reason} for seq, e in numbered if e.reason]

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 import msgspec
 from django.utils import timezone
 
+from railweb.accounts.roles import Caller
 from railweb.protocol.base import Frame
 from railweb.protocol.codec import KINDS, Reject, read_frame
 
@@ -23,9 +24,12 @@ class Entry(msgspec.Struct, array_like=True):
     reason: str = ""  # why it was rejected, if it was
 
     @classmethod
-    def received_from(cls, agent: str, fields: dict[str, Any], size: int) -> Self:
-        now = timezone.now()
+    def received_from(cls, caller: Caller, fields: dict[str, Any], size: int) -> Self:
+        now, agent = timezone.now(), caller.name
         frame = read_frame(fields, size, timezone.get_default_timezone(), now)
+        if frame.source and not caller.may_send_for(frame.source):
+            # Counted against the agent, so that it cannot mark another's feed either.
+            return cls.rejected(agent, Reject(f"this token may not send for {frame.source!r}"))
         if isinstance(frame, Reject):
             return cls.rejected(agent, frame)
         data = msgspec.Raw(msgspec.msgpack.encode(frame.data))

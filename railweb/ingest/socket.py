@@ -55,7 +55,7 @@ class AgentSocket(GuardedSocket):
                 raise ValueError("the first message must be a hello")
             if fields.get("type") != "frame":
                 raise ValueError('after the hello, every message must have the type "frame"')
-            entry = Entry.received_from(self.caller.name, fields, len(message))
+            entry = Entry.received_from(self.caller, fields, len(message))
         except ValueError as error:
             entry = Entry.rejected(self.caller.name, Reject(str(error)))
         if entry.reason:

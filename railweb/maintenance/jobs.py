@@ -1,9 +1,12 @@
+from django.conf import settings
 from django.utils import timezone
 
+from railweb.core import retention
 from railweb.core.jobs import Job
 from railweb.ingest import inbox
 from railweb.ingest.shards import shard_of
 from railweb.maintenance.diagnosis import DIAGNOSE
+from railweb.maintenance.models import AlarmRecord
 from railweb.maintenance.screening import screen_alarms
 
 
@@ -12,5 +15,9 @@ def screen() -> None:
         SCREEN.request()
 
 
+def forget() -> None:
+    retention.forget(AlarmRecord.objects.filter(time__lt=timezone.now() - settings.KEPT["alarms"]))
+
+
 SCREEN = Job("maintenance.screen", screen, "fast", every_s=1)
-JOBS = [SCREEN, DIAGNOSE]
+JOBS = [SCREEN, DIAGNOSE, Job("maintenance.forget", forget, "training", every_s=3600)]

@@ -1,11 +1,12 @@
 from datetime import timedelta
 
+from django.conf import settings
 from django.utils import timezone
 
+from railweb.core import retention
 from railweb.core.jobs import Job
 from railweb.positions.models import BaseEpoch, Broadcast, Train
 
-HISTORY_KEPT = timedelta(days=30)  # before each train's newest position
 ORBITS_KEPT = timedelta(days=7)
 BASE_EPOCHS_KEPT = timedelta(hours=1)
 
@@ -15,7 +16,7 @@ def forget() -> None:
     Broadcast.objects.filter(received__lt=now - ORBITS_KEPT).delete()
     BaseEpoch.objects.filter(received__lt=now - BASE_EPOCHS_KEPT).delete()
     for train in Train.objects.all():
-        train.history.filter(time__lt=train.time - HISTORY_KEPT).delete()
+        retention.forget(train.history.filter(time__lt=train.time - settings.KEPT["positions"]))
 
 
 JOBS = [Job("positions.forget", forget, "training", every_s=600)]

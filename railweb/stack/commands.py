@@ -1,6 +1,13 @@
+import os
+from pathlib import Path
+
 import click
 
+from detectors.errors import InputError
 from railweb import environment
+from railweb.stack import backups
+from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE
+from railweb.terminal.output import say
 from railweb.terminal.server import open_data_folder
 
 port_option = click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
@@ -27,6 +34,49 @@ def serve(port: int, host: str) -> None:
             print(f"Railweb is running at {serving.address(host, port)}/")
             print(_how_to_sign_in(), flush=True)
             supervisor.run_until(lambda: False)
+
+
+@click.command()
+@click.argument("file", type=OUTPUT_FILE)
+def backup(file: Path) -> None:
+    """Save everything stored, models included, in one file. It works while serving.
+
+    \b
+    Example:
+      railweb backup monday.zip
+    """
+    folder, database_url = environment.data_folder(), os.environ.get("DATABASE_URL", "")
+    if not (database_url or (folder / backups.SQLITE).exists()):
+        raise InputError(f"{folder} holds no data to back up; check RAILWEB_DATA")
+    if not file.parent.is_dir():
+        raise InputError(f"{file.parent}: no such folder")
+    backups.back_up(folder, file, database_url)
+    print(f"Saved {file}, {file.stat().st_size / 1e6:.1f} MB.")
+
+
+@click.command()
+@click.argument("file", type=INPUT_FILE)
+@click.option("--replace", is_flag=True, help="Go ahead although there is data already.")
+def restore(file: Path, replace: bool) -> None:
+    """Bring a backup back. The server must be stopped.
+
+    \b
+    Example:
+      railweb restore monday.zip
+    """
+    from railweb.stack.supervisor import supervising
+
+    folder = environment.private_folder(environment.data_folder())
+    database_url = os.environ.get("DATABASE_URL", "")
+    with supervising(folder / "serve.lock"):
+        if (database_url or (folder / backups.SQLITE).exists()) and not replace:
+            raise InputError(
+                "there may be data here already; to put the backup in its place, add --replace"
+            )
+        if aside := backups.restore(folder, file, database_url):
+            say(f"The files that were here are now in {aside}.")
+        open_data_folder()
+    print(f"Restored {file}.")
 
 
 def _how_to_sign_in() -> str:

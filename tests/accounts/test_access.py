@@ -38,7 +38,8 @@ def test_a_token_is_stored_only_as_a_hash_and_can_be_revoked(db, client):
 
 def test_a_session_writes_only_with_its_csrf_token(db):
     browser = Client(enforce_csrf_checks=True)
-    browser.login(username="crew", password=set_up_user("crew", "maintainer"))
+    set_up_user("crew", "maintainer")
+    browser.force_login(User.objects.get())
     swap = {"data": {"part": "CP8", "outcome": "fixed"}, "content_type": "application/json"}
     assert browser.post("/api/v1/incidents/1/repairs", **swap).status_code == 403
     browser.get("/")
@@ -47,7 +48,8 @@ def test_a_session_writes_only_with_its_csrf_token(db):
 
 
 def test_a_maintainer_gets_only_the_maintenance_pages_of_the_admin(db, client):
-    client.login(username="crew", password=set_up_user("crew", "maintainer"))
+    set_up_user("crew", "maintainer")
+    client.force_login(User.objects.get())
     assert client.get("/admin/maintenance/repair/add/").status_code == 200
     assert client.get("/admin/accounts/token/").status_code == 403
     assert client.get("/admin/auth/user/").status_code == 403

@@ -63,7 +63,7 @@ def test_two_dispatchers_agree_and_can_look_back(stack, browser):
         expect(region(two, "Parts to replace")).to_contain_text("EC-1")
 
         one.get_by_role("link", name="Report").click()
-        expect(region(one, "Latest trips")).to_contain_text("1A01")
+        expect(region(one, "Most delayed trips")).to_contain_text("1A01")
         with one.expect_download() as download:
             region(one, "Repairs").get_by_role("link", name="CSV").click()
         assert download.value.suggested_filename == "repairs.csv"

@@ -49,7 +49,7 @@ function Sections({ shift }: { shift: Shift }) {
           ]}
         />
       </Panel>
-      <Panel title={t("Latest trips")} summary={running} empty={none(shift.latest_trips)}>
+      <Panel title={t("Most delayed trips")} summary={running} empty={none(shift.latest_trips)}>
         <Table
           rows={shift.latest_trips}
           columns={[

@@ -55,7 +55,7 @@ function Server({ checks, shards }: System) {
         <Table
           rows={Object.entries(checks)}
           columns={[
-            [t("Part"), ([name]) => names[name] ?? name],
+            [t("Component"), ([name]) => names[name] ?? name],
             [
               t("State"),
               ([, up]) => (

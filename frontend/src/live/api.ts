@@ -1,8 +1,8 @@
 /** Calls to `/api/v1`, as the signed-in user. */
 import { useComputed } from "@preact/signals";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { t } from "../ui/words";
-import { past, serverMs } from "./store";
+import { loading, past, serverMs } from "./store";
 
 export type Role = "viewer" | "dispatcher" | "maintainer" | "administrator";
 
@@ -59,14 +59,26 @@ export function useFetched<T>(
   revision?: unknown,
 ): { data?: T; error?: string } {
   const [state, setState] = useState<{ data?: T; error?: string }>({});
+  const turns = useRef({ asked: 0, shown: 0 }).current;
+  const isFirst = !!path && !state.data && !state.error;
+  useLayoutEffect(() => {
+    if (!isFirst) return;
+    loading.value = loading.peek() + 1;
+    return () => void (loading.value = loading.peek() - 1);
+  }, [isFirst]);
   useEffect(() => {
     if (!path) return;
-    let wanted = true;
+    // Any answer newer than the one shown will do: a slow server may never catch up with the last.
+    const turn = ++turns.asked;
+    const show = (next: typeof state) => {
+      if (turn < turns.shown) return;
+      turns.shown = turn;
+      setState((old) => ({ data: old.data, ...next }));
+    };
     call<T>(path).then(
-      (data) => wanted && setState({ data }),
-      (error: Error) => wanted && setState((old) => ({ ...old, error: error.message })),
+      (data) => show({ data }),
+      (error: Error) => show({ error: error.message }),
     );
-    return () => void (wanted = false);
   }, [path, revision]);
   return state;
 }

@@ -22,6 +22,9 @@ export function topic<T extends Row>(name: string): ReadonlySignal<T[]> {
 
 export const link = signal<"connecting" | "live" | "lost">("connecting");
 
+/** How many views wait for their first answer. Until then, an empty list proves nothing. */
+export const loading = signal(0);
+
 /** The server's time, ticking each second, so that ages are right whatever this clock says. */
 export const serverMs = signal(Date.now());
 

@@ -25,14 +25,14 @@ function Visit({ swaps }: { swaps: Replacement[] }) {
   if (!visit) return null;
   return (
     <tr>
-      <td class="unbroken">
+      <td class="unbroken desk-only">
         {priorityName(visit.priority)} <span class="quiet">{percent(visit.chance_real)}</span>
       </td>
       <th scope="row" class="unbroken">
         <Link to={`/parts/${visit.incident_id}`}>{title(visit)}</Link>
       </th>
-      <td>{visit.place}</td>
-      <td>{visit.signs.join(", ")}</td>
+      <td class="desk-only">{visit.place}</td>
+      <td class="desk-only">{visit.signs.join(", ")}</td>
       <td class="suspects">
         {swaps.map(({ part, probability }) =>
           part ? (
@@ -78,10 +78,10 @@ export function ReplacementsPage() {
           <table>
             <thead>
               <tr>
-                <th>{t("Priority")}</th>
+                <th class="desk-only">{t("Priority")}</th>
                 <th>{t("Device")}</th>
-                <th>{t("Place")}</th>
-                <th>{t("Signs")}</th>
+                <th class="desk-only">{t("Place")}</th>
+                <th class="desk-only">{t("Signs")}</th>
                 <th>{t("Swap in this order")}</th>
                 <th>{t("Assignee")}</th>
               </tr>

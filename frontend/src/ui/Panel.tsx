@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { link } from "../live/store";
+import { link, loading } from "../live/store";
 import { t } from "./words";
 
 interface Props {
@@ -18,7 +18,7 @@ export function Panel({ title, summary, empty, children }: Props) {
         <div class="summary">{summary}</div>
       </header>
       {empty ? (
-        <p class="empty">{link.value === "connecting" ? t("Connecting…") : empty}</p>
+        <p class="empty">{link.value === "connecting" || loading.value ? t("Loading…") : empty}</p>
       ) : (
         children
       )}
