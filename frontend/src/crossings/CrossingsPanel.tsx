@@ -52,7 +52,7 @@ export function CrossingsPanel() {
       title={t("Crossings")}
       summary={
         <>
-          {rows.length} · <CsvLink path="crossings" />
+          {rows.length} <CsvLink path="crossings" />
         </>
       }
       empty={!crossings.value.length && hint}

@@ -43,7 +43,7 @@ export function DelaysPanel() {
       summary={
         <>
           {[basis(rows), accuracy].map((words) => words && `${words} · `)}
-          <Link to="/delays">{t("Chart")}</Link> · <CsvLink path="forecasts" />
+          <Link to="/delays">{t("Chart")}</Link> <CsvLink path="forecasts" />
         </>
       }
       empty={!trips.value.length && !absentTrips.value.length && hint}

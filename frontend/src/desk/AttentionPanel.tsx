@@ -83,7 +83,7 @@ export function AttentionPanel() {
       title={t("Needs you now")}
       summary={
         <>
-          {sorted.length} · <CsvLink path="attention" />
+          {sorted.length} <CsvLink path="attention" />
         </>
       }
       empty={!rows.length && t("Nothing does.")}

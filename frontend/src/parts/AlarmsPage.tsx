@@ -33,7 +33,7 @@ function AlarmSearch() {
       title={t("Alarms")}
       summary={
         <>
-          {data && t("{count} found, screened out or not", { count: data.count })} ·{" "}
+          {data && t("{count} found, screened out or not", { count: data.count })}{" "}
           <CsvLink path={`alarms?${new URLSearchParams({ search })}`} />
         </>
       }

@@ -84,7 +84,7 @@ export function PartsPanel() {
       summary={
         <>
           {t("{count} open", { count: rows.length })} ·{" "}
-          <Link to="/parts">{t("Replacement list")}</Link> · <CsvLink path="incidents" />
+          <Link to="/parts">{t("Replacement list")}</Link> <CsvLink path="incidents" />
         </>
       }
       empty={!rows.length && t("No open incident.")}

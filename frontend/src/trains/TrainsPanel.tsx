@@ -48,7 +48,7 @@ export function TrainsPanel() {
       title={t("Trains")}
       summary={
         <>
-          {rows.length} · <Link to="/line">{t("Map")}</Link> · <CsvLink path="trains" />
+          {rows.length} · <Link to="/line">{t("Map")}</Link> <CsvLink path="trains" />
         </>
       }
       empty={!trains.value.length && hint}

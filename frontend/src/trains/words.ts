@@ -5,7 +5,7 @@ import type { Position } from "./model";
 
 export const STATUSES: Record<Position["status"], [Tone, string, string]> = {
   on_track: ["calm", t("On track"), t("The receiver and the track agree.")],
-  ambiguous: ["unknown", t("Track unsure"), t("The receiver cannot tell this track from another.")],
+  ambiguous: ["calm", t("Track unsure"), t("The receiver cannot tell this track from another.")],
   coasting: ["unknown", t("Coasting"), t("Nothing usable comes from the sky, so the bound grows.")],
   off_network: ["unknown", t("Off the network"), t("The receiver puts it on no known track.")],
 };
