@@ -35,7 +35,7 @@ class _ReadOnce(soundfile.SoundFile):
 
 
 @contextmanager
-def open_sound(file: Path, block_s: float = 2.0) -> Iterator[Sound]:
+def open_sound(file: Path, block_s: float = 8.0) -> Iterator[Sound]:
     """WAV, FLAC, MP3, Ogg or AIFF."""
     try:
         with open_bytes(file) as stream, _ReadOnce(_mended(stream)) as sound:

@@ -123,7 +123,7 @@ def score(scene, runs):
         print(
             f"  {name:22} frame F {frames.f:.3f}, {false} false trains, {len(trains) - false} of "
             f"{PASSAGES} counted, {sum(s <= 2 for s in late_s)} shown within 2 s; "
-            f"{len(scene.vehicles)} cars: {vehicles}, speeds out by {np.median(errors):.0%}; "
+            f"{len(scene.vehicles)} cars: {vehicles}, speeds out by {np.nanmedian(errors):.0%}; "
             f"{sum(v.stopped for v in vehicles_in(heard))} false stops",
             flush=True,
         )
