@@ -138,7 +138,9 @@ class CurveFinder:
         means = _stretches(heard.fit, curves, sense, first, COLUMNS_A_STEP)
         # A quick curve rests on few columns, and so fits more easily by chance.
         needed = MIN_FIT * np.sqrt(np.maximum(curves.sweep_hz / 2.5, 1))[:, None]
-        fits = np.where(means.min(axis=1) >= needed, means.mean(axis=1), 0)
+        stretches = list(means.swapaxes(0, 1))  # NumPy is slow to reduce a short middle axis
+        worst, total = (functools.reduce(join, stretches) for join in (np.minimum, np.add))
+        fits = np.where(worst >= needed, total / STRETCHES, 0)
         curve, column = np.unravel_index(fits.argmax(), fits.shape)
         found = Curve(
             heard.time_s(first + int(column)),

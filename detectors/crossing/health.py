@@ -35,7 +35,7 @@ def fault_in(sound: Floats) -> FaultKind | None:
         return "dead_channel"
     if len(sound) == 2:
         # Differences, as any two close microphones agree on a rumble.
-        first, second = np.diff(centred)
+        first, second = np.diff(sound[:, : sound.shape[1] // 4])
         if float(first @ second) ** 2 > (
             DUPLICATE_CORRELATION**2 * float(first @ first) * float(second @ second)
         ):

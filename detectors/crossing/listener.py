@@ -1,13 +1,15 @@
 """A stream of sound in; trains, vehicles and faults out. Files and live feeds both come here."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from detectors.arrays import Floats
 from detectors.crossing import paper, spectra
-from detectors.crossing.events import Event, Passage, Vehicle
+from detectors.crossing.events import Event, FaultKind, Passage, Vehicle
 from detectors.crossing.health import Health, fault_in
 from detectors.crossing.passages import PassageTracker, Step
 from detectors.crossing.road import Road
@@ -20,6 +22,7 @@ Model = TextureModel | paper.PaperModel
 
 TRAIN_MARGIN_S = 1.0  # curves this near to a passage are the train's own bogies
 TRAIN_FADES_S = 6.0
+BATCH_STEPS = 16
 
 
 @dataclass
@@ -53,6 +56,16 @@ class Steps:
         return self.count * STEP_S
 
 
+class Measured(NamedTuple):
+    """What one step yields by itself."""
+
+    end_s: float
+    sound: Floats
+    fault: FaultKind | None
+    power: Floats
+    columns: Floats | None  # of the sound map
+
+
 @dataclass
 class Heard:
     events: list[Event] = field(default_factory=list)  # those that have ended
@@ -81,9 +94,11 @@ class Listener:
 
     def hear(self, samples: Floats, model: Model | None) -> Heard:
         """Take the next samples, of shape (n, channels), with full scale at 1."""
-        heard = Heard()
-        for sound in self.steps.cut(samples):
-            self._step(sound, model, heard)
+        heard, cut = Heard(), map(self._measure, self.steps.cut(samples))
+        while batch := list(itertools.islice(cut, BATCH_STEPS)):
+            textures = self.texture.take([step.power for step in batch])
+            for step, (features, levels_db) in zip(batch, textures, strict=True):
+                self._judge(step, features, levels_db, model, heard)
         return heard
 
     def finish(self) -> list[Event]:
@@ -93,21 +108,32 @@ class Listener:
         vehicles = filter(self._is_on_road, self.road.finish(self.geometry))
         return [event for event in (passage, *vehicles, self.health.fault) if event]
 
-    def _step(self, sound: Floats, model: Model | None, heard: Heard) -> None:
-        now_s, fault = self.steps.end_s, fault_in(sound)
+    def _measure(self, sound: Floats) -> Measured:
+        fault, columns = fault_in(sound), None
         step = spectra.spectra(sound, self.steps.rate_hz, FRAMES_A_STEP)
-        features = self.texture.take(spectra.power_of(step))
-        if features is not None and not fault:
-            heard.features[now_s - STEP_S / 2] = features
-
-        vehicles, delay_s = [], np.nan
         if len(sound) == 2:
             columns = correlate(step, self.geometry)
             if fault not in (None, "clipped"):
                 columns[:] = np.nan
+        return Measured(self.steps.end_s, sound, fault, spectra.power_of(step), columns)
+
+    def _judge(
+        self,
+        step: Measured,
+        features: Floats | None,
+        levels_db: Floats,
+        model: Model | None,
+        heard: Heard,
+    ) -> None:
+        now_s, sound, fault, _, columns = step
+        if features is not None and not fault:
+            heard.features[now_s - STEP_S / 2] = features
+
+        vehicles, delay_s = [], np.nan
+        if columns is not None:
             gone_s = now_s - self.last_passage.end_s if self.last_passage else np.inf
             is_open = not self.trains.passing and gone_s > TRAIN_FADES_S
-            vehicles = self.road.take(columns, self.geometry, self.texture.levels_db, is_open)
+            vehicles = self.road.take(columns, self.geometry, levels_db, is_open)
             delay_s = self.road.map.loudest_delay_s()
 
         self.score, rise_db = None, np.nan
@@ -118,7 +144,7 @@ class Listener:
         if (probability := self.train_probability) is not None:
             heard.probabilities[now_s - STEP_S / 2] = probability
         score = -1.0 if self.score is None or fault == "silent" else self.score
-        level_db = float(self.texture.levels_db[-1])
+        level_db = float(levels_db[-1])
         passage = self.trains.take(Step(now_s, score, level_db, rise_db, delay_s))
         self.last_passage = passage or self.last_passage
 

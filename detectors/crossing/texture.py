@@ -5,6 +5,7 @@ bands swell and knock together, at what rates, and how its tones come and go.
 """
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -76,7 +77,9 @@ def _reduced(power: Floats) -> tuple[Floats, Floats]:
 
 def _windows(rows: Floats, frames_a_row: int) -> Floats:
     size = WINDOW_FRAMES // frames_a_row
-    if len(rows) <= size:
+    if len(rows) == size:
+        return rows[None]
+    if len(rows) < size:
         back = np.arange(size)[::-1] % (2 * len(rows))
         return rows[-1 - np.minimum(back, 2 * len(rows) - 1 - back)][None]
     return sliding_window_view(rows, size, axis=0)[:: FRAMES_A_STEP // frames_a_row].swapaxes(1, 2)
@@ -152,26 +155,38 @@ def level_db(power: Floats) -> float:
 
 @dataclass
 class Texture:
-    """The features of a stream, a step at a time."""
+    """The features of a stream."""
 
     bands: Floats = field(default_factory=lambda: np.zeros((0, _BANDS.shape[1]), np.float32))
     pooled: Floats = field(default_factory=lambda: np.zeros((0, len(_BANDS)), np.float32))
     levels_db: Floats = field(default_factory=lambda: np.zeros(0))
 
-    def take(self, power: Floats) -> Floats | None:
+    def take(self, powers: Sequence[Floats]) -> list[tuple[Floats | None, Floats]]:
+        """For each step: its features, once there is enough sound, and the levels up to it."""
+        windows, rises_db, levels_db = [], [], []
+        for power in powers:
+            self._add(power)
+            levels_db.append(self.levels_db)
+            if len(self.bands) >= MIN_FRAMES:
+                onset = _onset(self.pooled)
+                bands, pooled = self.bands[onset * POOLED_FRAMES :], self.pooled[onset:]
+                windows.append((_windows(bands, 1), _windows(pooled, POOLED_FRAMES)))
+                is_known = len(self.levels_db) * STEP_S > QUIET_KNOWN_S
+                rises_db.append(self.rise_db() if is_known else np.nan)
+        rows: list[Floats | None] = [None] * (len(powers) - len(windows))
+        if windows:
+            # All at once, as for a single window the calls cost more than the sums.
+            features = _statistics(*map(np.concatenate, zip(*windows, strict=True)))
+            features[:, RISE] = rises_db
+            rows += list(features)
+        return list(zip(rows, levels_db, strict=True))
+
+    def _add(self, power: Floats) -> None:
         bands, pooled = _reduced(power)
         self.bands = np.concatenate([self.bands, bands])[-WINDOW_FRAMES:]
         self.pooled = np.concatenate([self.pooled, pooled])[-WINDOW_FRAMES // POOLED_FRAMES :]
         self.levels_db = np.append(self.levels_db, level_db(power))
         self.levels_db = self.levels_db[-round(QUIET_MEMORY_S / STEP_S) :]
-        if len(self.bands) < MIN_FRAMES:
-            return None
-        onset = _onset(self.pooled)
-        bands, pooled = self.bands[onset * POOLED_FRAMES :], self.pooled[onset:]
-        features = _statistics(_windows(bands, 1), _windows(pooled, POOLED_FRAMES))[0]
-        if len(self.levels_db) * STEP_S > QUIET_KNOWN_S:
-            features[RISE] = self.rise_db()
-        return features
 
     def rise_db(self) -> float:
         """Of the last step, over the level that nine tenths of the last minutes exceeded."""

@@ -62,9 +62,8 @@ class Trainer:
             if self.method == "paper":
                 rows: Floats | None = paper.amplitudes(sound[0], rate_hz)
             else:
-                rows = texture.take(
-                    spectra.power_of(spectra.spectra(sound, rate_hz, FRAMES_A_STEP))
-                )
+                power = spectra.power_of(spectra.spectra(sound, rate_hz, FRAMES_A_STEP))
+                [(rows, _)] = texture.take([power])
             if np.ptp(sound) == 0:  # padding is neither a train nor anything else
                 is_train = None
             if is_train is not None and rows is not None:
