@@ -87,7 +87,6 @@ def _process(cursor: Cursor, last_id: str, entries: Sequence[Entry]) -> None:
 
 def _set_aside(cursor: Cursor, entry_id: str, entry: Entry, error: str) -> None:
     reason = printable(f"set aside after {MAX_TRIES} failures: {error}")
-    log.error("a %s frame from %s was %s", entry.kind, entry.source, reason)
     data = b"" if SHARDS[cursor.shard].lane == "heavy" else bytes(entry.data)
     with transaction.atomic():
         if _advance(cursor, entry_id, [replace(entry, reason=reason)]):

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from django.db import DataError
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI
 
 from detectors.errors import InputError
 from railweb import __version__
 from railweb.accounts.api import READERS
+from railweb.accounts.throttle import EachCaller
 from railweb.core.exports import csv_response
 
 APPS = "accounts ingest network maintenance positions markers crossings delays desk live"
@@ -20,12 +22,20 @@ class Api(NinjaAPI):
         return super().create_response(request, data, **options)
 
 
-api = Api(title="Railweb", version=__version__, auth=READERS, docs_url=None, openapi_url=None)
+api = Api(
+    title="Railweb",
+    version=__version__,
+    auth=READERS,
+    throttle=EachCaller(),
+    docs_url=None,
+    openapi_url=None,
+)
 
 for app in APPS.split():
     api.add_router("", f"railweb.{app}.api.router", tags=[app])
 
 
 @api.exception_handler(InputError)
+@api.exception_handler(DataError)  # such as a NUL, which PostgreSQL cannot hold
 def refuse(request: HttpRequest, error: Exception) -> HttpResponse:
     return api.create_response(request, {"detail": str(error)}, status=422)

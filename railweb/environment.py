@@ -30,11 +30,15 @@ def time_zone(name: str | None = None) -> ZoneInfo:
         raise InputError(f"{name!r} is not a time zone; use a name like Asia/Tokyo") from None
 
 
+def whole_number(name: str, default: int, most: int) -> int:
+    text = os.environ.get(name) or str(default)
+    if not (text.isdecimal() and 1 <= int(text) <= most):
+        raise InputError(f"{name} is {text!r}, not a whole number from 1 to {most}")
+    return int(text)
+
+
 def days_kept(kind: str, default: int) -> timedelta:
-    text = os.environ.get(name := f"RAILWEB_KEEP_{kind.upper()}_DAYS") or str(default)
-    if not (text.isdecimal() and 1 <= int(text) <= 36_500):
-        raise InputError(f"{name} is {text!r}, not a whole number of days from 1 to 36500")
-    return timedelta(days=int(text))
+    return timedelta(days=whole_number(f"RAILWEB_KEEP_{kind.upper()}_DAYS", default, 36_500))
 
 
 def secret_key() -> str:

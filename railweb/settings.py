@@ -31,6 +31,8 @@ _DAYS = {
 }
 KEPT = {kind: environment.days_kept(kind, days) for kind, days in _DAYS.items()}
 
+MAX_SOURCES = environment.whole_number("RAILWEB_MAX_SOURCES", 2000, 1_000_000)
+
 ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
 BEHIND_TLS = PUBLIC_URL.startswith("https://")
 if BEHIND_TLS:

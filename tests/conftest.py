@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import shutil
@@ -14,9 +15,11 @@ from railweb import cli, environment
 from railweb.accounts.models import Token
 from railweb.core.broker import BROKER_ERRORS, broker
 from railweb.stack.valkey import valkey_command
-from tests.support.places import RECORDINGS
-from tests.support.stack import Stack
+from tests.support.places import RECORDINGS, SCALED
+from tests.support.scaled import new_stack
 from tests.support.waiting import eventually
+
+ON_A_SERVER = {"db", "transactional_db", "valkey", "make_stack"}
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60)
 hypothesis.settings.load_profile("seeded")
@@ -30,8 +33,23 @@ def recordings():
     return RECORDINGS
 
 
+def pytest_collection_modifyitems(items):
+    if SCALED:
+        items[:] = [item for item in items if ON_A_SERVER.intersection(item.fixturenames)]
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    with settings.TEST_POSTGRES if SCALED else contextlib.nullcontext():
+        yield
+
+
 @pytest.fixture(scope="session")
 def valkey_server():
+    if SCALED:
+        with settings.TEST_REDIS:
+            yield
+        return
     command = valkey_command(settings.DATA_FOLDER / "broker", environment.broker_socket())
     with subprocess.Popen(command) as server:
         try:
@@ -109,9 +127,14 @@ def railweb():
 
 
 @pytest.fixture(scope="module")
-def stack(tmp_path_factory):
+def make_stack(tmp_path_factory):
+    return lambda: new_stack(tmp_path_factory.mktemp("stack"))
+
+
+@pytest.fixture(scope="module")
+def stack(make_stack):
     """`railweb serve` on an empty data folder, shared by a module's tests."""
-    with Stack(tmp_path_factory.mktemp("stack")) as running:
+    with make_stack() as running:
         yield running
 
 

@@ -5,9 +5,18 @@ import os
 import shutil
 import tempfile
 
+from tests.support.places import SCALED
+
 os.environ["RAILWEB_DATA"] = tempfile.mkdtemp(prefix="railweb-test-")
-os.environ.pop("RAILWEB_TIME_ZONE", None)
+for inherited in ("RAILWEB_TIME_ZONE", "DATABASE_URL", "REDIS_URL"):
+    os.environ.pop(inherited, None)
 atexit.register(shutil.rmtree, os.environ["RAILWEB_DATA"], ignore_errors=True)
+
+if SCALED:
+    from tests.support.servers import Postgres, Redis
+
+    TEST_POSTGRES, TEST_REDIS = Postgres(), Redis()  # fixtures start them
+    os.environ |= {"DATABASE_URL": TEST_POSTGRES.url, "REDIS_URL": TEST_REDIS.url}
 
 from railweb.settings import *  # noqa: E402, F403
 

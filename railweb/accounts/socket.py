@@ -3,12 +3,13 @@
 import asyncio
 import logging
 from collections.abc import Callable, Coroutine
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from urllib.parse import urlsplit
 
 from channels.consumer import get_handler_name
-from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
+from django.db import InterfaceError, OperationalError, connection
 
 from railweb.accounts.callers import RECHECK_S, header, socket_caller
 from railweb.accounts.roles import Caller, Role
@@ -17,6 +18,17 @@ log = logging.getLogger(__name__)
 
 ACCESS_ENDED = 4003
 SERVER_FAULT = 4011
+
+# Not Channels' shared thread, which any slow query holds up, and which connects anew each time.
+_checker = ThreadPoolExecutor(1, "access")
+
+
+def _look_up(scope: Any) -> Caller | None:
+    try:
+        return socket_caller(scope)
+    except (OperationalError, InterfaceError):
+        connection.close()  # the database may only have been restarted
+        return socket_caller(scope)
 
 
 class GuardedSocket(AsyncWebsocketConsumer):
@@ -68,7 +80,7 @@ class GuardedSocket(AsyncWebsocketConsumer):
             origin = urlsplit(header(self.scope, b"origin")).netloc
             if origin != header(self.scope, b"host"):
                 return None
-        caller = await database_sync_to_async(socket_caller)(self.scope)
+        caller = await asyncio.get_running_loop().run_in_executor(_checker, _look_up, self.scope)
         return caller if caller and self.role in caller.roles else None
 
     async def keep_checking(self) -> None:

@@ -1,26 +1,28 @@
-"""The agent's end of the socket: it sends what the spool holds, and reconnects by itself."""
+"""The agent's link to the server: it delivers what the spool holds, and reconnects by itself."""
 
-import collections
-import contextlib
+import asyncio
 import logging
 import random
 import re
 import time
 from collections.abc import Callable
-from typing import Any
 
-import msgspec
+from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import InvalidStatus, InvalidURI, WebSocketException
-from websockets.sync.client import ClientConnection, connect
 
 from detectors.errors import InputError
-from railweb.agent.spool import Spool
+from railweb.agent.delivery import POLL_S, Delivery, Tally
+from railweb.agent.spool import Label, Spool, Stream
+from railweb.protocol.codec import LATE_S
 
 log = logging.getLogger(__name__)
 
 MAX_RETRY_S = 3.0
-ANSWER_S = 10.0
-POLL_S = 0.05
+LIVE_S = 5.0
+# Small, so that a backlog leaves a slow link room for what is live.
+BACKLOG_WINDOW = 64
+# The rest are few, and an alarm's clear must not come before its raise.
+OVERTAKEN_KINDS = {"audio", "fix", "gnss", "odometer", "ephemeris"}
 
 
 def socket_url(server: str) -> str:
@@ -30,37 +32,80 @@ def socket_url(server: str) -> str:
 
 
 class Link:
+    """Live frames that fall behind go on in a new stream; a second socket delivers the old one."""
+
     def __init__(self, server: str, token: str, spool: Spool) -> None:
         if not re.fullmatch(r"[!-~]+", token := token.strip()):
             raise InputError("that is not a token; make one with `railweb token NAME --role agent`")
         self.url, self.token, self.spool = socket_url(server), token, spool
-        self.acknowledged = 0  # counts of frames; the first includes the second
-        self.rejected = 0
-        self.failures = 0
+        self.tally, self.failures = Tally(), 0
 
     def run(self, finished: Callable[[], bool]) -> None:
         """Deliver until `finished` and the spool is empty."""
-        while not self._done(finished):
-            try:
-                with self._connect() as socket:
-                    self._deliver(socket, finished)
-            except (OSError, WebSocketException) as error:
-                if not self.failures:
-                    log.warning("no link to %s (%s); spooling and trying again", self.url, error)
-                self.failures += 1
-                time.sleep(min(0.2 * self.failures, MAX_RETRY_S) * random.uniform(0.5, 1))
 
-    def _done(self, finished: Callable[[], bool]) -> bool:
-        return finished() and not self.spool.size_bytes
+        def done() -> bool:
+            return finished() and not self.spool.size_bytes
 
-    def _connect(self) -> ClientConnection:
+        async def both() -> None:
+            await asyncio.gather(self._send_live(done), self._send_backlog(done))
+
+        asyncio.run(both())
+
+    async def _send_live(self, done: Callable[[], bool]) -> None:
+        while not done():
+            # Only when the server is there, or a long outage would leave many small streams.
+            if await self._deliver(live := self.spool.streams()[-1], done) and self._lags(live):
+                log.warning("sending live frames first, and the backlog beside them")
+                self.spool.begin_stream()
+
+    async def _send_backlog(self, done: Callable[[], bool]) -> None:
+        while not done():
+            if backlog := self.spool.streams()[:-1]:
+                await self._deliver(backlog[0], done, is_backlog=True)
+            else:
+                await asyncio.sleep(POLL_S)
+
+    def _lags(self, stream: Stream) -> bool:
+        oldest, now_s = self.spool.waiting(stream, 0, 1), time.time()
+        if not (oldest and self.spool.newest and now_s - oldest[0].spooled_s > LATE_S):
+            return False
+        newest = Label.of(self.spool.newest)  # a replay's is not live, and keeps its order
+        return newest.kind in OVERTAKEN_KINDS and now_s - newest.time.timestamp() < LIVE_S
+
+    async def _deliver(
+        self, stream: Stream, done: Callable[[], bool], is_backlog: bool = False
+    ) -> bool:
+        """False if the link failed."""
         try:
-            return connect(
+            async with await self._connect() as socket:
+                await (delivery := Delivery(socket, self.spool, stream, self.tally)).greet()
+                if self.failures:
+                    log.warning("the link to %s is up", self.url)
+                self.failures = 0
+                try:
+                    if is_backlog:
+                        delivery.window = min(delivery.window, BACKLOG_WINDOW)
+                        await delivery.run_until(lambda: not self.spool.waiting(stream, 0, 1))
+                    else:
+                        await delivery.run_until(lambda: done() or self._lags(stream))
+                finally:
+                    if delivery.in_flight:
+                        socket.transport.abort()  # a polite close would wait behind them
+        except (OSError, WebSocketException) as error:
+            if not self.failures:
+                log.warning("no link to %s (%s); spooling and trying again", self.url, error)
+            self.failures += 1
+            await asyncio.sleep(min(0.2 * self.failures, MAX_RETRY_S) * random.uniform(0.5, 1))
+            return False
+        return True
+
+    async def _connect(self) -> ClientConnection:
+        try:
+            return await connect(
                 self.url,
                 additional_headers={"Authorization": f"Bearer {self.token}"},
                 compression=None,
-                ping_interval=ANSWER_S / 2,
-                ping_timeout=ANSWER_S,
+                ping_interval=None,
                 close_timeout=1,
             )
         except (InvalidURI, ValueError) as error:
@@ -72,35 +117,3 @@ class Link:
                     "Unsent frames stay in the spool."
                 ) from None
             raise
-
-    def _deliver(self, socket: ClientConnection, finished: Callable[[], bool]) -> None:
-        socket.send(msgspec.msgpack.encode({"type": "hello", "stream": self.spool.stream}))
-        welcome = _receive(socket, ANSWER_S)
-        if self.failures:
-            log.warning("the link to %s is up", self.url)
-        self.failures, sent = 0, welcome["acked"]
-        self.spool.acknowledge(sent)
-        in_flight: collections.deque[int] = collections.deque()
-        while not self._done(finished):
-            for seq, body in self.spool.after(sent, welcome["window"] - len(in_flight)):
-                fields = msgspec.msgpack.decode(body, type=dict[str, msgspec.Raw])
-                socket.send(msgspec.msgpack.encode({"type": "frame", "seq": seq, **fields}))
-                in_flight.append(sent := seq)
-            if not in_flight:
-                self.spool.wait_for_frames(4 * POLL_S)
-            with contextlib.suppress(TimeoutError):
-                self._hear(_receive(socket, POLL_S if in_flight else 0), in_flight)
-
-    def _hear(self, answer: dict[str, Any], in_flight: collections.deque[int]) -> None:
-        if answer["type"] == "reject":
-            self.rejected += 1
-            log.warning("frame %s was rejected: %s", answer["seq"], answer["reason"])
-        elif answer["type"] == "ack":
-            self.spool.acknowledge(answer["seq"])
-            while in_flight and in_flight[0] <= answer["seq"]:
-                in_flight.popleft()
-                self.acknowledged += 1
-
-
-def _receive(socket: ClientConnection, timeout_s: float) -> dict[str, Any]:
-    return msgspec.msgpack.decode(socket.recv(timeout_s, decode=False))

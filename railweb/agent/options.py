@@ -61,16 +61,16 @@ def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[...,
         server: str, token: str, spool: Path | None, spool_mb: float, **options: Any
     ) -> None:
         logging.basicConfig(format="%(asctime)s %(message)s")
-        logging.getLogger("websockets").setLevel(
-            logging.CRITICAL
-        )  # the link reports its own losses
+        # The link reports its own losses.
+        logging.getLogger("websockets").setLevel(logging.CRITICAL)
         sources = make_sources(**options)
         path = spool or _default_spool(server, options["source"])
         with closing(Spool(path, round(spool_mb * 2**20))) as opened:
             link = Link(server, token, opened)
             run_agent(link, sources)
-        say(f"Delivered {link.acknowledged} frames, of which {link.rejected} were rejected.")
-        if link.rejected:
+        tally = link.tally
+        say(f"Delivered {tally.acknowledged} frames, of which {tally.rejected} were rejected.")
+        if tally.rejected:
             raise SystemExit(1)
 
     return command

@@ -1,6 +1,7 @@
 """An agent at work: its sources fill the spool while its link empties it."""
 
 import queue
+import sqlite3
 import threading
 from collections.abc import Iterable, Sequence
 
@@ -48,9 +49,12 @@ def run_agent(link: Link, sources: Sequence[Source]) -> None:
     writer.start()
     for source in sources:
         threading.Thread(target=read, args=[source], daemon=True).start()
-    link.run(finished=lambda: not writer.is_alive())
-    if errors:
-        raise errors[0]
+    try:
+        link.run(finished=lambda: not writer.is_alive())
+        if errors:
+            raise errors[0]
+    except sqlite3.Error as error:
+        raise InputError(f"spool {link.spool.path}: {error}") from None
 
 
 def _body(frame: Frame) -> bytes:

@@ -6,9 +6,10 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 
+from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import OperationalError, connection, transaction
+from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
@@ -20,13 +21,32 @@ def migrate() -> None:
     with (settings.DATA_FOLDER / "migrate.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         try:
-            executor = MigrationExecutor(connection)
-        except OperationalError as error:
+            is_due = _migration_is_due()
+        except DatabaseError as error:
             raise InputError(f"cannot open the database: {error}") from None
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            if connection.vendor == "sqlite":
-                connection.cursor().execute("PRAGMA journal_mode=WAL")
+        if is_due and connection.vendor == "sqlite":
+            connection.cursor().execute("PRAGMA journal_mode=WAL")
             call_command("migrate", verbosity=0)
+        elif is_due:
+            # Other machines may be starting too. The lock ends with the connection.
+            connection.cursor().execute("SELECT pg_advisory_lock(%s)", [zlib.crc32(b"migrate")])
+            with closing(connection):
+                call_command("migrate", verbosity=0)
+
+
+def _migration_is_due() -> bool:
+    executor = MigrationExecutor(connection)
+    graph = executor.loader.graph
+    ours = {app.label for app in apps.get_app_configs() if app.name.startswith("railweb.")}
+    if any(key[0] in ours and key not in graph.nodes for key in executor.loader.applied_migrations):
+        raise InputError("the database was written by a newer release of Railweb")
+    return bool(executor.migration_plan(graph.leaf_nodes()))
+
+
+def drop_broken_connection() -> None:
+    """For threads that keep theirs: after a restart of the server it would fail for ever."""
+    if connection.errors_occurred:
+        connection.close_if_unusable_or_obsolete()
 
 
 @contextmanager

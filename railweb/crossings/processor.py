@@ -17,6 +17,7 @@ LOUD_DB = 15.0
 
 _HEARD = [
     "stream",
+    "is_listening",
     "heard_until",
     "hears_road",
     "fault",
@@ -42,8 +43,7 @@ def analyse(frames: Sequence[Frame[Audio]]) -> Results:
         stream = unpack(crossing.stream, Stream) if crossing.stream else Stream()
         model, events = model_of(crossing), []
         for frame in sorted((f for f in frames if f.source == source), key=lambda f: f.time):
-            if stream.is_news(time_s := frame.time.timestamp()):
-                events += stream.hear(time_s, frame.data, crossing.geometry, model)
+            events += stream.hear(frame.time.timestamp(), frame.data, crossing.geometry, model)
         _gather(results, crossing, stream, events)
     return results
 
@@ -61,7 +61,8 @@ def _gather(results: Results, crossing: Crossing, stream: Stream, events: list[E
         if isinstance(event, Passage | Vehicle):
             results.detections.append(_detection(crossing, event))
         if isinstance(event, Vehicle):
-            crossing.last_vehicle = instant(event.end_s)
+            end = instant(event.end_s)
+            crossing.last_vehicle = max(end, crossing.last_vehicle or end)
     if features := stream.take_excerpt():
         start, end = instant(features.times_s[0]), instant(features.times_s[-1])
         results.excerpts.append(
@@ -89,6 +90,7 @@ def _summarise(crossing: Crossing, stream: Stream) -> None:
     crossing.stream, listener = pack(stream), stream.listener
     standing = listener and listener.road.standing.vehicle
     crossing.standing_since = instant(stream.zero_s + standing.start_s) if standing else None
+    crossing.is_listening = bool(listener)
     crossing.train_passing = bool(listener and listener.trains.passing)
     if listener:
         fault = listener.health.fault

@@ -1,5 +1,6 @@
 """One crossing's live sound: a listener, tied to the clock and kept between frames."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from detectors.crossing.sound_map import Geometry
 from railweb.protocol.crossings import Audio
 
 MAX_GAP_S = 1.0
+MAX_GAPS = 50
+_SAME_TIME_S = 0.1
 EXCERPT_STEPS = 20
 TRACE_STEPS = 240
 
@@ -33,11 +36,30 @@ class Stream:
     rate: RateCheck = field(default_factory=RateCheck)
     unsaved: Features = field(default_factory=Features)
     trace: list[tuple[float, float]] = field(default_factory=list)  # time and train probability
-
-    def is_news(self, time_s: float) -> bool:
-        return not self.rate.last or time_s > self.rate.last[0]
+    gaps: list[tuple[float, float]] = field(default_factory=list)  # never heard, from and to
+    backlog: "Stream | None" = None  # hears sound that live sound has overtaken
 
     def hear(
+        self, time_s: float, audio: Audio, geometry: Geometry, model: Model | None
+    ) -> list[Event]:
+        """Old sound is heard only if it fills a gap, so a repeat counts once."""
+        last_s, length_s = self.rate.last or (-math.inf, 0.0)
+        if time_s > last_s:
+            if time_s > last_s + length_s + MAX_GAP_S:
+                self.gaps = [*self.gaps[1 - MAX_GAPS :], (last_s, time_s)]
+            return self._hear_next(time_s, audio, geometry, model)
+        gap = next((gap for gap in self.gaps if gap[0] < time_s < gap[1]), None)
+        if gap is None:
+            return []
+        backlog = self.backlog = self.backlog or Stream()
+        events = backlog._hear_next(time_s, audio, geometry, model)
+        backlog.unsaved, backlog.trace = Features(), []
+        self.gaps[self.gaps.index(gap)] = time_s, gap[1]
+        if backlog.zero_s + backlog.heard_s > gap[1] - _SAME_TIME_S:
+            events, self.backlog = events + backlog.finish(), None
+        return events
+
+    def _hear_next(
         self, time_s: float, audio: Audio, geometry: Geometry, model: Model | None
     ) -> list[Event]:
         samples, events = audio.samples(), []
@@ -67,8 +89,9 @@ class Stream:
 
     def finish(self) -> list[Event]:
         """Ends what was going on, and forgets the last of the sound."""
-        listener, self.listener = self.listener, None
-        return self._dated(listener.finish()) if listener and not self.rate.is_wrong() else []
+        listener, backlog, self.listener, self.backlog = self.listener, self.backlog, None, None
+        events = self._dated(listener.finish()) if listener and not self.rate.is_wrong() else []
+        return events + (backlog.finish() if backlog else [])
 
     def take_excerpt(self) -> Features | None:
         if len(self.unsaved.rows) < (EXCERPT_STEPS if self.listener else 1):

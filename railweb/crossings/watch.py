@@ -11,6 +11,8 @@ from railweb.maintenance.own_alarms import report
 
 # A conflict that lapses for less than this, with the same train, is still the same one.
 SAME_CONFLICT = timedelta(seconds=15)
+# Longer than a restart takes, after which the sound carries on where it stopped.
+CLOSED_AFTER = timedelta(seconds=60)
 
 
 def watch(now: datetime, inbox_is_empty: bool = True) -> None:
@@ -24,6 +26,10 @@ def watch(now: datetime, inbox_is_empty: bool = True) -> None:
             is_sure = status.fault != "no_feed" or (crossing.heard_until and inbox_is_empty)
             if status.fault != crossing.alarm and is_sure:
                 _note_alarm(crossing, status.fault, now)
+        if inbox_is_empty:
+            silent = Crossing.objects.filter(is_listening=True, heard_until__lt=now - CLOSED_AFTER)
+            for crossing in silent.select_for_update():
+                close_stream(crossing)
 
 
 def _note_state(crossing: Crossing, status: Status, now: datetime) -> None:
@@ -59,7 +65,3 @@ def _note_alarm(crossing: Crossing, fault: str, now: datetime) -> None:
         if sign:
             report(crossing.id, f"microphone_{sign}", raised, now, str(crossing))
     Crossing.objects.filter(pk=crossing.pk).update(alarm=fault)
-    if fault == "no_feed":
-        unchanged = Crossing.objects.filter(pk=crossing.pk, heard_until=crossing.heard_until)
-        for silent in unchanged.select_for_update():
-            close_stream(silent)

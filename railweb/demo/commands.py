@@ -45,8 +45,8 @@ def demo(port: int) -> None:
             server = serving.address(HOST, port)
             command = [*children.PYTHON, "railweb.demo.field", server, str(time.time())]
             supervisor.add([Child("simulator", command)])
-            print(f"Railweb is running a simulated railway at {server}/")
-            print(f"Sign in with\n  username: demo\n  password: {password}", flush=True)
+            sign_in = f"Sign in with\n  username: demo\n  password: {password}"
+            print(f"Railweb is running a simulated railway at {server}/\n{sign_in}", flush=True)
             supervisor.run_until(lambda: False)
 
 

@@ -10,8 +10,8 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from railweb.accounts.api import AGENTS, caller_of
-from railweb.core.broker import BROKER_ERRORS
-from railweb.ingest import inbox
+from railweb.core.broker import BROKER_ERRORS, broker
+from railweb.ingest import inbox, sources
 from railweb.ingest.entries import Entry
 from railweb.ingest.feeds import FeedRow, feed_rows
 from railweb.ingest.models import Rejection
@@ -57,7 +57,7 @@ def system_state(request: HttpRequest) -> System:
     return system(timezone.now())
 
 
-@router.post("/frames", auth=AGENTS)
+@router.post("/frames", auth=AGENTS, throttle=[])  # a full inbox is what slows agents
 def frames(request: HttpRequest) -> HttpResponse:
     """The agent socket's twin. Everything up to `acked` is stored or was rejected."""
     agent, upload = caller_of(request), _read_upload(request)
@@ -68,6 +68,11 @@ def frames(request: HttpRequest) -> HttpResponse:
         numbered.append((seq_of(fields) or 0, Entry.received_from(agent, fields, size)))
     numbered.sort(key=lambda frame: frame[0])
     try:
+        named = dict.fromkeys(entry.source for _, entry in numbered)
+        refused = set(broker().execute_command(*sources.admit_command(agent.name, named)))
+        numbered = [
+            (n, sources.refusal(e) if e.source.encode() in refused else e) for n, e in numbered
+        ]
         stored = inbox.append(agent.name, upload.stream, numbered)
     except BROKER_ERRORS:
         raise HttpError(503, "the broker is away; send the frames again") from None

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from railweb.accounts.roles import Caller
 from railweb.protocol.base import Frame
-from railweb.protocol.codec import KINDS, Reject, read_frame
+from railweb.protocol.codec import KINDS, LATE_S, Reject, read_frame
 
 MAX_REASON_LENGTH = 500
 
@@ -38,8 +38,12 @@ class Entry(msgspec.Struct, array_like=True):
     @classmethod
     def rejected(cls, agent: str, reject: Reject) -> Self:
         now, nothing = timezone.now(), msgspec.Raw(msgspec.msgpack.encode(None))
-        source, kind = reject.source or agent, reject.kind or "unknown"
+        source, kind = reject.source or agent, reject.kind if reject.kind in KINDS else "unknown"
         return cls(1, agent, source, kind, now, now, nothing, printable(reject.reason))
+
+    @property
+    def is_late(self) -> bool:
+        return (self.received - self.time).total_seconds() > LATE_S
 
     def frame(self) -> Frame:
         return Frame(

@@ -1,11 +1,14 @@
 """Counting what each feed has sent."""
 
+import logging
 from collections.abc import Sequence
 from datetime import datetime
 
 from railweb.core.rows import Row
 from railweb.ingest.entries import Entry
 from railweb.ingest.models import Feed, Rejection
+
+log = logging.getLogger(__name__)
 
 REJECTIONS_KEPT = 200
 _CHANGING = ["agent", "processed", "rejected", "last_time", "last_received", "last_reason"]
@@ -28,7 +31,7 @@ def count(entries: Sequence[Entry]) -> None:
         source__in={entry.source for entry in entries}, kind__in={entry.kind for entry in entries}
     )
     known = {(feed.source, feed.kind): feed for feed in stored}
-    touched = {}
+    touched, logged = {}, set()
     for entry in entries:
         key = entry.source, entry.kind
         if key not in known:
@@ -36,6 +39,9 @@ def count(entries: Sequence[Entry]) -> None:
         feed = touched[key] = known[key]
         feed.pk, feed.agent, feed.last_received = None, entry.agent, entry.received
         if entry.reason:
+            if entry.reason != feed.last_reason and key not in logged:
+                logged.add(key)
+                log.warning("rejected a %s frame from %s: %s", *key[::-1], entry.reason)
             feed.rejected += 1
             feed.last_reason = entry.reason
         else:

@@ -19,10 +19,13 @@ STREAM_MEMORY_S = 90 * 86400
 # One script, so that a frame and the note that it is stored reach the disk together.
 _APPEND = f"""
 local acked, taken, wake, room = tonumber(redis.call('GET', KEYS[1]) or 0), 0, {{}}, {{}}
-for i = 2, #ARGV, 3 do
+for i = 2, #ARGV, 5 do
   local seq, shard = tonumber(ARGV[i]), ARGV[i + 1]
+  local yields_at, lane = tonumber(ARGV[i + 3]), ARGV[i + 4]
   if seq == 0 or seq > acked then
     local stream = 'inbox:' .. shard
+    if yields_at > 0 and redis.call('XLEN', stream) >= yields_at
+      and redis.call('EXISTS', 'heartbeat:' .. lane) == 1 then break end
     room[shard] = room[shard] or ARGV[1] - (redis.call('MEMORY', 'USAGE', stream) or 0)
     if room[shard] <= 0 and redis.call('XLEN', stream) > 0 then break end
     room[shard] = room[shard] - #ARGV[i + 2]
@@ -59,8 +62,14 @@ class Stored(msgspec.Struct):
     sleeping_shards: list[bytes]
 
 
-def append_command(agent: str, stream: str, frames: Sequence[Numbered]) -> list[Any]:
-    """The command that stores `frames`, for either client. A number already stored is skipped."""
+def append_command(
+    agent: str, stream: str, frames: Sequence[Numbered], late_yields: bool = False
+) -> list[Any]:
+    """The command that stores `frames`, for either client. A number already stored is skipped.
+
+    A late frame that yields is stored only while few wait in its shard, or no worker runs. So a
+    backlog waits on its agent's disk, and not in front of everybody's live frames.
+    """
     command: list[Any] = [
         "EVAL",
         _APPEND,
@@ -69,7 +78,9 @@ def append_command(agent: str, stream: str, frames: Sequence[Numbered]) -> list[
         MAX_SHARD_BYTES,
     ]
     for seq, entry in frames:
-        command += seq, shard_of(entry.kind, entry.source), msgspec.msgpack.encode(entry)
+        route = SHARDS[shard := shard_of(entry.kind, entry.source)]
+        yields_at = route.batch // 2 if late_yields and entry.is_late else 0
+        command += seq, shard, msgspec.msgpack.encode(entry), yields_at, route.lane
     return command
 
 

@@ -10,14 +10,14 @@ import msgspec
 from railweb.accounts.roles import Role
 from railweb.accounts.socket import GuardedSocket
 from railweb.core.broker import BROKER_ERRORS, async_broker
-from railweb.ingest import inbox
+from railweb.ingest import inbox, sources
 from railweb.ingest.entries import Entry
 from railweb.protocol.base import Name
 from railweb.protocol.codec import WINDOW, Reject, parse_message, seq_of
 
 log = logging.getLogger(__name__)
 
-RETRY_S = 0.25
+FIRST_RETRY_S, LAST_RETRY_S = 0.02, 0.25
 OVERRUN_S = 5.0
 WINDOW_OVERRUN = 4008
 
@@ -35,6 +35,7 @@ class AgentSocket(GuardedSocket):
         super().__init__()
         self.stream = ""
         self.binary = False
+        self.sources: set[str] = set()  # admitted
         self.waiting: list[inbox.Numbered] = []
         self.some_wait = asyncio.Event()
         self.window_open = asyncio.Event()
@@ -88,19 +89,39 @@ class AgentSocket(GuardedSocket):
         self.some_wait.set()
 
     async def keep_storing(self) -> None:
+        count, wait_s = WINDOW, FIRST_RETRY_S
         while await self.some_wait.wait():
             self.some_wait.clear()
             while self.waiting:
-                if not await self.store(self.waiting[:]):
-                    await asyncio.sleep(RETRY_S)
+                offered = self.waiting[:count]
+                if (taken := await self.store(offered)) == len(offered):
+                    count, wait_s = min(4 * count, WINDOW), FIRST_RETRY_S
+                else:
+                    # The shard is full: offer fewer, and less often.
+                    await asyncio.sleep(wait_s)
+                    count, wait_s = max(taken, 1), min(2 * wait_s, LAST_RETRY_S)
 
-    async def store(self, frames: list[inbox.Numbered]) -> bool:
+    async def admit_sources(self, frames: list[inbox.Numbered]) -> None:
+        """`frames` are the first that wait. Those of a source too many become rejections."""
+        if new := dict.fromkeys(e.source for _, e in frames if e.source not in self.sources):
+            command = sources.admit_command(self.caller.name, new)
+            refused = set(map(bytes.decode, await async_broker().execute_command(*command)))
+            self.sources |= new.keys() - refused
+            for n, (seq, entry) in enumerate(frames):
+                if entry.source in refused:
+                    self.waiting[n] = frames[n] = seq, (refusal := sources.refusal(entry))
+                    self.sources.add(refusal.source)
+                    if not entry.reason:
+                        await self.reply(type="reject", seq=seq, reason=refusal.reason)
+
+    async def store(self, frames: list[inbox.Numbered]) -> int:
         try:
-            command = inbox.append_command(self.caller.name, self.stream, frames)
+            await self.admit_sources(frames)
+            command = inbox.append_command(self.caller.name, self.stream, frames, late_yields=True)
             stored = inbox.Stored(*await async_broker().execute_command(*command))
         except BROKER_ERRORS as error:
             log.info("frames from %s wait, as the broker is away: %s", self.caller.name, error)
-            return False
+            return 0
         if stored.taken:
             del self.waiting[: stored.taken]
             self.window_open.set()
@@ -108,7 +129,7 @@ class AgentSocket(GuardedSocket):
             await self.reply(type="ack", seq=stored.acked)
         if stored.sleeping_shards:
             await asyncio.to_thread(inbox.wake, map(bytes.decode, stored.sleeping_shards))
-        return stored.taken == len(frames)
+        return stored.taken
 
     async def reply(self, **message: Any) -> None:
         if self.binary:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
+from django.db.models import QuerySet
 
 from detectors.arrays import Floats
 from detectors.track import earth
@@ -18,11 +19,13 @@ from railweb.positions import feeding, landmarks
 from railweb.positions.models import Landmark, PastPosition
 from railweb.positions.sky import Sky
 from railweb.protocol.base import Frame
+from railweb.protocol.codec import LATE_S
 from railweb.protocol.positions import Fix, Gnss, Odometer
 
 TrainFrame = Frame[Fix | Gnss | Odometer]
 
 RERUN_FIXES = 300  # the filter has all but forgotten anything before these
+RERUN_S = 120.0  # or this long ago
 _SAME_TIME_S = 1e-4
 
 
@@ -33,6 +36,7 @@ class Memory:
     tracker: Tracker = field(default_factory=Tracker)
     trip_id: str | None = None
     last: Position | None = None
+    backlog: Tracker | None = None  # follows frames that live ones have overtaken
 
 
 @dataclass
@@ -50,11 +54,13 @@ class Following:
         ordered = sorted(
             frames, key=lambda frame: (frame.time, not isinstance(frame.data, Odometer))
         )
-        late, fresh, last_s = [], [], self.memory.tracker.time_s
+        late: list[TrainFrame] = []
+        fresh: list[TrainFrame] = []
+        last_s = self.memory.tracker.time_s
         for frame in ordered:
             time_s = frame.time.timestamp()
             if isinstance(frame.data, Odometer):
-                fresh.append(frame)
+                (late if time_s < self.memory.tracker.time_s - LATE_S else fresh).append(frame)
             elif time_s > last_s + _SAME_TIME_S:
                 fresh.append(frame)
                 last_s = time_s
@@ -79,32 +85,48 @@ class Following:
 
     def _take_late(self, frames: Sequence[TrainFrame]) -> None:
         past = PastPosition.objects.filter(train_id=self.train_id)
-        known = set(
-            past.filter(time__range=(frames[0].time, frames[-1].time)).values_list(
-                "time", flat=True
-            )
-        )
-        unknown = list({f.time: f for f in frames if f.time not in known}.values())
-        if not unknown:
-            return
-        recent = list(past.order_by("-time").values_list("time", "fix")[:RERUN_FIXES])
-        of_fixes = all(fix for _, fix in recent) and all(isinstance(f.data, Fix) for f in unknown)
-        is_whole = len(recent) < RERUN_FIXES
-        reruns = bool(recent) and of_fixes and (is_whole or unknown[-1].time > recent[-1][0])
-        # Running the recent fixes again makes the outcome the same in whatever order they came.
-        again = [Frame(self.train_id, t, unpack(fix, Fix)) for t, fix in recent if reruns and fix]
-        tracker, position, wanted = Tracker(), None, {frame.time for frame in unknown}
-        for frame, data in self._measurements(sorted([*unknown, *again], key=lambda f: f.time)):
-            position = feeding.feed(tracker, self.network, frame.time.timestamp(), data)
-            if position and frame.time in wanted:
-                self.history.append(
-                    self._row(position, frame, getattr(frame.data, "trip_id", None))
-                )
+        span = past.filter(time__range=(frames[0].time, frames[-1].time))
+        known = set(span.values_list("time", flat=True))
+        unknown = list({(f.time, f.data.kind): f for f in frames if f.time not in known}.values())
+        if unknown and not self._rerun(unknown, past):
+            self._fill_history(unknown)
+
+    def _rerun(self, late: Sequence[TrainFrame], past: QuerySet[PastPosition]) -> bool:
+        """Running the recent fixes again makes the outcome the same in whatever order they came."""
         last = self.memory.last
-        if reruns and position and last and position.time_s >= last.time_s:
+        if not last or not all(isinstance(frame.data, Fix) for frame in late):
+            return False
+        recent = list(past.order_by("-time").values_list("time", "fix")[:RERUN_FIXES])
+        is_whole = len(recent) < RERUN_FIXES
+        if not recent or not all(fix for _, fix in recent):
+            return False
+        if not is_whole and late[-1].time < max(recent[-1][0], instant(last.time_s - RERUN_S)):
+            return False
+        again = [Frame(self.train_id, time, unpack(fix, Fix)) for time, fix in recent if fix]
+        frames, tracker = sorted([*late, *again], key=lambda frame: frame.time), Tracker()
+        position = self._follow(tracker, frames, noted={frame.time for frame in late})
+        if position and position.time_s >= last.time_s:
             knew_better = last.status == Status.ON_TRACK and last.track_id != position.track_id
             if is_whole or not knew_better:
                 self.memory.tracker, self.memory.last = tracker, position
+        return True
+
+    def _fill_history(self, late: Sequence[TrainFrame]) -> None:
+        tracker, first_s = self.memory.backlog, late[0].time.timestamp()
+        if tracker is None or first_s < tracker.time_s:
+            tracker = self.memory.backlog = Tracker()
+        self._follow(tracker, late, noted={frame.time for frame in late})
+
+    def _follow(
+        self, tracker: Tracker, frames: Sequence[TrainFrame], noted: set[datetime]
+    ) -> Position | None:
+        position = None
+        for frame, data in self._measurements(frames):
+            position = feeding.feed(tracker, self.network, frame.time.timestamp(), data)
+            if position and frame.time in noted:
+                trip_id = getattr(frame.data, "trip_id", None)
+                self.history.append(self._row(position, frame, trip_id))
+        return position
 
     def _measurements(
         self, frames: Sequence[TrainFrame]

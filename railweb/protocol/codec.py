@@ -15,6 +15,7 @@ KINDS = {
 }
 
 WINDOW = 256
+LATE_S = 30.0  # a frame this old is backlog, and gives way to live ones
 MAX_FRAME_BYTES = 2**20
 # Up to this size a message is read, so that an oversized frame can be rejected by its number.
 MAX_MESSAGE_BYTES = 16 * 2**20

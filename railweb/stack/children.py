@@ -31,7 +31,7 @@ def web(host: str, port: int) -> Child:
         "websocket-max-frame-size": MAX_MESSAGE_BYTES,
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
-    return Child("web", [*PYTHON, "daphne", *flags, "railweb.asgi:application"])
+    return Child("web", [*PYTHON, "railweb.stack.web", *flags, "railweb.asgi:application"])
 
 
 def workers() -> list[Child]:

@@ -10,13 +10,20 @@ from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE
 from railweb.terminal.output import say
 from railweb.terminal.server import open_data_folder
 
+_SHARED = "DATABASE_URL", "REDIS_URL", "RAILWEB_SECRET_KEY"
+
 port_option = click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
 
 
 @click.command()
 @port_option
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-def serve(port: int, host: str) -> None:
+@click.option(
+    "--only",
+    type=click.Choice(["web", "workers"]),
+    help="Run one part, beside others that share DATABASE_URL, REDIS_URL and RAILWEB_SECRET_KEY.",
+)
+def serve(port: int, host: str, only: str | None) -> None:
     """Run the whole stack for real feeds, until Ctrl-C.
 
     \b
@@ -26,13 +33,16 @@ def serve(port: int, host: str) -> None:
     from railweb.stack import serving
     from railweb.stack.supervisor import supervising
 
+    if only and (unset := [name for name in _SHARED if not os.environ.get(name)]):
+        raise InputError(f"--only needs {' and '.join(unset)}, the same for every part")
     folder = environment.private_folder(environment.data_folder())
     with supervising(folder / "serve.lock") as supervisor:
-        serving.check_port(host, port)
+        if only != "workers":
+            serving.check_port(host, port)
         open_data_folder()
-        if serving.start(supervisor, host, port):
-            print(f"Railweb is running at {serving.address(host, port)}/")
-            print(_how_to_sign_in(), flush=True)
+        greeting = f"Railweb is running at {serving.address(host, port)}/\n{_how_to_sign_in()}"
+        if serving.start(supervisor, host, port, only):
+            print("The workers are running." if only == "workers" else greeting, flush=True)
             supervisor.run_until(lambda: False)
 
 

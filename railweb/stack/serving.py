@@ -9,7 +9,7 @@ from pathlib import Path
 
 import railweb
 from detectors.errors import InputError
-from railweb.core.broker import BROKER_ERRORS, broker
+from railweb.core.broker import BROKER_ERRORS, broker, risks
 from railweb.stack import children
 from railweb.stack.supervisor import Supervisor
 from railweb.terminal.output import say
@@ -32,9 +32,9 @@ def check_port(host: str, port: int) -> None:
         raise InputError(f"cannot listen on {host} port {port}: {error.strerror}") from None
 
 
-def start(supervisor: Supervisor, host: str, port: int) -> bool:
-    """True once everything answers; False if the user stopped it first."""
-    say("Starting the broker, the web server and the workers...")
+def start(supervisor: Supervisor, host: str, port: int, only: str | None = None) -> bool:
+    """True once it answers; False if the user stopped it first."""
+    say(f"Starting the {only or 'broker, the web server and the workers'}...")
     if os.geteuid() == 0:
         say("Running as root. For real use, run Railweb as a user of its own.")
         os.environ.setdefault("PYTHONWARNINGS", "ignore:You're running the worker with superuser")
@@ -45,8 +45,14 @@ def start(supervisor: Supervisor, host: str, port: int) -> bool:
     supervisor.add(children.broker())
     if not supervisor.run_until(_broker_answers):
         return False
-    supervisor.add([children.web(host, port), *children.workers()])
-    return supervisor.run_until(lambda: _healthy(EVERY_ADDRESS.get(host, host), port))
+    for risk in risks():
+        say(f"An acknowledged frame could be lost: {risk}.")
+    parts = {"web": [children.web(host, port)], "workers": children.workers()}
+    supervisor.add(parts[only] if only else parts["web"] + parts["workers"])
+    # Alone, the web server is up even if it finds no workers.
+    good = (200, 503) if only else (200,)
+    host = EVERY_ADDRESS.get(host, host)
+    return supervisor.run_until(lambda: only == "workers" or _health(host, port) in good)
 
 
 def _broker_answers() -> bool:
@@ -58,10 +64,10 @@ def _broker_answers() -> bool:
         return False
 
 
-def _healthy(host: str, port: int) -> bool:
+def _health(host: str, port: int) -> int | None:
     try:
         with closing(http.client.HTTPConnection(host, port, timeout=2)) as connection:
             connection.request("GET", "/healthz", headers={"Host": "localhost"})
-            return connection.getresponse().status == 200
+            return connection.getresponse().status
     except (OSError, http.client.HTTPException):
-        return False
+        return None

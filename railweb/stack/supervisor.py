@@ -45,7 +45,8 @@ class Child:
     def tend(self, mark: str) -> None:
         now_s = time.monotonic()
         if self.process and (code := self.process.poll()) is not None:
-            say(f"The {self.name} stopped (exit status {code}); starting it again.")
+            with contextlib.suppress(OSError):  # the log may be on the disk that is full
+                say(f"The {self.name} stopped (exit status {code}); starting it again.")
             self.kill()
             longer_s = min(2 * self.restart_wait_s + 0.25, MAX_RESTART_WAIT_S)
             self.restart_wait_s = 0 if now_s - self.started_s > STEADY_S else longer_s

@@ -127,6 +127,17 @@ def test_a_backlog_fills_history_and_raises_no_conflict(lane):
     assert len(lane.detections("vehicle")) == 2
 
 
+def test_sound_that_live_sound_overtook_is_heard_once_and_changes_no_state(lane):
+    backlog = list(lane.frames(Scene(24).car(4, -1).stall(14, 99).sound(), 0))
+    lane.now_s = 24
+    for part in (backlog[:5], backlog[5:], backlog):
+        lane.hear(Scene(4).sound())
+        lane.feed(*part)
+        assert lane.row()["detail"] != "A vehicle is standing on the crossing"
+    assert len(lane.detections("vehicle")) == 2
+    assert lane.crossing.heard_until == lane.at(36)
+
+
 def test_a_train_whose_position_is_lost_on_the_approach_is_not_forgotten(lane):
     lane.train(arrival_s=30)
     for length_s, state in ((20, "train_approaching"), (20, "unknown"), (30, "clear")):
@@ -170,5 +181,7 @@ def test_a_feed_that_stops_gives_unknown_an_alarm_and_its_last_train(lane):
     lane.now_s += 11
     assert (lane.row()["state"], lane.row()["train_probability"]) == ("unknown", None)
     assert alarms() == [("microphone_no_feed", True)]
+    lane.now_s += 50
+    lane.row()
     assert len(lane.detections("train")) == 1
     assert lane.viewer.get("crossings/mill%2Flane/sound")["sound_map"] is None

@@ -22,7 +22,7 @@ def test_rejected_frames_are_counted_and_the_rest_go_on(feed, api):
         (f["source"], f["kind"]): (f["processed"], f["rejected"])
         for f in api("viewer").items("feeds")
     }
-    assert counts == {("unit-1", "fix"): (1, 1), ("agent", "radar"): (0, 1)}
+    assert counts == {("unit-1", "fix"): (1, 1), ("agent", "unknown"): (0, 1)}
 
 
 def test_a_full_shard_acknowledges_only_what_it_stored(api, monkeypatch):

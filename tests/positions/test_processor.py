@@ -63,6 +63,19 @@ def test_a_backlog_fills_the_history_and_does_not_move_the_train(feed):
     assert [p.chainage_m for p in history()[:-1]] == pytest.approx(RUN.east_m, abs=4)
 
 
+def test_a_backlog_in_small_batches_gives_the_history_that_it_would_have_given_live(feed):
+    save_network(single_line())
+    wheels = zip(RUN.time_s, RUN.speed_mps, strict=True)
+    wheels = [frame("odometer", "", instant(s), speed_mps=v) for s, v in wheels]
+    frames = sorted([*wheels, *fixes()[:25]], key=lambda frame: frame["time"])
+    feed(fix("late", lat_deg=48, lon_deg=11.1))
+    for start in range(0, len(frames), 6):
+        feed(*(f | {"source": s} for s in ("live", "late") for f in frames[start : start + 6]))
+    live, late = ([(p.time, p.chainage_m, p.status) for p in history(s)] for s in ("live", "late"))
+    assert late[:-1] == live
+    assert live[-1][2] == "coasting"
+
+
 def test_raw_frames_give_what_the_file_gives_however_they_are_batched(feed, api):
     network, epochs = single_line(), epochs_of(RUN.observed(65.0))
     save_network(network)

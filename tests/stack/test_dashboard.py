@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from tests.support.frames import ago, alarm, fix, frame
 from tests.support.pages import DESK, PHONE, PLAIN_PAGES, faults_on
 from tests.support.running import run, stop_events
+from tests.support.stack import WEB
 from tests.support.waiting import eventually
 
 
@@ -84,13 +85,13 @@ def test_a_backlog_a_stalled_link_and_a_restart_each_show_and_pass(stack, browse
         expect(region(page, "Trains")).to_contain_text("unit-1")
         for word, banner in (
             ("--queues=fast", page.get_by_role("status").filter(has_text="behind the sensors")),
-            ("daphne", page.get_by_role("alert").filter(has_text="link to the server is lost")),
+            (WEB, page.get_by_role("alert").filter(has_text="link to the server is lost")),
         ):
             stalled = stack.processes(word)
             for process in stalled:
                 process.suspend()
             try:
-                if word != "daphne":
+                if word != WEB:
                     stack.send(fix("unit-3"))
                 expect(banner).to_be_visible()
             finally:

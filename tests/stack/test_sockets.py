@@ -61,7 +61,7 @@ def test_a_stream_resumes_where_it_was_acknowledged_and_a_resend_is_harmless(sta
 
 
 def test_nothing_is_acknowledged_while_the_broker_is_stalled(stack):
-    (broker,) = stack.processes("valkey-server")
+    broker = stack.broker()[0]
     with open_socket(stack, "agent", stack.token("agent")) as socket:
         ask(socket, {"type": "hello", "stream": "stalled"})
         broker.suspend()

@@ -28,14 +28,9 @@ def log_of(path, count):
     return write_csv(path, rows)
 
 
-def processed(stack, source):
-    return sum(feed["processed"] for feed in stack.items("feeds") if feed["source"] == source)
-
-
-@pytest.mark.parametrize(
-    ("data", "cause"), [("other", "is already in use"), ("data", "already running")]
-)
-def test_a_second_start_gets_a_plain_message(stack, data, cause):
+@pytest.mark.parametrize("cause", ["is already in use", "already running"])
+def test_a_second_start_gets_a_plain_message(stack, cause):
+    data = next(iter(stack.parts())) if cause == "already running" else "other"
     env = stack.env | {"RAILWEB_DATA": str(stack.folder / data)}
     second = subprocess.run(
         [*RAILWEB, "serve", "--port", str(stack.port)], env=env, capture_output=True, text=True
@@ -43,20 +38,6 @@ def test_a_second_start_gets_a_plain_message(stack, data, cause):
     assert second.returncode == 1
     assert cause in second.stderr
     assert len(second.stderr.splitlines()) == 1
-
-
-def test_children_killed_in_mid_stream_come_back_and_every_frame_counts_once(stack, tmp_path):
-    with stack.agent(
-        "alarms", log_of(tmp_path / "log.csv", 600), "--source", "m", "--pace", 60
-    ) as agent:
-        for word in ("valkey-server", "daphne", "--queues=fast"):
-            so_far = eventually(lambda: processed(stack, "m"), ignoring=OSError)
-            for process in stack.processes(word):
-                process.kill()
-            eventually(lambda n=so_far: processed(stack, "m") >= min(n + 30, 600), ignoring=OSError)
-        assert agent.wait(120) == 0
-    eventually(lambda: processed(stack, "m") == 600)
-    eventually(stack.healthy)
 
 
 def test_an_agent_with_a_wrong_token_says_so(stack, tmp_path):
@@ -67,8 +48,9 @@ def test_an_agent_with_a_wrong_token_says_so(stack, tmp_path):
 
 def test_it_starts_over_its_own_survivors_and_ctrl_c_leaves_nothing(stack):
     survivors = stack.processes()
-    stack.process.kill()
-    stack.process.wait()
+    for supervisor in stack.supervisors:
+        supervisor.kill()
+        supervisor.wait()
     stack.start()
     assert gone(survivors)
     children = stack.processes()

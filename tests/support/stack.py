@@ -6,8 +6,8 @@ import itertools
 import json
 import os
 import signal
-import socket
 import subprocess
+import sys
 import urllib.error
 import urllib.request
 
@@ -15,14 +15,13 @@ import psutil
 from playwright.sync_api import expect
 
 from tests.support.places import RAILWEB
+from tests.support.servers import free_port
 from tests.support.waiting import PATIENCE_S, eventually
 
 expect.set_options(timeout=PATIENCE_S * 1000)
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+WEB = "railweb.asgi"  # in the command line of a web process
 
 
 class Stack:
@@ -42,37 +41,57 @@ class Stack:
 
     def __exit__(self, *_):
         self.stop()
-        print(self.log())
+        print(self.log(), file=sys.stderr)
+
+    def parts(self):
+        """The arguments of each supervisor, by the name of its data folder."""
+        return {"data": [self.command, f"--port={self.port}"]}
 
     def start(self):
-        out = self.folder / "stdout.txt"
-        with out.open("w") as stdout, (self.folder / "stderr.txt").open("a") as stderr:
-            command = [*RAILWEB, self.command, "--port", str(self.port)]
-            self.process = subprocess.Popen(command, env=self.env, stdout=stdout, stderr=stderr)
+        outputs, self.supervisors = [], []
+        for name, args in self.parts().items():
+            env = self.env | ({} if name == "data" else {"RAILWEB_DATA": str(self.folder / name)})
+            outputs.append(self.folder / f"{name}.txt")
+            with outputs[-1].open("w") as out, (self.folder / "stderr.txt").open("a") as err:
+                self.supervisors += [
+                    subprocess.Popen([*RAILWEB, *args], env=env, stdout=out, stderr=err)
+                ]
+
+        def ended():
+            return any(supervisor.poll() is not None for supervisor in self.supervisors)
+
         try:
-            eventually(
-                lambda: "sign in" in out.read_text().lower() or self.process.poll() is not None
-            )
-            assert self.process.poll() is None, self.log()
+            eventually(lambda: all("running" in out.read_text() for out in outputs) or ended())
+            assert not ended(), self.log()
         except BaseException:
             self.stop()
             raise
-        self.greeting = out.read_text()
+        self.greeting = outputs[0].read_text()
 
     def stop(self):
-        self.process.send_signal(signal.SIGINT)
-        return self.process.wait(PATIENCE_S)
+        for supervisor in self.supervisors:
+            supervisor.send_signal(signal.SIGINT)
+        return max(abs(supervisor.wait(PATIENCE_S)) for supervisor in self.supervisors)
 
     def log(self):
         return (self.folder / "stderr.txt").read_text()
 
+    @staticmethod
+    def own(started):
+        """A process that was started here, and then its descendants."""
+        process = psutil.Process(started.pid)
+        return [process, *process.children(recursive=True)]
+
     def processes(self, word=""):
-        """The stack's own processes with `word` in their command line."""
+        """The supervisors' descendants with `word` in their command line."""
         found = []
-        for child in psutil.Process(self.process.pid).children(recursive=True):
+        for child in (child for s in self.supervisors for child in self.own(s)[1:]):
             with contextlib.suppress(psutil.NoSuchProcess):
                 found += [child] * (word in " ".join(child.cmdline()))
         return found
+
+    def broker(self):
+        return self.processes("valkey-server")
 
     def run(self, *args):
         done = subprocess.run(
@@ -116,6 +135,13 @@ class Stack:
             self.request("frames", "agent", {"stream": "test", "frames": numbered})["rejected"]
             == []
         )
+
+    def is_idle(self):
+        """Whether every frame has been analysed, and every alarm screened."""
+        if any(shard["waiting"] for shard in self.request("system")["shards"]):
+            return False
+        waiting = "AlarmRecord.objects.filter(waiting_since__isnull=False)"
+        return self.run("shell", "-v0", "-c", f"print({waiting}.count())").strip() == "0"
 
     def healthy(self):
         try:

@@ -31,6 +31,7 @@ class Crossing(models.Model):
 
     # What the microphones last heard. Only the processor writes these.
     stream = models.BinaryField(null=True)
+    is_listening = models.BooleanField(default=False, editable=False)
     heard_until = models.DateTimeField(null=True, editable=False)
     hears_road = models.BooleanField(default=False, editable=False)
     fault = models.CharField(max_length=30, blank=True, editable=False)

@@ -1,0 +1,37 @@
+"""A cap on an agent's sources, as each new one becomes a train or a crossing by itself."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.conf import settings
+
+from railweb.ingest.entries import Entry
+from railweb.protocol.codec import Reject
+
+DAY_S = 86_400
+
+_ADMIT = f"""
+local refused = {{}}
+for i = 2, #ARGV do
+  if redis.call('SCARD', KEYS[1]) < tonumber(ARGV[1]) then
+    redis.call('SADD', KEYS[1], ARGV[i])
+  elseif redis.call('SISMEMBER', KEYS[1], ARGV[i]) == 0 then
+    table.insert(refused, ARGV[i])
+  end
+end
+redis.call('EXPIRE', KEYS[1], {DAY_S}, 'NX')
+return refused
+"""
+
+
+def admit_command(agent: str, sources: Collection[str]) -> list[Any]:
+    """The command that answers with those of `sources` that are past the cap, for either client."""
+    return ["EVAL", _ADMIT, 1, f"sources:{agent}", settings.MAX_SOURCES, *sources]
+
+
+def refusal(entry: Entry) -> Entry:
+    reason = (
+        f"{entry.source!r} is past the {settings.MAX_SOURCES} sources that one agent may send for "
+        "in a day; RAILWEB_MAX_SOURCES raises that"
+    )
+    return Entry.rejected(entry.agent, Reject(reason))

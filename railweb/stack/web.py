@@ -1,0 +1,44 @@
+"""Daphne, made to refuse a request that is too large before it has stored all of it on disk."""
+
+from daphne import cli  # first, as it installs Twisted's reactor
+
+from daphne import http_protocol  # isort: skip
+
+from railweb.protocol.codec import MAX_MESSAGE_BYTES
+
+LINGER_S = 2.0  # for a client that reads no answer until it has sent everything
+_BODY = b'{"detail": "the request is over %d bytes"}' % MAX_MESSAGE_BYTES
+_REFUSAL = (
+    b"HTTP/1.1 413 Content Too Large\r\nConnection: close\r\n"
+    b"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n%s" % (len(_BODY), _BODY)
+)
+
+
+class LimitedRequest(http_protocol.WebRequest):
+    received_bytes = 0
+    is_refused = False
+
+    def gotLength(self, length: int | None) -> None:
+        super().gotLength(length)
+        self._check(length or 0)
+
+    def handleContentChunk(self, data: bytes) -> None:
+        self.received_bytes += len(data)
+        self._check(self.received_bytes)
+        if not self.is_refused:
+            super().handleContentChunk(data)
+
+    def process(self) -> None:
+        if not self.is_refused:
+            super().process()
+
+    def _check(self, size_bytes: int) -> None:
+        if size_bytes > MAX_MESSAGE_BYTES and not self.is_refused:
+            self.is_refused, transport = True, self.channel.transport
+            transport.write(_REFUSAL)
+            self.channel.callLater(LINGER_S, transport.loseConnection)
+
+
+if __name__ == "__main__":
+    http_protocol.WebRequest = LimitedRequest
+    cli.CommandLineInterface.entrypoint()
