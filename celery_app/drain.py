@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from celery_app.attempts import MAX_TRIES, Attempts
 from celery_app.lease import Lease
 from celery_app.registry import PROCESSORS
-from railweb.core.broker import BROKER_ERRORS, broker
+from railweb.core.broker import broker
 from railweb.ingest import feeds, inbox
 from railweb.ingest.entries import Entry, printable
 from railweb.ingest.models import Cursor, SetAsideFrame
@@ -24,18 +24,15 @@ TURN_S = 0.25  # after this a busy shard goes to the back of its lane
 
 def drain(shard: str) -> None:
     lease, turn_ends = Lease(shard), time.monotonic() + TURN_S
+    if not lease.take():
+        return
     try:
-        if not lease.take():
-            return
-        try:
-            while take_batch(shard) and time.monotonic() < turn_ends and lease.renew():
-                pass
-        finally:
-            more_wait = lease.release()
-        if more_wait:
-            inbox.wake([shard])
-    except (OperationalError, InterfaceError, *BROKER_ERRORS) as error:
-        log.warning("%s waits for the sweeper: %s", shard, error)
+        while take_batch(shard) and time.monotonic() < turn_ends and lease.renew():
+            pass
+    finally:
+        more_wait = lease.release()
+    if more_wait:
+        inbox.wake([shard])
 
 
 def take_batch(shard: str) -> bool:

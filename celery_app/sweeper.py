@@ -1,23 +1,16 @@
 """Once a second: wake any shard that was left behind, and start the jobs that are due."""
 
-import logging
-
 from celery_app.lease import Lease
 from celery_app.registry import JOBS
 from railweb.core import database
-from railweb.core.broker import BROKER_ERRORS, broker
+from railweb.core.broker import broker
 from railweb.ingest import inbox
-
-log = logging.getLogger(__name__)
 
 
 def sweep() -> None:
-    try:
-        inbox.wake(s for s, waiting in inbox.backlog().items() if waiting and Lease(s).is_free())
-        for job in JOBS:
-            # A little short of the period, so that a one-second job misses no sweep.
-            if broker().set(f"due:{job.name}", 1, nx=True, px=round(job.every_s * 1000) - 500):
-                job.request()
-    except BROKER_ERRORS as error:
-        log.info("no sweep, as the broker is away: %s", error)
+    inbox.wake(s for s, waiting in inbox.backlog().items() if waiting and Lease(s).is_free())
+    for job in JOBS:
+        # A little short of the period, so that a one-second job misses no sweep.
+        if broker().set(f"due:{job.name}", 1, nx=True, px=round(job.every_s * 1000) - 500):
+            job.request()
     database.checkpoint()

@@ -4,11 +4,12 @@ from typing import Any
 
 from django.db import DataError
 from django.http import HttpRequest, HttpResponse
-from ninja import NinjaAPI
+from ninja import NinjaAPI, Swagger
 
 from detectors.errors import InputError
 from railweb import __version__
 from railweb.accounts.api import READERS
+from railweb.accounts.pages import for_viewers
 from railweb.accounts.throttle import EachCaller
 from railweb.core.exports import csv_response
 
@@ -27,8 +28,8 @@ api = Api(
     version=__version__,
     auth=READERS,
     throttle=EachCaller(),
-    docs_url=None,
-    openapi_url=None,
+    docs=Swagger(settings={"validatorUrl": None}),  # or it would ask another host
+    docs_decorator=for_viewers,
 )
 
 for app in APPS.split():

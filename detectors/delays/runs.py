@@ -17,7 +17,7 @@ class Call:
     actual_departure_s: float | None = None
     skipped: bool = False
     # When each of the four times was last stated. One that we only inferred gives way to any.
-    stated_s: tuple[float, float, float, float] = (0, 0, 0, 0)
+    stated_s: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
 
     @property
     def name(self) -> str:
@@ -60,11 +60,11 @@ class Run:
     route_id: str = ""
     direction_id: str = ""
     block_id: str = ""  # the runs of one block are made by one vehicle, one after another
-    utc_offset_s: float = 0
+    utc_offset_s: float = 0.0
     calls: list[Call] = field(default_factory=list)
     cancelled: bool = False
     seen_s: float | None = None  # the last sign of life from any feed
-    updated_s: float = 0  # the newest trip update or `odpt:Train` that was taken
+    updated_s: float = 0.0  # the newest trip update or `odpt:Train` that was taken
     on_path: Sighting | None = None
     at_call: Sighting | None = None
     prediction: Prediction | None = None

@@ -14,9 +14,8 @@ from detectors.markers.matching import Match, match
 from detectors.markers.read import Look, Read
 from detectors.markers.returns import Returns
 
-# Log odds over the runner-up, for no fault and for one. A fault is worth 4.6, and one that is
-# seen makes another likelier. A pattern with two is never read.
-MIN_MARGINS = (7.0, 8.5)
+MIN_MARGIN = 8.5  # log odds over the runner-up: nearly two faults' worth
+MAX_FAULTS = 1
 SURE = 2.1  # log odds past which a cell is called bright or dark
 MIN_LIT_SHARE = 0.7  # of a pattern's reflectors
 MAX_SMEAR = 0.35  # at the given speed; the less, the more that speed had to be corrected
@@ -49,8 +48,8 @@ def decode(returns: Returns, centre_m: float, grid: Grid, sensor: Sensor) -> Rea
     is_sure = (
         best.surrounded
         and abs(best.centre_m[1]) <= MAX_OFF_CENTRE_M
-        and faults < len(MIN_MARGINS)
-        and best.margin >= MIN_MARGINS[faults]
+        and faults <= MAX_FAULTS
+        and best.margin >= MIN_MARGIN
         and looks.count("lit") >= _needed(grid)
         and _smear(found, grid, sensor) / MAX_SMEAR + abs(best.speed_error) / MAX_SPEED_ERROR < 1
     )

@@ -43,7 +43,8 @@ def token(name: str, role: str | None, revoke: bool, source: tuple[str, ...]) ->
     type=click.Choice([role.value for role in USER_ROLES]),
     help="Without it, a user keeps their role and a new one is a viewer.",
 )
-def user(name: str, role: str | None) -> None:
+@click.option("--revoke", is_flag=True, help="Shut the user out instead, until a new password.")
+def user(name: str, role: str | None, revoke: bool) -> None:
     """Add a user, or reset their password, and print the new password.
 
     \b
@@ -52,7 +53,16 @@ def user(name: str, role: str | None) -> None:
     """
     if not re.fullmatch(r"[\w.@+-]{1,150}", name):
         raise click.BadParameter("use up to 150 letters, digits and @.+-_", param_hint="NAME")
+    if revoke and role:
+        raise click.UsageError("give either --role or --revoke")
     open_data_folder()
+    from django.contrib.auth.models import User
+
     from railweb.accounts.users import set_up_user
 
-    print(set_up_user(name, Role(role) if role else None))
+    if not revoke:
+        print(set_up_user(name, Role(role) if role else None))
+    elif User.objects.filter(username=name).update(is_active=False):
+        say(f"Revoked {name}.")
+    else:
+        raise click.ClickException(f"no user is named {name!r}")

@@ -23,5 +23,6 @@ def set_up_user(name: str, role: Role | None) -> str:
         user.groups.set([] if user.is_superuser else [Group.objects.get_or_create(name=role)[0]])
     password = secrets.token_hex(8)
     user.set_password(password)
+    user.is_active = True
     user.save()
     return password

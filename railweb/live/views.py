@@ -1,16 +1,12 @@
-from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse, HttpResponseForbidden
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from railweb.accounts.callers import request_caller
-from railweb.accounts.roles import Role
+from railweb.accounts.api import caller_of
+from railweb.accounts.pages import for_viewers
 
 
+@for_viewers
 def dashboard(request: HttpRequest) -> HttpResponse:
-    caller = request_caller(request)
-    if caller is None:
-        return redirect_to_login(request.get_full_path())
-    if Role.VIEWER not in caller.roles:
-        return HttpResponseForbidden("An agent's token can read nothing.")
+    caller = caller_of(request)
     user = {"name": caller.name, "roles": sorted(caller.roles)}
     return render(request, "live/dashboard.html", {"caller": user})

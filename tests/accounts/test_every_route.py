@@ -24,6 +24,7 @@ WRITERS = {
     "post /api/v1/conflicts/1/acknowledge": {"dispatcher", "administrator"},
     "post /api/v1/detections/1/verdict": {"dispatcher", "administrator"},
 }
+PAGES = ["/", "/parts/1", "/api/v1/docs", "/api/v1/openapi.json"]
 OUTSIDE_THE_API = ["/metrics", "/gtfs-rt/trip-updates.pb", "/gtfs-rt/vehicle-positions.pb"]
 
 
@@ -50,6 +51,9 @@ def test_each_role_gets_only_its_own_routes(db, valkey, client, role, by):
             assert status in (200, 400, 404, 422), path
         else:
             assert status == (403 if role else 401), path
+    for page in PAGES:
+        status = client.get(page, headers=headers).status_code
+        assert status == (200 if role in READERS else 403 if role else 302), page
 
 
 def test_a_token_that_is_tied_to_its_sources_can_send_for_no_other(railweb, db, valkey, client):

@@ -8,7 +8,6 @@ passage is reported. Each seed deals the authors into the folds anew.
 
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -20,19 +19,18 @@ from tests.support.places import RECORDINGS
 
 
 def measure(method, seed, folder):
-    started_s, labels, said = time.process_time(), [], []
+    labels, said = [], []
     for fitted, tested in author_folds(scored_clips(RECORDINGS), seed):
         labels += [clip["label"] for clip in tested]
         said += list(trains_heard(tested, trained_on(fitted, method, folder)))
     labels, said = np.array(labels), np.array(said)
     taken = Counter(labels[said].tolist()).most_common()
-    print(f"{method}, seed {seed}: {Scores.of(said, labels == 'train')}")
+    print(f"{method}, split {seed or 0}: {Scores.of(said, labels == 'train')}")
     print(f"  {len(labels)} clips; taken for trains: {dict(taken)}")
-    print(f"  {time.process_time() - started_s:.0f} s of CPU", flush=True)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for seed in [int(seed) for seed in sys.argv[1:]] or [None]:
+        for seed in [int(seed) for seed in sys.argv[1:]] or [None, 1, 2]:
             for method in ("texture", "paper"):
                 measure(method, seed, Path(scratch))

@@ -9,7 +9,6 @@ recordists that it has never heard.
 """
 
 import sys
-import time
 
 import numpy as np
 import soundfile
@@ -137,7 +136,6 @@ def main(seeds):
         runs = {"self-taught": (model, 1), "at -12 dB": (model, 0.25), "paper": (papers, 1)}
         score(scene_of(scored, 10 * seed + 1), runs)
         score(scene_of(strangers, 10 * seed + 2), {"other rolling stock": (model, 1)})
-    print(f"{time.process_time():.0f} s of CPU")
 
 
 if __name__ == "__main__":

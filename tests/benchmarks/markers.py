@@ -4,7 +4,6 @@
 """
 
 import sys
-import time
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +13,7 @@ from detectors.markers.reader import Reader
 from railweb.terminal.output import print_table
 from tests.support.marker_passes import horizon, simulated_pass
 
-FIRST_SEED = 1_000_000  # the reader was developed on seeds below 1,000
+FIRST_SEED = 2_000_000  # the reader was developed on lower seeds
 CLEAN_PASSES = {40: 2000, 80: 1000, 130: 1000, 200: 1000}
 PASSES_OF_A_KIND = 125  # at each speed
 
@@ -55,7 +54,7 @@ class Score:
         self.errors_m += map(run.range_error_m, right)
 
     def __str__(self):
-        return f"{100 * self.right / self.passes:.2f}"
+        return f"{100 * self.right / self.passes:.1f}"
 
 
 def scores(seeds, speed_kmh, kind=None):
@@ -88,7 +87,6 @@ def main(share=1.0):
             f"{name}: {sum(s.wrong for s in method)} wrong in {sum(s.passes for s in method)} "
             f"passes; range error {np.quantile(errors_m, 0.95):.3f} m at p95"
         )
-    print(f"{time.process_time():.0f} s of CPU time")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
-"""`./run bench positions [accuracy] [speed] [live]`: the figures of docs/positions.md.
+"""`./run bench positions [accuracy] [methods] [speed]`, on the real recordings.
 
-`speed` needs RTKLIB's rnx2rtkp on the PATH. `live` needs no recordings.
+`speed` needs RTKLIB's rnx2rtkp on the PATH.
 """
 
 import contextlib
 import gzip
-import os
 import shutil
 import sys
 import tempfile
@@ -18,7 +17,13 @@ from msgspec.structs import replace
 from railweb.cli import railweb
 from railweb.terminal.output import print_table
 from tests.benchmarks.measuring import cost_of
-from tests.support.gnss_recordings import Berlin, brussels_logs, judge_brussels, moved
+from tests.support.gnss_recordings import (
+    KAMAKURA_BASE_M,
+    Berlin,
+    brussels_logs,
+    judge_brussels,
+    moved,
+)
 from tests.support.places import RECORDINGS
 
 GNSS = RECORDINGS / "gnss"
@@ -73,6 +78,7 @@ def accuracy():
             for name, (solved, e, b) in errors.items()
         ),
     )
+    print()
     logs = {log[0].name[4:9]: judge_brussels(*log) for log in brussels_logs(GNSS)}
     columns = np.array(list(logs.values())).T
     logs["all"] = (*columns[:-1].sum(1).astype(int), columns[-1].min())
@@ -91,6 +97,19 @@ def accuracy():
             for name, (good, on, live, jumps, live_jumps, far_m) in logs.items()
         ),
     )
+
+
+def methods():
+    runs = {
+        "berlin_potsdamer_5hz": "--nav brdc1580.16n.gz brdc1580.16g.gz --track track.geojson "
+        "--reference truth.csv",
+        "kamakura_1hz_base": "--nav nav.rnx.gz --reference reference_rtk.csv --base base.obs.gz "
+        f"--base-ecef {' '.join(map(str, KAMAKURA_BASE_M))}",
+    }
+    for run, flags in runs.items():
+        print(f"\n{run.partition('_')[0].title()}")
+        with contextlib.chdir(GNSS / run):
+            railweb(["position", "--obs", "rover.obs.gz", *flags.split()], standalone_mode=False)
 
 
 def _best_cpu_s(work):
@@ -141,47 +160,8 @@ def speed():
     )
 
 
-def live():
-    """Simulated fixes of 100 trains, analysed and stored in SQLite, with no broker or socket."""
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["RAILWEB_DATA"] = folder
-        from railweb.terminal.server import open_data_folder
-
-        open_data_folder()
-        from django.db import transaction
-
-        from railweb.core import hints
-        from railweb.core.rows import instant
-        from railweb.network.store import save_network
-        from railweb.positions import processor
-        from railweb.positions.models import Filter
-        from railweb.protocol.base import Frame
-        from railweb.protocol.positions import Fix
-        from tests.support.runs import Run, junction
-
-        hints.changed = lambda *topics: None
-        save_network(junction())
-        rows = []
-        for batch in (100, 500):
-            runs = [Run.at(np.full(100, 15), from_m=20 * n).fixes(seed=n) for n in range(100)]
-            frames = [
-                Frame(f"unit-{batch}-{n}", instant(time_s), Fix(lat_deg, lon_deg))
-                for second in zip(*runs, strict=True)
-                for n, (time_s, lat_deg, lon_deg) in enumerate(second)
-            ]
-            started_s = time.process_time()
-            for start in range(0, len(frames), batch):
-                results = processor.analyse(frames[start : start + batch])
-                with transaction.atomic():
-                    processor.store(results)
-            rate = len(frames) / (time.process_time() - started_s)
-            state = np.mean([len(s) for s in Filter.objects.values_list("state", flat=True)])
-            rows.append([f"{batch} a batch", f"{rate:.0f}", f"{state:.0f}"])
-    print_table(["Live, simulated", "fixes a CPU second", "state, bytes a train"], rows)
-
-
 if __name__ == "__main__":
-    for part in (accuracy, speed, live):
+    for part in (accuracy, methods, speed):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
             print()

@@ -67,7 +67,8 @@ def test_a_full_disk_is_not_held_against_the_frames(waiting, monkeypatch):
     with monkeypatch.context() as patch:
         fail_on(patch, "a", OperationalError("database or disk is full"))
         for _ in range(6):
-            drain.drain(SHARD)
+            with pytest.raises(OperationalError):
+                drain.drain(SHARD)
     assert stored() == []
     drain.drain(SHARD)
     assert stored() == ["a"]

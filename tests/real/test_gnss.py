@@ -1,4 +1,4 @@
-"""Real recordings. The figures that these hold to are in docs/positions.md."""
+"""Real recordings. The figures that these hold to are in docs/figures.md."""
 
 from dataclasses import astuple
 from datetime import datetime

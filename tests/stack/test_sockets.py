@@ -4,25 +4,11 @@ import json
 
 import msgspec
 import pytest
-from websockets.exceptions import ConnectionClosed, InvalidStatus
-from websockets.sync.client import connect
+from websockets.exceptions import ConnectionClosed
 
 from tests.support.frames import ago, fix
+from tests.support.sockets import ask, hear, open_socket
 from tests.support.waiting import PATIENCE_S, eventually
-
-
-def open_socket(stack, path, token=None, **headers):
-    headers |= {"Authorization": f"Bearer {token}"} if token else {}
-    return connect(f"ws://127.0.0.1:{stack.port}/ws/{path}/v1", additional_headers=headers)
-
-
-def ask(socket, message):
-    socket.send(message if isinstance(message, str) else json.dumps(message))
-    return hear(socket)
-
-
-def hear(socket):
-    return json.loads(socket.recv(PATIENCE_S))
 
 
 def counts(stack, source):
@@ -74,40 +60,6 @@ def test_nothing_is_acknowledged_while_the_broker_is_stalled(stack):
         assert hear(socket) == {"type": "ack", "seq": 1}
 
 
-@pytest.mark.parametrize(
-    ("path", "role"),
-    [("agent", "viewer"), ("agent", None), ("dashboard", "agent"), ("dashboard", None)],
-)
-def test_the_wrong_role_is_turned_away(stack, path, role):
-    with (
-        pytest.raises(InvalidStatus, match="403"),
-        open_socket(stack, path, role and stack.token(role)),
-    ):
-        pass
-
-
-def test_a_session_counts_only_from_our_own_pages(stack, browser):
-    with stack.page(browser, "viewer") as page:
-        page.get_by_role("region", name="Trains").wait_for()
-        cookie = "; ".join(f"{c['name']}={c['value']}" for c in page.context.cookies())
-    with open_socket(stack, "dashboard", Cookie=cookie, Origin=stack.url) as socket:
-        assert hear(socket)["type"] == "snapshot"
-    with (
-        pytest.raises(InvalidStatus, match="403"),
-        open_socket(stack, "dashboard", Cookie=cookie, Origin="http://127.0.0.1:1"),
-    ):
-        pass
-
-
-def test_revoking_a_token_closes_its_socket(stack):
-    with open_socket(
-        stack, "agent", stack.run("token", "lost", "--role", "agent").strip()
-    ) as socket:
-        stack.run("token", "lost", "--revoke")
-        with pytest.raises(ConnectionClosed, match="4003"):
-            socket.recv(PATIENCE_S)
-
-
 def test_a_slow_browser_gets_only_the_newest_state(stack):
     with open_socket(stack, "dashboard", stack.token("viewer")) as socket:
         assert hear(socket)["number"] == 0
@@ -119,3 +71,17 @@ def test_a_slow_browser_gets_only_the_newest_state(stack):
         changes = ask(socket, {"type": "seen"})
         assert (changes["type"], changes["number"]) == ("changes", 1)
         assert [t["id"] for t in changes["topics"]["trains"]["put"]].count("watched") == 1
+
+
+def test_an_agent_that_keeps_sending_past_its_window_is_cut_off(stack):
+    broker = stack.broker()[0]
+    with open_socket(stack, "agent", stack.token("agent")) as socket:
+        window = ask(socket, {"type": "hello", "stream": "eager"})["window"]
+        broker.suspend()
+        try:
+            for seq in range(1, 2 * window):
+                socket.send(json.dumps(fix("eager") | {"seq": seq}))
+            with pytest.raises(ConnectionClosed, match="4008"):
+                hear(socket)
+        finally:
+            broker.resume()

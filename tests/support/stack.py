@@ -25,7 +25,8 @@ WEB = "railweb.asgi"  # in the command line of a web process
 
 
 class Stack:
-    def __init__(self, folder, command="serve"):
+    def __init__(self, folder, command="serve", program=RAILWEB):
+        self.program = program
         self.folder, self.command, self.port = folder, command, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.env = {**os.environ, "RAILWEB_DATA": str(folder / "data"), "RAILWEB_SERVER": self.url}
@@ -54,7 +55,7 @@ class Stack:
             outputs.append(self.folder / f"{name}.txt")
             with outputs[-1].open("w") as out, (self.folder / "stderr.txt").open("a") as err:
                 self.supervisors += [
-                    subprocess.Popen([*RAILWEB, *args], env=env, stdout=out, stderr=err)
+                    subprocess.Popen([*self.program, *args], env=env, stdout=out, stderr=err)
                 ]
 
         def ended():

@@ -10,7 +10,8 @@ export const line = parameter("line");
 
 const folded = (text: string) => text.normalize("NFKC").toLowerCase();
 const words = computed(() => folded(search.value).split(/\s+/).filter(Boolean));
-const strip = computed(() => strips.value.find(({ id }) => id === line.value));
+// Trips that name no route make a strip with an empty id, which is not the one that was chosen.
+const strip = computed(() => line.value && strips.value.find(({ id }) => id === line.value));
 const trips = topic<{ id: string; trip_id: string; route_id: string }>("trips");
 const routeOfTrip = computed(() => new Map(trips.value.map((t) => [t.trip_id, t.route_id])));
 

@@ -39,9 +39,11 @@ function Filters() {
           onChange={(event) => setParameter("line", event.currentTarget.value)}
         >
           <option value="">{t("All lines")}</option>
-          {strips.value.map(({ id }) => (
-            <option key={id}>{id}</option>
-          ))}
+          {strips.value
+            .filter(({ id }) => id)
+            .map(({ id }) => (
+              <option key={id}>{id}</option>
+            ))}
         </select>
       )}
       {!past.value && <button onClick={lookBack}>{t("Look back")}</button>}

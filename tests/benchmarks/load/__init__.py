@@ -1,0 +1,1 @@
+"""The whole stack under simulated load, on loopback. The crowd shares the machine with it."""

@@ -1,0 +1,14 @@
+"""`./run bench load [PART [SECONDS]]`: one of the parts below, or all in turn."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks.load import month, overload, steady, throughput
+
+PARTS = {"throughput": throughput, "steady": steady, "overload": overload, "month": month}
+
+for name in sys.argv[1:2] or PARTS:
+    print(f"\n{PARTS[name].__doc__}\n", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        PARTS[name].main(Path(folder), *map(float, sys.argv[2:]))

@@ -1,0 +1,43 @@
+"""`./run bench screening`: what the published screen and the default make of three logs."""
+
+import random
+
+from detectors.alarms import paper
+from detectors.alarms.realness import chance_real, priority, strongest
+from detectors.alarms.screen import screen_log
+from railweb.terminal.output import print_table
+from tests.support import alarm_logs
+from tests.support.alarm_days import SIGNS, accidents, events_of, noise
+from tests.support.places import RECORDINGS
+
+DAYS, DEVICES = 3, 300
+
+
+def real(name, spells, wanted):
+    for method, screen in (("published", paper.screen_log), ("default", screen_log)):
+        found = list(screen(events_of(spells), SIGNS))
+        yield [name, method, len(found), f"{alarm_logs.kept(wanted, found)} of {len(wanted)}", ""]
+
+
+def simulated():
+    twelve = list(accidents(chance := random.Random(0), DAYS))
+    spells = [spell for day in range(DAYS) for spell in noise(chance, DEVICES, day)]
+    events = events_of([*spells, *(spell for accident in twelve for spell in accident)])
+    for method, screen in (("published", paper.screen_log), ("default", screen_log)):
+        found = list(screen(events, SIGNS))
+        kept = sum(any(accident[0].device in i.devices for i in found) for accident in twelve)
+        chances = (chance_real(i.signs, strongest(i.reasons), SIGNS) for i in found)
+        asking = sum(priority(c) != "low" for c in chances) if method == "default" else len(found)
+        yield ["simulated: accidents", method, len(found), f"{kept} of 12", asking]
+
+
+if __name__ == "__main__":
+    wind, wireless = alarm_logs.wind_faults(RECORDINGS), alarm_logs.wireless(RECORDINGS)
+    print_table(
+        ["log: what must be kept", "screen", "shows", "keeps", "asks for attention"],
+        [
+            *real("wind: episodes", wind, alarm_logs.episodes(wind)),
+            *real("wireless: lasting alarms", wireless, alarm_logs.lasting(wireless)),
+            *simulated(),
+        ],
+    )

@@ -1,0 +1,102 @@
+"""Installs into empty environments, outside the checkout. It takes minutes, so it runs on request:
+
+./run test tests/install
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from railweb.protocol.positions import epochs_of
+from tests.support.frames import ago, write_csv
+from tests.support.manual import blocks
+from tests.support.places import ROOT
+from tests.support.receivers import rawx
+from tests.support.runs import Run
+from tests.support.scenes import Scene
+from tests.support.stack import Stack
+from tests.support.waiting import eventually
+
+TRACKED = ["README.md", "pyproject.toml", "celery_app", "detectors", "frontend", "railweb", "tools"]
+BUILT = shutil.ignore_patterns("node_modules", "__pycache__", "main.js")
+
+
+def run(*command, **options):
+    subprocess.run(list(map(str, command)), check=True, **options)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_node(tmp_path_factory):
+    """One that fails stands before any that the machine has."""
+    folder = tmp_path_factory.mktemp("bin")
+    for name in ("node", "npm", "npx"):
+        (folder / name).symlink_to(shutil.which("false"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", str(folder), prepend=os.pathsep)
+        patch.delenv("PYTHONPATH", raising=False)
+        yield
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    for name in TRACKED:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, folder / name, ignore=BUILT)
+        else:
+            shutil.copy(ROOT / name, folder)
+    run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", ".", cwd=folder)
+    return next(folder.glob("*.whl"))
+
+
+@pytest.mark.parametrize("origin", ["wheel", "repository"])
+def test_an_install_gives_a_demo_with_its_styles(origin, request, tmp_path, browser, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    package = request.getfixturevalue("wheel") if origin == "wheel" else f"git+file://{ROOT}"
+    run(sys.executable, "-m", "venv", "venv")
+    run("venv/bin/pip", "install", "-q", package)
+    with Stack(tmp_path, "demo", program=[tmp_path / "venv/bin/railweb"]) as demo:
+        password = re.search(r"password: (\w+)", demo.greeting)[1]
+        with demo.page(browser, "demo", password) as page:
+            expect(page.get_by_role("region", name="Trains")).to_contain_text("unit-11")
+            expect(page.get_by_role("region", name="Parts to replace")).to_contain_text("CP8")
+            expect(page.locator("body")).to_have_css("margin", "0px")
+            page.goto(f"{demo.url}/admin/")
+            expect(page.locator("#header")).to_have_css("display", "flex")
+    assert "Traceback" not in demo.log()
+    shutil.rmtree("venv")
+
+
+def test_a_field_box_needs_neither_django_nor_torch(wheel, stack, tmp_path):
+    (tmp_path / "deploy").symlink_to(ROOT / "deploy")
+    shutil.copy(wheel, tmp_path)
+    (steps,) = blocks("deployment", "sh")
+    steps = steps.replace("/opt/railweb", "box").replace("python3.11", sys.executable)
+    run("bash", "-euc", steps, cwd=tmp_path)
+    for absent in ("django", "torch"):
+        assert not list(tmp_path.glob(f"box/lib/*/site-packages/{absent}"))
+
+    now, day = ago(0), ago(0).date()
+    call = {"service_date": day, "trip_id": "1", "stop_sequence": 1, "stop_id": "A"}
+    point = {"time_s": 0, "x": 5, "y": 0, "z": -1, "intensity": 9}
+    files = {
+        "alarms": [{"time": now, "device": "d", "sign": "s", "state": "raised"}],
+        "fixes": [{"time": now, "lat_deg": 35, "lon_deg": 139}],
+        "stop-events": [call | {"scheduled_departure": now, "actual_departure": now}],
+        "lidar": [point, point | {"time_s": 1.5}],
+    }
+    files = {name: write_csv(tmp_path / f"{name}.csv", rows) for name, rows in files.items()}
+    files["audio"] = Scene(1).save(tmp_path / "sound.wav")
+    files["gnss"] = tmp_path / "receiver.ubx"
+    files["gnss"].write_bytes(b"".join(map(rawx, epochs_of(Run.usual(3).observed(65.0)))))
+    env = stack.env | {"RAILWEB_TOKEN": stack.token("agent")}
+    for name, file in files.items():
+        more = ["--send=raw"] * (name == "gnss")
+        run(tmp_path / "box/bin/railweb", "agent", name, file, "--source", name, *more, env=env)
+    eventually(lambda: {f["source"] for f in stack.items("feeds") if f["processed"]} == set(files))
+    run(tmp_path / "box/bin/railweb", "--help")
