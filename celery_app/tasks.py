@@ -1,5 +1,6 @@
 """Every Celery task. Each is a wake-up: what to do is in the inbox or the database."""
 
+import gc
 import logging
 import sqlite3
 from collections.abc import Callable
@@ -32,3 +33,4 @@ register("drain", drain.drain)
 register("sweep", sweeper.sweep)
 for job in registry.JOBS:
     register(job.name, job.work, job.time_limit_s)
+gc.freeze()  # so that collections skip the modules, and the pool shares their memory

@@ -1,5 +1,6 @@
 """What Daphne serves: Django, the agent socket and the dashboard socket."""
 
+import gc
 import os
 from typing import Any
 
@@ -26,3 +27,4 @@ def sockets() -> URLRouter:
 
 
 application = ProtocolTypeRouter({"http": django_application, "websocket": sockets()})
+gc.freeze()  # or each full collection walks every module, and stalls the sockets meanwhile

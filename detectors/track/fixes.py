@@ -69,12 +69,14 @@ def take_fix(
     """The hypothesis is moved only by a fix that fits it."""
     pose, mean = hypothesis.pose(network), hypothesis.mean
     ahead_m, left_m = pose.along_and_left_m(lat_deg, lon_deg)
+    east_m, north_m = mean.item(EAST), mean.item(NORTH)
+    along_m = ahead_m - pose.east * east_m - pose.north * north_m
+    across_m = left_m + pose.north * east_m - pose.east * north_m
     rows = np.zeros((2, len(mean)))
-    rows[:, EAST : NORTH + 1] = (pose.east, pose.north), (-pose.north, pose.east)
-    along_m, across_m = (np.array([ahead_m, left_m]) - rows @ mean).tolist()
-    rows[0, ALONG] = 1
-    shared = hypothesis.covariance @ rows.T
-    (along_m2, both_m2), (_, across_m2) = (rows @ shared).tolist()
+    rows[0, ALONG], rows[0, EAST], rows[0, NORTH] = 1, pose.east, pose.north
+    rows[1, EAST], rows[1, NORTH] = -pose.north, pose.east
+    shared = hypothesis.covariance.dot(rows.T)
+    (along_m2, both_m2), (_, across_m2) = rows.dot(shared).tolist()
 
     def spread(noise_m2: float) -> tuple[float, float, float]:
         a, b = along_m2 + noise_m2, across_m2 + noise_m2
@@ -86,9 +88,10 @@ def take_fix(
     log_likelihood = -math.log(determinant) / 2 - (_TAIL + 2) / 2 * math.log1p(surprise / _TAIL)
     if fits:
         a, b, determinant = spread(variance_m2 * max(surprise / _SUSPECT, 1))
-        gain = shared @ (np.array([[b, -both_m2], [-both_m2, a]]) / determinant)
-        mean += gain @ (along_m, across_m)
-        hypothesis.covariance -= gain @ shared.T
+        both = -both_m2 / determinant
+        gain = shared.dot(((b / determinant, both), (both, a / determinant)))
+        mean += gain.dot((along_m, across_m))
+        hypothesis.covariance -= gain.dot(shared.T)
     # Error along the track may be the train's own doing, so it counts for less.
     unexplained_m2 = max(across_m**2 - across_m2, (along_m**2 - 4 * along_m2) / 2, 0)
     return Miss(fits, log_likelihood, left_m, unexplained_m2)

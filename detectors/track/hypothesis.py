@@ -58,7 +58,7 @@ class Hypothesis:
         return math.sqrt(max(self.covariance.item(index, index), 0))
 
     def variance(self, row: Floats) -> float:
-        return float(row @ self.covariance @ row)
+        return float(row.dot(self.covariance).dot(row))
 
     def pose(self, network: Network) -> Pose:
         return network.tracks[self.track_id].pose_at(self.chainage_m)
@@ -110,8 +110,8 @@ class Hypothesis:
 
     def observe(self, row: Floats, surprise: float, variance: float) -> None:
         """Take in one measurement, which is `surprise` more than `row` makes of the state."""
-        shared = self.covariance @ row
-        gain = shared / (row @ shared + variance)
+        shared = self.covariance.dot(row)
+        gain = shared / (row.dot(shared) + variance)
         self.mean += gain * surprise
         self.covariance -= gain[:, None] * shared
 

@@ -49,8 +49,9 @@ def predict(hypothesis: Hypothesis, network: Network, step_s: float) -> None:
     size, speed_mps = len(hypothesis.mean), abs(hypothesis.speed_mps)
     mapped = network.tracks[hypothesis.track_id].height_m is not None
     transition, noise = _model(round(step_s, 4), round(speed_mps), size, mapped)
-    hypothesis.mean = transition @ hypothesis.mean
-    hypothesis.covariance = transition @ hypothesis.covariance @ transition.T + noise
+    # On arrays this small, `dot` takes half the time of `@`.
+    hypothesis.mean = transition.dot(hypothesis.mean)
+    hypothesis.covariance = transition.dot(hypothesis.covariance).dot(transition.T) + noise
     if size == RAW_SIZE:
         bend_m2_per_m = BEND_M3 * hypothesis.pose(network).curvature_per_m ** 2
         hypothesis.covariance[ALONG, ALONG] += bend_m2_per_m * speed_mps * min(step_s, 1)
@@ -94,6 +95,11 @@ def follow(
 
 
 def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypothesis]:
+    low_m, high_m = sorted((from_m, hypothesis.chainage_m))
+    if low_m > 0 and high_m < network.tracks[hypothesis.track_id].length_m:
+        turnouts = network.turnouts[hypothesis.track_id]
+        if not any(low_m <= turnout.chainage_m <= high_m for turnout in turnouts):
+            return [hypothesis]  # as nearly always
     arrived, running = [], [(hypothesis, from_m)]
     for _ in range(_MAX_TURNOUTS):
         if not running:

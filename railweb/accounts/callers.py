@@ -1,6 +1,6 @@
 """Working out who is calling, over HTTP or a socket."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.conf import settings
@@ -17,9 +17,9 @@ from railweb.accounts.users import roles_of
 RECHECK_S = 3.0
 
 
-def token_caller(authorization: str) -> Caller | None:
+def token_caller(authorization: str, find: Callable[[str], Token | None]) -> Caller | None:
     scheme, _, secret = authorization.partition(" ")
-    token = Token.live(secret.strip()) if scheme.lower() == "bearer" else None
+    token = find(secret.strip()) if scheme.lower() == "bearer" else None
     if token is None:
         return None
     role = Role(token.role)
@@ -37,7 +37,7 @@ def client_address(request: HttpRequest) -> str | None:
 
 def request_caller(request: HttpRequest) -> Caller | None:
     if authorization := request.headers.get("Authorization"):
-        return token_caller(authorization)
+        return token_caller(authorization, Token.live)
     user = get_user(request)
     return Caller(user.username, roles_of(user)) if isinstance(user, User) else None
 
@@ -46,8 +46,9 @@ def header(scope: Mapping[str, Any], name: bytes) -> str:
     return dict(scope["headers"]).get(name, b"").decode("latin-1")
 
 
-def socket_caller(scope: Mapping[str, Any]) -> Caller | None:
+def socket_caller(scope: Mapping[str, Any], is_open: bool) -> Caller | None:
+    if authorization := header(scope, b"authorization"):
+        return token_caller(authorization, Token.lately_live if is_open else Token.live)
     request = HttpRequest()
-    request.META["HTTP_AUTHORIZATION"] = header(scope, b"authorization")
     request.session = SessionStore(scope.get("cookies", {}).get(settings.SESSION_COOKIE_NAME))
     return request_caller(request)

@@ -1,5 +1,7 @@
+import functools
 import hashlib
 import secrets
+import time
 from collections.abc import Iterable
 
 from django.db import models
@@ -42,3 +44,13 @@ class Token(models.Model):
     @classmethod
     def live(cls, secret: str) -> "Token | None":
         return cls.objects.filter(digest=_digest(secret), revoked=False).first()
+
+    @classmethod
+    def lately_live(cls, secret: str) -> "Token | None":
+        """Up to a second out of date, so that checking any number of sockets takes one query."""
+        return _live_tokens(int(time.monotonic())).get(_digest(secret)) or cls.live(secret)
+
+
+@functools.lru_cache(maxsize=1)
+def _live_tokens(second: int) -> dict[str, Token]:
+    return Token.objects.filter(revoked=False).in_bulk(field_name="digest")

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from urllib.parse import urlsplit
 
-from channels.consumer import get_handler_name
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import InterfaceError, OperationalError, connection
 
@@ -23,18 +22,17 @@ SERVER_FAULT = 4011
 _checker = ThreadPoolExecutor(1, "access")
 
 
-def _look_up(scope: Any) -> Caller | None:
+def _look_up(scope: Any, is_open: bool) -> Caller | None:
     try:
-        return socket_caller(scope)
+        return socket_caller(scope, is_open)
     except (OperationalError, InterfaceError):
         connection.close()  # the database may only have been restarted
-        return socket_caller(scope)
+        return socket_caller(scope, is_open)
 
 
 class GuardedSocket(AsyncWebsocketConsumer):
     role: Role
     caller: Caller
-    channel_layer_alias = "none"  # no subscription for each socket
 
     def __init__(self) -> None:
         super().__init__()
@@ -46,16 +44,17 @@ class GuardedSocket(AsyncWebsocketConsumer):
         return []
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        """For each message, Channels would make a task and wait for its one database thread."""
+        self.scope, self.base_send = scope, send
         try:
-            await super().__call__(scope, receive, send)
+            await receive()
+            await self.connect()
+            while (message := await receive())["type"] == "websocket.receive":
+                if not self.closing:
+                    await self.websocket_receive(message)
         finally:
             for task in self.tasks:
                 task.cancel()
-
-    async def dispatch(self, message: dict[str, Any]) -> None:
-        # Channels would first wait for its one database thread, on every message.
-        if not (self.closing and message["type"] == "websocket.receive"):
-            await getattr(self, get_handler_name(message))(message)
 
     async def connect(self) -> None:
         caller = await self.permitted_caller()
@@ -80,7 +79,8 @@ class GuardedSocket(AsyncWebsocketConsumer):
             origin = urlsplit(header(self.scope, b"origin")).netloc
             if origin != header(self.scope, b"host"):
                 return None
-        caller = await asyncio.get_running_loop().run_in_executor(_checker, _look_up, self.scope)
+        loop, is_open = asyncio.get_running_loop(), bool(self.tasks)
+        caller = await loop.run_in_executor(_checker, _look_up, self.scope, is_open)
         return caller if caller and self.role in caller.roles else None
 
     async def keep_checking(self) -> None:

@@ -1,7 +1,6 @@
 """One connection's work: a stream's frames out, and their acks in."""
 
 import asyncio
-import collections
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +16,8 @@ log = logging.getLogger(__name__)
 QUIET_S = 3.0  # after this long with no answer, the server is asked for one,
 ANSWER_S = 7.0  # and has this long to give it
 POLL_S = 0.2
+READ_AHEAD = 64
+WINDOW_BYTES = 2**20  # a busy server holds all that is unacknowledged in its memory
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Delivery:
         self, socket: ClientConnection, spool: Spool, stream: Stream, tally: Tally
     ) -> None:
         self.socket, self.spool, self.stream, self.tally = socket, spool, stream, tally
-        self.in_flight: collections.deque[int] = collections.deque()
+        self.in_flight: dict[int, int] = {}  # each frame's bytes, by its number
         self.answered = asyncio.Event()
         self.sent = self.window = 0
 
@@ -58,16 +59,18 @@ class Delivery:
     async def _keep_sending(self) -> None:
         while True:
             self.answered.clear()
-            room, newest = self.window - len(self.in_flight), self.spool.last_seq
-            frames = self.spool.waiting(self.stream, self.sent, room)
+            room = min(self.window - len(self.in_flight), READ_AHEAD)
+            newest, frames = self.spool.last_seq, self.spool.waiting(self.stream, self.sent, room)
             for seq, _, body in frames:
-                self.sent = seq
-                self.in_flight.append(seq)
+                while sum(self.in_flight.values()) > WINDOW_BYTES:
+                    self.answered.clear()
+                    await self.answered.wait()
+                self.sent, self.in_flight[seq] = seq, len(body)
                 fields = msgspec.msgpack.decode(body, type=dict[str, msgspec.Raw])
                 await self._send(type="frame", seq=seq, **fields)
-            if len(frames) == room:
+            if not room:
                 await self.answered.wait()
-            else:
+            elif len(frames) < room:
                 await asyncio.to_thread(self.spool.wait_for_frames, newest, POLL_S)
 
     async def _hear(self) -> None:
@@ -82,8 +85,8 @@ class Delivery:
                 log.warning("frame %s was rejected: %s", answer["seq"], answer["reason"])
             elif answer.get("type") == "ack":
                 self.spool.acknowledge(self.stream, answer["seq"])
-                while self.in_flight and self.in_flight[0] <= answer["seq"]:
-                    self.in_flight.popleft()
+                for seq in [seq for seq in self.in_flight if seq <= answer["seq"]]:
+                    del self.in_flight[seq]
                     self.tally.acknowledged += 1
                 self.answered.set()
 

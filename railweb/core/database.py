@@ -9,9 +9,9 @@ from contextlib import closing, contextmanager
 from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import DatabaseError, connection, transaction
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
-from django.db.models import Model
+from django.db.models import CharField, FloatField, Model
 
 from detectors.errors import InputError
 
@@ -60,11 +60,31 @@ def exclusive(name: str) -> Iterator[None]:
 
 
 def upsert(rows: Sequence[Model], unique: list[str], fields: list[str]) -> None:
-    """Insert the rows, or set these fields on those that are there."""
-    if rows:
-        type(rows[0])._default_manager.bulk_create(
-            rows, 500, update_conflicts=True, unique_fields=unique, update_fields=fields
+    """Insert the rows, or set these fields, if any, on those that are there.
+
+    Every frame comes this way, and `bulk_create` takes several times as long. No ids are given back.
+    """
+    if not rows:
+        return
+    meta, database = rows[0]._meta, connections[DEFAULT_DB_ALIAS]
+    stored = [field for field in meta.concrete_fields if field is not meta.auto_field]
+    column = {field.name: f'"{field.column}"' for field in stored}
+    changes = ", ".join(f"{column[name]} = EXCLUDED.{column[name]}" for name in fields)
+    statement = (
+        f"INSERT INTO {meta.db_table} ({', '.join(column.values())}) "
+        f"VALUES ({', '.join(['%s'] * len(stored))}) "
+        f"ON CONFLICT ({', '.join(column[name] for name in unique)}) "
+        f"DO {f'UPDATE SET {changes}' if fields else 'NOTHING'}"
+    )
+    columns = []
+    for field in stored:
+        values = [getattr(row, field.attname) for row in rows]
+        is_plain = type(field) in (CharField, FloatField)
+        columns.append(
+            values if is_plain else [field.get_db_prep_save(v, database) for v in values]
         )
+    with transaction.atomic(savepoint=False), database.cursor() as cursor:
+        cursor.executemany(statement, list(zip(*columns, strict=True)))
 
 
 def checkpoint() -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from detectors.crossing.events import Event, Passage, Vehicle
 from railweb.core import hints
+from railweb.core.database import upsert
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.crossings.models import Crossing, Detection, Excerpt
@@ -37,9 +38,10 @@ class Results:
 
 
 def analyse(frames: Sequence[Frame[Audio]]) -> Results:
-    results = Results()
-    for source in sorted({frame.source for frame in frames}):
-        crossing = Crossing.objects.filter(id=source).first() or Crossing(id=source)
+    results, sources = Results(), sorted({frame.source for frame in frames})
+    known = Crossing.objects.select_related("model").defer("model__data").in_bulk(sources)
+    for source in sources:
+        crossing = known.get(source) or Crossing(id=source)
         stream = unpack(crossing.stream, Stream) if crossing.stream else Stream()
         model, events = model_of(crossing), []
         for frame in sorted((f for f in frames if f.source == source), key=lambda f: f.time):
@@ -102,9 +104,7 @@ def _summarise(crossing: Crossing, stream: Stream) -> None:
 
 
 def store(results: Results) -> None:
-    Crossing.objects.bulk_create(
-        results.crossings, update_conflicts=True, unique_fields=["id"], update_fields=_HEARD
-    )
+    upsert(results.crossings, ["id"], _HEARD)
     Detection.objects.bulk_create(results.detections)
     Excerpt.objects.bulk_create(results.excerpts)
     hints.changed("crossings")

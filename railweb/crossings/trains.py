@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from detectors.crossing.approach import Approach, Arrival, Position, Site
+from detectors.track import earth
 from detectors.track.network import Network
 from railweb.crossings.models import Crossing
 from railweb.network.store import current_network
@@ -46,10 +47,18 @@ def recent_trains(now: datetime) -> list[Train]:
 def trains_coming(
     crossing: Crossing, site: Site, trains: Sequence[Train], now: datetime
 ) -> Iterator[Coming]:
+    limits = crossing.warning_s, crossing.train_length_m
+    # No train from further off can matter, which spares most of them a search of the track.
+    ahead_s, near_m = limits[0] + FORGOTTEN_AFTER.total_seconds(), limits[1] + EARSHOT_M
+    east_m, north_m = earth.metres_per_degree(crossing.lat_deg)
     for train in trains:
-        if train.track_id is not None:
+        apart_m = math.hypot(
+            (train.lat_deg - crossing.lat_deg) * north_m,
+            ((train.lon_deg - crossing.lon_deg + 180) % 360 - 180) * east_m,
+        )
+        reach_m = (train.speed_mps or 0) * ahead_s + (train.bound_m or 0) + near_m
+        if train.track_id is not None and apart_m < reach_m:
             position = _position(*(getattr(train, name) for name in _FIELDS))
-            limits = crossing.warning_s, crossing.train_length_m
             if approach := site.approach(position, now.timestamp(), *limits):
                 yield Coming(train.id, approach, now - train.time > STALE_AFTER)
 

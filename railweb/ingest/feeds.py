@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from datetime import datetime
 
+from railweb.core.database import upsert
 from railweb.core.rows import Row
 from railweb.ingest.entries import Entry
 from railweb.ingest.models import Feed, Rejection
@@ -37,7 +38,7 @@ def count(entries: Sequence[Entry]) -> None:
         if key not in known:
             known[key] = Feed(source=entry.source, kind=entry.kind)
         feed = touched[key] = known[key]
-        feed.pk, feed.agent, feed.last_received = None, entry.agent, entry.received
+        feed.agent, feed.last_received = entry.agent, entry.received
         if entry.reason:
             if entry.reason != feed.last_reason and key not in logged:
                 logged.add(key)
@@ -47,12 +48,7 @@ def count(entries: Sequence[Entry]) -> None:
         else:
             feed.processed += 1
             feed.last_time = max(entry.time, feed.last_time or entry.time)
-    Feed.objects.bulk_create(
-        touched.values(),
-        update_conflicts=True,
-        unique_fields=["source", "kind"],
-        update_fields=_CHANGING,
-    )
+    upsert(list(touched.values()), ["source", "kind"], _CHANGING)
     _note_rejections([entry for entry in entries if entry.reason][-REJECTIONS_KEPT:])
 
 

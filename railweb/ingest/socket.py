@@ -11,6 +11,7 @@ from railweb.accounts.roles import Role
 from railweb.accounts.socket import GuardedSocket
 from railweb.core.broker import BROKER_ERRORS, async_broker
 from railweb.ingest import inbox, sources
+from railweb.ingest.appender import appender
 from railweb.ingest.entries import Entry
 from railweb.protocol.base import Name
 from railweb.protocol.codec import WINDOW, Reject, parse_message, seq_of
@@ -66,7 +67,7 @@ class AgentSocket(GuardedSocket):
     async def greet(self, stream: str) -> None:
         try:
             command = inbox.append_command(self.caller.name, stream, [])
-            acked = inbox.Stored(*await async_broker().execute_command(*command)).acked
+            acked = (await appender.append(command)).acked
         except BROKER_ERRORS as error:
             log.warning(
                 "agent %s must try again, as the broker is away: %s", self.caller.name, error
@@ -118,7 +119,7 @@ class AgentSocket(GuardedSocket):
         try:
             await self.admit_sources(frames)
             command = inbox.append_command(self.caller.name, self.stream, frames, late_yields=True)
-            stored = inbox.Stored(*await async_broker().execute_command(*command))
+            stored = await appender.append(command)
         except BROKER_ERRORS as error:
             log.info("frames from %s wait, as the broker is away: %s", self.caller.name, error)
             return 0
@@ -127,8 +128,6 @@ class AgentSocket(GuardedSocket):
             self.window_open.set()
         if any(seq for seq, _ in frames[: stored.taken]):
             await self.reply(type="ack", seq=stored.acked)
-        if stored.sleeping_shards:
-            await asyncio.to_thread(inbox.wake, map(bytes.decode, stored.sleeping_shards))
         return stored.taken
 
     async def reply(self, **message: Any) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from railweb.core import hints
+from railweb.core.database import upsert
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.network.store import current_network
@@ -60,13 +61,9 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
 
 def store(results: Results) -> None:
     results.sky.store()
-    Filter.objects.bulk_create(
-        results.filters, update_conflicts=True, unique_fields=["train_id"], update_fields=["state"]
-    )
-    Train.objects.bulk_create(
-        results.moved, update_conflicts=True, unique_fields=["id"], update_fields=_CHANGING
-    )
-    PastPosition.objects.bulk_create(results.history, ignore_conflicts=True)
+    upsert(results.filters, ["train_id"], ["state"])
+    upsert(results.moved, ["id"], _CHANGING)
+    upsert(results.history, ["train", "time"], [])
     Landmark.objects.bulk_update(results.judged, ["verdict"])
     if results.moved:
         hints.changed("trains")

@@ -1,8 +1,12 @@
+import sqlite3
 import zipfile
+from contextlib import closing
 
 import pytest
 
 from tests.support.frames import ago, alarm, fix
+from tests.support.places import SCALED
+from tests.support.servers import Postgres
 from tests.support.stack import Stack
 from tests.support.waiting import eventually
 
@@ -29,6 +33,32 @@ def test_a_backup_while_running_holds_what_was_analysed_and_what_still_waited(tm
     with new:
         assert (new.items("incidents"), new.items("repairs")) == before
         eventually(lambda: [feed["processed"] for feed in new.items("feeds")] == [2, 50])
+
+
+@pytest.mark.skipif(not SCALED, reason="only the scaled-out deployment has PostgreSQL")
+def test_a_backup_of_postgresql_restores_into_another(make_stack, tmp_path):
+    with make_stack() as old, Postgres() as database:
+        old.send(*(alarm("EC-1", sign, ago(5)) for sign in ("encoder", "ec_link")))
+        (incident,) = eventually(lambda: old.items("incidents"))
+        old.request(f"incidents/{incident['id']}/repairs", "maintainer", {"part": "CP8"})
+        old.run("backup", tmp_path / "backup.zip")
+        new = Stack(tmp_path)
+        new.env["DATABASE_URL"] = database.url
+        new.run("restore", tmp_path / "backup.zip", "--replace")
+        tables = "dumpdata", "maintenance.repair", "maintenance.alarmrecord", "accounts"
+        assert new.run(*tables) == old.run(*tables)
+        assert "CP8" in new.run("shell", "-c", "print(Repair.objects.get())")
+
+
+def test_a_database_from_a_newer_release_is_refused(tmp_path):
+    stack = Stack(tmp_path)
+    stack.token("viewer")
+    with closing(sqlite3.connect(tmp_path / "data/railweb.sqlite3")) as database, database:
+        database.execute(
+            "INSERT INTO django_migrations VALUES (NULL, 'ingest', '99', '2099-01-01')"
+        )
+    with pytest.raises(AssertionError, match="newer release"):
+        stack.token("agent")
 
 
 def test_a_restore_that_is_refused_changes_nothing(tmp_path):

@@ -58,11 +58,10 @@ class SiteModel(models.Model):
 
 
 def model_of(crossing: Crossing) -> Model | None:
-    made = SiteModel.objects.filter(pk=crossing.model_id or 0).values_list("pk", "made").first()
-    return _parsed(*made) if made else None
+    return _parsed(crossing.model.pk, crossing.model.made) if crossing.model else None
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=512)
 def _parsed(pk: int, made: object) -> Model:
     """`made` is in the key because a restored backup may use a number again."""
     stored = SiteModel.objects.get(pk=pk)

@@ -11,6 +11,7 @@ from datetime import datetime
 import msgspec
 from websockets.asyncio.client import connect
 
+from railweb.agent.delivery import WINDOW_BYTES
 from railweb.protocol.codec import WINDOW, frame_fields
 from tests.support import fleet
 from tests.support.scaled import new_stack
@@ -56,13 +57,14 @@ class Agent:
         async with open_socket(port, "agent", token) as socket:
             await socket.send(msgspec.msgpack.encode({"type": "hello", "stream": f"{id(self)}"}))
             await socket.recv()
-            hearing = asyncio.create_task(self._hear(socket))
+            hearing, window = asyncio.create_task(self._hear(socket)), WINDOW
             for n in itertools.count():
                 await asyncio.sleep(self.sensor.due_s(n) - time.time())
-                await self._until_acked(n + 1 - WINDOW, hearing)
+                await self._until_acked(n + 1 - window, hearing)
                 if time.time() >= end_s:
                     break
-                await socket.send(self.message(n))
+                await socket.send(body := self.message(n))
+                window = min(WINDOW, WINDOW_BYTES // len(body) + 1)  # as the real agent keeps it
                 self.sent += 1
             await self._until_acked(self.sent, hearing)
             hearing.cancel()
