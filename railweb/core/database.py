@@ -62,7 +62,7 @@ def exclusive(name: str) -> Iterator[None]:
 def upsert(rows: Sequence[Model], unique: list[str], fields: list[str]) -> None:
     """Insert the rows, or set these fields, if any, on those that are there.
 
-    Every frame comes this way, and `bulk_create` takes several times as long. No ids are given back.
+    Every frame comes this way, and `bulk_create` is several times slower. No ids are given back.
     """
     if not rows:
         return

@@ -40,7 +40,9 @@ def test_a_backup_of_postgresql_restores_into_another(make_stack, tmp_path):
     with make_stack() as old, Postgres() as database:
         old.send(*(alarm("EC-1", sign, ago(5)) for sign in ("encoder", "ec_link")))
         (incident,) = eventually(lambda: old.items("incidents"))
-        old.request(f"incidents/{incident['id']}/repairs", "maintainer", {"part": "CP8"})
+        old.request(
+            f"incidents/{incident['id']}/repairs", "maintainer", {"part": "CP8", "outcome": "fixed"}
+        )
         old.run("backup", tmp_path / "backup.zip")
         new = Stack(tmp_path)
         new.env["DATABASE_URL"] = database.url

@@ -45,7 +45,9 @@ def make(folder):
         (incident,) = eventually(
             lambda: [i for i in stack.items("incidents") if "EC-1" in i["devices"]]
         )
-        stack.request(f"incidents/{incident['id']}/repairs", "maintainer", {"part": "CP8"})
+        stack.request(
+            f"incidents/{incident['id']}/repairs", "maintainer", {"part": "CP8", "outcome": "fixed"}
+        )
         eventually(stack.is_idle)
         said = {"token": stack.token("viewer"), "repairs": stack.items("repairs")}
         for worker in stack.processes("--queues="):
