@@ -14,6 +14,7 @@ from railweb.formats.tables import Layout, Row, Table
 LAYOUT = Layout(
     columns={
         "time": ["timestamp", "datetime", "日時", "時刻"],
+        "date": ["日付", "年月日"],
         "device": ["device_id", "equipment", "装置", "装置名", "機器", "機器名", "設備"],
         "sign": ["alarm", "message", "code", "alarm_id", "表示", "故障表示", "内容", "メッセージ"],
         "state": ["status", "event", "状態", "発生回復"],
@@ -31,6 +32,8 @@ LAYOUT = Layout(
         "place": ["location", "station", "場所", "箇所", "駅"],
     },
     required=[["time", "device", "sign", "state"], ["device", "sign", "start", "end"]],
+    times=["time", "date", "start", "end"],
+    elapsed=True,
 )
 STATES = {
     **dict.fromkeys(["raised", "raise", "on", "active", "set", "alarm", "true", "1", "発生"], True),

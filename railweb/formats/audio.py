@@ -17,6 +17,7 @@ from detectors.errors import InputError
 from railweb.formats.files import open_bytes
 from railweb.protocol.crossings import MAX_RATE_HZ, MIN_RATE_HZ
 
+MAX_CHANNELS = 32
 _HEADER_BYTES = 4096
 
 
@@ -44,6 +45,8 @@ def open_sound(file: Path, block_s: float = 8.0) -> Iterator[Sound]:
                     f"{file}: its sample rate of {sound.samplerate} Hz is outside "
                     f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
                 )
+            if sound.channels > MAX_CHANNELS:
+                raise InputError(f"{file}: has {sound.channels} channels, over {MAX_CHANNELS}")
             yield Sound(sound.samplerate, sound.channels, _blocks(file, sound, block_s))
     except soundfile.LibsndfileError as error:
         raise InputError(f"{file}: cannot be read as sound: {error.error_string}") from None

@@ -4,140 +4,174 @@ import calendar
 import math
 import re
 import unicodedata
-from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, timezone
-from typing import Literal
 
+from railweb.formats import habits
+from railweb.formats.dialect import DateOrder as DateOrder
 from railweb.formats.dialect import Dialect
-
-DateOrder = Literal["dmy", "mdy"]
+from railweb.formats.habits import TimeHabits
 
 _MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 _DATE_TIME = re.compile(
     r"(?:[a-z]{3,9},? (?=\d|[a-z]{3}))??"  # a weekday
     r"(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. 年]) ?(?P<b>\d{1,2}|[a-z]{3,9})"
-    r"[-/., 月]+(?P<c>\d{1,4})日?"
-    r"(?:[t ,_]*(?P<hour>\d{1,2})[:.時](?P<minute>\d{1,2})分?"
+    r"[-/., 月]+(?P<c>\d{1,4})日?(?: ?\(\w{1,3}\))?"
+    r"(?:[t ,_]*(?P<noon>午[前後])? ?(?P<hour>\d{1,2})[:.時](?P<minute>\d{1,2})分?"
     r"(?:[:.]?(?P<second>\d{1,2}(?:[.,]\d+)?)秒?)? ?(?P<half>[ap]m)?)?"
-    r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_h>\d\d?):?(?P<zone_min>\d\d)?)?"
+    r" ?(?P<named>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<zone_h>\d\d?):?(?P<zone_min>\d\d)?)?"
 )
-_GROUPED = r"[-+]?[1-9]\d{0,2}(%s\d{3})+"
+# Only names that mean one thing everywhere, as BST, CST and IST do not.
+_ZONES_H = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*([.,]\d*)?")
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+# By the last word of a column's name.
+_UNITS = {
+    "s": ("s", "sec", "seconds"),
+    "mps": ("m/s", "mps"),
+    **dict.fromkeys(["m", "x", "y", "z"], ("m", "metres", "meters")),
+    **dict.fromkeys(["deg", "lat", "lon"], ("°", "deg", "degrees")),
+}
+_SPREADSHEET_ZERO = datetime.fromisoformat("1899-12-30")
 
 
 def plain(text: str) -> str:
     """Trimmed, with full-width letters and odd spaces made ordinary."""
-    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
+    return text.strip()
 
 
-def parse_number(text: str, decimal_comma: bool = False) -> float:
-    """`decimal_comma` says that the table's separator leaves the comma free to mark decimals."""
+def composed(text: str) -> str:
+    """With accents in one piece, as macOS does not keep them, and ordinary spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
+def shortened(message: str) -> str:
+    """For one that quotes a cell, which may be very long."""
+    return message if len(message) <= 300 else f"{message[:100]}...{message[-150:]}"
+
+
+def is_unit(text: str, column: str) -> bool:
+    return text.strip("[]() ").lower() in _UNITS.get(column.rpartition("_")[2], ())
+
+
+def parse_number(text: str, column: str = "", decimal_mark: str | None = None) -> float:
+    """`decimal_mark` settles 1,234 and 1.234; if it is empty, either is a decimal mark."""
+    if decimal_mark and habits.GROUPED.fullmatch(text) and decimal_mark not in text:
+        return float(re.sub("[.,]", "", text))
     try:
         number = float(text)
     except ValueError:
-        number = _spelled_number(text, decimal_comma)
+        number = _spelled_number(text, column, decimal_mark is not None)
     if not math.isfinite(number):
         raise ValueError(f"{text!r} is not a number")
     return number
 
 
-def _spelled_number(text: str, decimal_comma: bool) -> float:
-    digits = re.sub(r"[ '’]", "", plain(text)).replace("−", "-")
-    if "," in digits and "." in digits:
-        grouping = "," if digits.rfind(".") > digits.rfind(",") else "."
-        digits = digits.replace(grouping, "")
-    elif re.fullmatch(_GROUPED % ",", digits):
-        if digits.count(",") > 1:
-            digits = digits.replace(",", "")
-        elif not decimal_comma:
+def _spelled_number(text: str, column: str, is_settled: bool) -> float:
+    digits = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", plain(text)).replace("−", "-")
+    unit = re.search(r"\D*", digits[::-1])[0][::-1]  # type: ignore[index]
+    if is_unit(unit, column):
+        digits = digits.removesuffix(unit)
+    if habits.GROUPED.fullmatch(digits):
+        if "," in digits and not is_settled:
             raise ValueError(
                 f"{text!r} may hold a decimal or a thousands mark; remove or replace it"
             )
-    elif re.fullmatch(_GROUPED % r"\.", digits) and digits.count(".") > 1:
-        digits = digits.replace(".", "")
+    elif (grouped := _THOUSANDS.fullmatch(digits)) and (grouped[3] or " ")[0] != grouped[1]:
+        digits = digits.replace(grouped[1], "")
     try:
         return float(digits.replace(",", "."))
     except ValueError:
         raise ValueError(f"{text!r} is not a number") from None
 
 
-def date_order_of(text: str) -> DateOrder | None:
-    """The order that a date such as 25/01/2026 proves, if it proves one."""
-    if match := re.match(r"\s*(\d{1,2})[-/](\d{1,2})[-/]\d{2}", text):
-        first, second = int(match[1]), int(match[2])
-        if (first > 12) != (second > 12):
-            return "dmy" if first > 12 else "mdy"
-    return None
-
-
-def parse_time(
-    text: str, dialect: Dialect, file_order: Callable[[], DateOrder | None] = lambda: None
-) -> datetime:
-    """An aware time. `file_order` is asked only when day and month could be either way round."""
-    if text[4:5] == "-":
+def parse_time(text: str, dialect: Dialect, usual: TimeHabits | None = None) -> datetime:
+    """An aware time. `usual` is asked only what the text leaves open."""
+    # Python would take the 30 of 08.30 for a part of a second.
+    if text[4:5] == "-" and text[13:14] != ".":
         try:
             return localise(datetime.fromisoformat(text), dialect)
         except ValueError:
             pass  # the slower way below names the cause
-    if re.fullmatch(r"\d+([.,]\d+)?", text):
-        return _counted_time(text.replace(",", "."), dialect)
-    return localise(parse_clock_time(text, dialect, file_order), dialect)
+    usual = usual or TimeHabits(lambda: [text], elapsed=True)
+    return localise(parse_clock_time(text, dialect, usual), dialect)
 
 
-def parse_clock_time(
-    text: str, dialect: Dialect, file_order: Callable[[], DateOrder | None]
-) -> datetime:
+def parse_clock_time(text: str, dialect: Dialect, usual: TimeHabits) -> datetime:
     """The time as it is written: naive unless it has an offset."""
-    if re.match(r"\d{8}(T|$)", text):
+    if re.fullmatch(r"\d+([.,]\d+)?", text):
+        return _counted_time(text.replace(",", "."), dialect, usual)
+    if re.match(r"\d{8}[T ]", text):
         return datetime.fromisoformat(text)
-    match = _DATE_TIME.fullmatch(" ".join(plain(text).lower().split()))
+    match = len(text) < 100 and _DATE_TIME.fullmatch(" ".join(plain(text).lower().split()))
     if not match:
         raise ValueError(f"{text!r} is not a date and time such as 2026-01-05T08:00:00+09:00")
-    year, month, day = _year_month_day(match, text, dialect, file_order)
+    year, month, day = _year_month_day(match, text, dialect, usual)
     hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
     second = float((match["second"] or "0").replace(",", "."))
-    if match["half"]:
-        hour = hour % 12 + (12 if match["half"] == "pm" else 0)
+    if half := match["half"] or match["noon"]:
+        hour = hour % 12 + (12 if half in ("pm", "午後") else 0)
     try:
         if minute > 59 or second >= 61 or (hour, minute, second) > (24, 0, 0):
             raise ValueError("no such time of day")
-        zone = UTC if match["utc"] else None
-        if match["sign"]:
-            offset = timedelta(hours=int(match["zone_h"]), minutes=int(match["zone_min"] or 0))
-            zone = timezone(-offset if match["sign"] == "-" else offset)
-        midnight = datetime(year, month, day, tzinfo=zone)
+        midnight = datetime(year, month, day, tzinfo=_zone(match))
         return midnight + timedelta(hours=hour, minutes=minute, seconds=second)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"{text!r} is not a real time: {error}") from None
 
 
+def _zone(match: re.Match[str]) -> timezone | None:
+    if match["sign"]:
+        offset = timedelta(hours=int(match["zone_h"]), minutes=int(match["zone_min"] or 0))
+        return timezone(-offset if match["sign"] == "-" else offset)
+    if match["named"] and match["named"] not in _ZONES_H:
+        raise ValueError(f"remove {match['named'].upper()}, and name the zone with --zone")
+    return timezone(timedelta(hours=_ZONES_H[match["named"]])) if match["named"] else None
+
+
 def _year_month_day(
-    match: re.Match[str], text: str, dialect: Dialect, file_order: Callable[[], DateOrder | None]
+    match: re.Match[str], text: str, dialect: Dialect, usual: TimeHabits
 ) -> tuple[int, int, int]:
     a, b, c = (int(p) if p.isdigit() else _MONTHS.get(p[:3], 0) for p in match.group("a", "b", "c"))
-    if a > 31:
-        return (a if a > 99 else 1900 + a), b, c
-    year = c if c > 99 else c + (2000 if c < 70 else 1900)
     order: DateOrder | None
-    if match["a"].isalpha():
+    if a > 31 or match["mark"] == "年":
+        order = "ymd"
+    elif match["a"].isalpha():
         order = "mdy"
-    elif match["b"].isalpha() or a == b or (match["mark"] == "." and not dialect.date_order):
+    elif match["b"].isalpha() or (a == b and c > 31):
         order = "dmy"
     else:
-        order = dialect.date_order or file_order()
+        order = dialect.date_order or usual.date_order or ("dmy" if match["mark"] == "." else None)
     if order is None:
-        raise ValueError(f"{text!r} may be day first or month first; use --date-order dmy or mdy")
-    return (year, b, a) if order == "dmy" else (year, a, b)
+        orders = "dmy or mdy" if c > 31 else "dmy, mdy or ymd"
+        raise ValueError(f"{text!r} does not show which is the day; use --date-order {orders}")
+    return habits.year_month_day(order, a, b, c)
 
 
-def _counted_time(digits: str, dialect: Dialect) -> datetime:
-    if re.fullmatch(r"(19|20)\d{12}", digits):
-        return localise(datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}"), dialect)
-    count = float(digits)
-    if 20_000 < count < 80_000 and not count.is_integer():
-        raise ValueError(f"{digits} looks like a spreadsheet's day number; format it as a date")
-    if count > 1e14:
-        raise ValueError(f"{digits} is too large for Unix seconds or milliseconds")
-    return datetime.fromtimestamp(count / 1000 if count > 1e11 else count, UTC)
+def _counted_time(digits: str, dialect: Dialect, usual: TimeHabits) -> datetime:
+    if re.fullmatch(r"(19|20)\d{10}(\d\d(\.\d+)?)?", digits):
+        return datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}")
+    count, (first_day, last_day) = float(digits), habits.SPREADSHEET_DAYS
+    if habits.COMPACT_DATE.fullmatch(digits):
+        if not usual.elapsed or (dialect.time_numbers or usual.numbers) == "yyyymmdd":
+            return datetime.fromisoformat(digits[:8])
+    elif first_day < count < last_day:
+        counts = dialect.time_numbers or (usual.numbers if usual.elapsed else "days")
+        if counts is None:
+            raise ValueError(
+                f"{digits} may be seconds or a spreadsheet's day number; "
+                "use --time-numbers seconds or days"
+            )
+        if counts == "days":
+            # With fewer than nine places, a day's fraction cannot hold milliseconds.
+            places = 3 if len(digits.partition(".")[2]) >= 9 else 0
+            return _SPREADSHEET_ZERO + timedelta(seconds=round(count * 86_400, places))
+    if count > 1e19 or (count < 1e8 and not usual.elapsed and dialect.time_numbers != "seconds"):
+        raise ValueError(f"{digits} is not a date, a spreadsheet's day number or Unix time")
+    while count > 1e11:  # milliseconds, microseconds or nanoseconds
+        count /= 1000
+    return datetime.fromtimestamp(count, UTC)
 
 
 def localise(time: datetime, dialect: Dialect) -> datetime:

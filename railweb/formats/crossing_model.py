@@ -12,7 +12,7 @@ from detectors.crossing.paper import BINS, PaperModel
 from detectors.crossing.texture import FEATURES
 from detectors.crossing.texture_model import TextureModel
 from detectors.errors import InputError
-from railweb.formats.files import open_bytes
+from railweb.formats.files import read_whole
 
 VERSION = 1
 MAX_BYTES = 32 * 2**20
@@ -24,11 +24,7 @@ def model_bytes(model: Model) -> bytes:
 
 
 def read_model(file: Path) -> Model:
-    with open_bytes(file) as stream:
-        data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{file}: larger than any model, at over {MAX_BYTES // 2**20} MiB")
-    return parse_model(data, str(file))
+    return parse_model(read_whole(file, MAX_BYTES), str(file))
 
 
 def parse_model(data: bytes, name: str) -> Model:

@@ -1,7 +1,10 @@
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
-from typing import Literal
+from typing import Literal, Self
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+TimeNumbers = Literal["seconds", "days", "yyyymmdd"]
 
 
 @dataclass(frozen=True)
@@ -11,5 +14,10 @@ class Dialect:
     zone: tzinfo = UTC
     renames: Mapping[str, str] = field(default_factory=dict)  # our column: the file's heading
     encoding: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: DateOrder | None = None
     repeated_hour: Literal["first", "second"] | None = None
+    time_numbers: TimeNumbers | None = None
+
+    def among(self, columns: Collection[str]) -> Self:
+        """For one of several tables that share the flags."""
+        return replace(self, renames={c: h for c, h in self.renames.items() if c in columns})

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
@@ -39,7 +39,7 @@ class _Equipment(Struct, forbid_unknown_fields=True):
     name: Name
     signs: Annotated[list[_Sign], Meta(min_length=1, max_length=50)]
     parts: Annotated[list[_Part], Meta(min_length=1, max_length=100)]
-    version: Literal[1] = 1
+    version: Annotated[int, Meta(ge=1, le=1)] = 1
     devices: Text = ""
     strong_chance: Chance = Equipment.strong_chance
     weak_chance: Chance = Equipment.weak_chance

@@ -8,29 +8,42 @@ import msgspec
 from detectors.errors import InputError
 from detectors.gnss import timescale
 from railweb.formats.dialect import Dialect
+from railweb.formats.documents import cause_of
 from railweb.formats.files import File
 from railweb.formats.gnss import gpx, rinex, stream
 from railweb.formats.tables import Layout, Row, Table
 from railweb.protocol.positions import Fix, Gnss, Odometer
 
+PLACE = {
+    "lat_deg": ["lat", "latitude", "latitude_deg", "緯度"],
+    "lon_deg": ["lon", "lng", "long", "longitude", "longitude_deg", "経度"],
+}
 _TIME = {
     "time": ["timestamp", "datetime", "utc"],
+    "date": [],
     "gps_week": ["week"],
     "gps_tow_s": ["tow", "gps_tow"],
 }
 _TIMES = (["time"], ["gps_week", "gps_tow_s"])
+_SPEED = {"speed_mps": ["speed_m_s"]}
 FIXES = Layout(
     columns={
         **_TIME,
-        "lat_deg": ["lat", "latitude"],
-        "lon_deg": ["lon", "lng", "long", "longitude"],
-        "speed_mps": [],
+        **PLACE,
+        **_SPEED,
         "accuracy_m": [],
         "trip_id": [],
     },
     required=[[*time, "lat_deg", "lon_deg"] for time in _TIMES],
+    decimals=[*PLACE, "speed_mps", "accuracy_m", "gps_tow_s"],
+    elapsed=True,
 )
-ODOMETRY = Layout({**_TIME, "speed_mps": []}, [[*time, "speed_mps"] for time in _TIMES])
+ODOMETRY = Layout(
+    columns=_TIME | _SPEED,
+    required=[[*time, "speed_mps"] for time in _TIMES],
+    decimals=["speed_mps", "gps_tow_s"],
+    elapsed=True,
+)
 
 
 def read_fixes(
@@ -61,12 +74,14 @@ def read_fixes(
 
 def read_odometry(file: File, dialect: Dialect) -> list[tuple[datetime, Odometer]]:
     readings = []
-    for row in Table(file, ODOMETRY, dialect):
+    for row in Table(file, ODOMETRY, dialect.among(ODOMETRY.columns)):
         if (speed_mps := row.optional_real("speed_mps")) is not None:
             try:
                 readings.append((_time(row), msgspec.convert({"speed_mps": speed_mps}, Odometer)))
             except msgspec.ValidationError as error:
-                raise row.error(str(error)) from None
+                raise row.error(cause_of(error)) from None
+    if not readings:
+        raise InputError(f"{file}: holds no speed")
     return sorted(readings, key=lambda reading: reading[0])
 
 
@@ -81,11 +96,11 @@ def _table_fixes(file: File, dialect: Dialect) -> Iterator[tuple[datetime, Fix |
                 time = _time(row)
                 yield time, Gnss.at(timescale.from_unix(time.timestamp()))
             continue
-        fields |= {name: row.real(name) for name in ("lat_deg", "lon_deg")}
+        fields["lat_deg"], fields["lon_deg"] = row.place("lat_deg", "lon_deg")
         try:
             fix = msgspec.convert({**fields, "trip_id": row.optional_text("trip_id") or None}, Fix)
         except msgspec.ValidationError as error:
-            raise row.error(str(error)) from None
+            raise row.error(cause_of(error)) from None
         yield _time(row), fix
 
 

@@ -9,8 +9,14 @@ from railweb.formats.dialect import Dialect
 from railweb.formats.tables import Layout, Row, Table
 
 LAYOUT = Layout(
-    {"file": ["filename", "path"], "label": ["class", "category"], "start_s": [], "end_s": []},
+    {
+        "file": ["filename", "path"],
+        "label": ["class", "category"],
+        "start_s": ["start"],
+        "end_s": ["end"],
+    },
     [["file", "label"]],
+    decimals=["start_s", "end_s"],
 )
 TRAINS = ("train", "tram")
 
@@ -31,7 +37,7 @@ def _sound_file(row: Row, folder: Path) -> Path:
         try:
             if (folder / spelling).is_file():
                 return folder / spelling
-        except OSError:
+        except (OSError, ValueError):
             break
     raise row.error(f"there is no file {folder / name}")
 

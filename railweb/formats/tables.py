@@ -1,28 +1,29 @@
 """The one reader of tables: CSV in any usual dialect, and workbooks. It streams."""
 
+import contextlib
 import csv
 import functools
-import io
 import itertools
+import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import TypeVar
 
 from detectors.errors import InputError
-from railweb.formats import cells
-from railweb.formats.dialect import Dialect
-from railweb.formats.files import File, open_bytes, open_text
-from railweb.protocol.base import MAX_NAME_LENGTH
+from railweb.formats import cells, habits, workbooks
+from railweb.formats.dialect import DateOrder, Dialect
+from railweb.formats.files import File, detect_encoding, open_text
+from railweb.formats.rows import Row as Row
 
-T = TypeVar("T")
+log = logging.getLogger(__name__)
 
 SEPARATORS = ",;\t|"
 MAX_TITLE_ROWS = 50
+MAX_COLUMNS = 2000
 MAX_LINE_CHARS = 2**20
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none"})
+
+Rows = Iterator[tuple[int, Sequence[str]]]
 
 
 @dataclass(frozen=True)
@@ -31,83 +32,14 @@ class Layout:
 
     columns: Mapping[str, Sequence[str]]
     required: Sequence[Sequence[str]]  # a header must hold all the columns of one of these
-
-
-class Row:
-    """One row. The `optional_` readers give None for a cell or a column that is not there."""
-
-    __slots__ = ("_cells", "_table", "number")
-
-    def __init__(self, table: "Table", number: int, row: Sequence[str]) -> None:
-        self._table, self.number, self._cells = table, number, row
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self._table.file}, row {self.number}: {cause}")
-
-    def has(self, column: str) -> bool:
-        return column in self._table.places
-
-    def raw(self, column: str) -> str:
-        """The cell as it was typed, only trimmed: for file names and free text."""
-        place = self._table.places.get(column)
-        return "" if place is None or place >= len(self._cells) else self._cells[place].strip()
-
-    def optional_text(self, column: str) -> str:
-        # The hottest call of every reader, so it does not go through `raw`.
-        place = self._table.places.get(column)
-        if place is None or place >= len(self._cells):
-            return ""
-        cell = self._cells[place]
-        return cell.strip() if cell.isascii() else cells.plain(cell)
-
-    def text(self, column: str) -> str:
-        return self.optional_text(column) or self._present(column, None)
-
-    def name(self, column: str) -> str:
-        """Text that is fit to be an id."""
-        text = self.text(column)
-        if len(text) > MAX_NAME_LENGTH or not text.isprintable():
-            raise self.error(f"{column} is not up to {MAX_NAME_LENGTH} printable characters")
-        return text
-
-    def optional_real(self, column: str) -> float | None:
-        return self._parsed(column, self._table.parse_number)
-
-    def real(self, column: str) -> float:
-        return self._present(column, self.optional_real(column))
-
-    def integer(self, column: str) -> int:
-        number = self.real(column)
-        if not number.is_integer():
-            raise self.error(f"{column}: {number} is not a whole number")
-        return int(number)
-
-    def optional_time(self, column: str) -> datetime | None:
-        return self._parsed(column, self._table.parse_time)
-
-    def time(self, column: str) -> datetime:
-        return self._present(column, self.optional_time(column))
-
-    def date(self, column: str) -> date:
-        return self._present(column, self._parsed(column, self._table.parse_date))
-
-    def _parsed(self, column: str, parse: Callable[[str], T]) -> T | None:
-        text = self.raw(column)
-        if len(text) < 5 and text.lower() in _BLANKS:
-            return None
-        try:
-            return parse(text)
-        except ValueError as error:
-            raise self.error(f"{column}: {error}") from None
-
-    def _present(self, column: str, value: T | None) -> T:
-        if value is None:
-            raise self.error(f"{column} is empty")
-        return value
+    # The columns that show how the table spells its times and its decimals.
+    times: Sequence[str] = ("time", "date")
+    decimals: Sequence[str] = ()
+    elapsed: bool = False  # whether times may be seconds from the start of the log
 
 
 class Table:
-    """Iterate for the rows. Titles, empty rows and repeated headers are skipped."""
+    """Iterate for the rows. Titles, units, empty rows and repeated headers are skipped."""
 
     def __init__(self, file: File, layout: Layout, dialect: Dialect | None = None) -> None:
         self.file, self.layout, self.dialect = file, layout, dialect or Dialect()
@@ -117,47 +49,61 @@ class Table:
         self.places: dict[str, int] = {}
         self.header: Sequence[str] = ()
         self.separator = ""
+        self._habits = habits.TimeHabits(lambda: self._cells_of(layout.times), layout.elapsed)
+        self._decimal_marks: dict[str, str | None] = {}
 
     def __iter__(self) -> Iterator[Row]:
-        for number, row in self._body():
-            yield Row(self, number, row)
-
-    def parse_number(self, text: str) -> float:
-        return cells.parse_number(text, decimal_comma=self.separator not in ("", ","))
-
-    def parse_time(self, text: str) -> datetime:
-        return cells.parse_time(text, self.dialect, lambda: self.date_order)
-
-    def parse_date(self, text: str) -> date:
-        return cells.parse_clock_time(text, self.dialect, lambda: self.date_order).date()
+        rows = (Row(self, number, row) for number, row in self._body())
+        return itertools.dropwhile(self._is_units, rows)
 
     @functools.cached_property
-    def date_order(self) -> cells.DateOrder | None:
-        orders = (cells.date_order_of(cell) for _, row in self._body() for cell in row)
-        return next(filter(None, orders), None)
+    def encoding(self) -> str:
+        return self.dialect.encoding or detect_encoding(self.file)
 
-    def _body(self) -> Iterator[tuple[int, Sequence[str]]]:
-        with open_bytes(self.file) as stream:
-            mark = stream.read(4)
-            workbook = mark + stream.read() if mark in _WORKBOOK_MARKS else None
-        for number, row in self._sheet_rows(workbook) if workbook else self._text_rows():
+    @property
+    def date_order(self) -> DateOrder | None:
+        return self._habits.date_order
+
+    def heading(self, column: str) -> str:
+        return self.header[self.places[column]].strip()
+
+    def parse_number(self, text: str, column: str) -> float:
+        is_open = text[-4:-3] in (".", ",") and habits.GROUPED.fullmatch(text)
+        return cells.parse_number(text, column, self.decimal_mark(column) if is_open else None)
+
+    def parse_time(self, text: str, column: str) -> datetime:
+        return cells.parse_time(text, self.dialect, self._habits)
+
+    def parse_date(self, text: str, column: str) -> date:
+        return cells.parse_clock_time(text, self.dialect, self._habits).date()
+
+    def decimal_mark(self, column: str) -> str | None:
+        """Failing any sign of one, a comma is a decimal mark if it is not the separator."""
+        if column not in self._decimal_marks:
+            self._decimal_marks[column] = (
+                habits.decimal_mark(self._cells_of([column]))
+                or habits.decimal_mark(self._cells_of(self.layout.decimals))
+                or ("" if self.separator not in ("", ",") else None)
+            )
+        return self._decimal_marks[column]
+
+    def _cells_of(self, columns: Sequence[str]) -> Iterator[str]:
+        return (row.optional_text(column) for row in self for column in columns)
+
+    def _is_units(self, row: Row) -> bool:
+        found = {c: text for c in self.places if (text := row.optional_text(c))}
+        return bool(found) and all(cells.is_unit(text, column) for column, text in found.items())
+
+    def _body(self) -> Rows:
+        for number, row in self._sheet_rows() if self._sheet else self._text_rows():
             if row != self.header and "".join(row).strip():
                 yield number, row
 
-    def _text_rows(self) -> Iterator[tuple[int, Sequence[str]]]:
-        with open_text(self.file, self.dialect.encoding) as stream:
+    def _text_rows(self) -> Rows:
+        with open_text(self.file, self.encoding) as stream:
             lines = self._lines(iter(lambda: stream.readline(MAX_LINE_CHARS), ""))
             top = list(itertools.islice(lines, MAX_TITLE_ROWS))
-            candidates = [
-                (
-                    number,
-                    separator,
-                    next(csv.reader([line], delimiter=separator, skipinitialspace=True), []),
-                )
-                for number, line in enumerate(top, 1)
-                for separator in sorted(SEPARATORS, key=line.count, reverse=True)
-                if len(line) < csv.field_size_limit()
-            ]
+            candidates = list(_records(top))
             above, self.separator, _ = candidates[self._find_header([c[2] for c in candidates])]
             body = itertools.chain(top[above:], lines)
             reader = csv.reader(body, delimiter=self.separator, skipinitialspace=True, strict=True)
@@ -175,34 +121,40 @@ class Table:
                 raise InputError(
                     f"{self.file}, row {number}: over {MAX_LINE_CHARS} characters long"
                 )
-            # A byte-order mark where files were joined; padding left by a crash or by DOS.
-            yield line.strip("\ufeff\x00\x1a")
+            # A byte-order mark where files were joined; padding left by DOS, a crash or an export.
+            yield line.strip("\ufeff\x1a").replace("\0", "")
 
-    def _sheet_rows(self, content: bytes) -> Iterator[tuple[int, Sequence[str]]]:
-        from python_calamine import CalamineError, CalamineWorkbook
+    @functools.cached_property
+    def _sheet(self) -> tuple[workbooks.Sheet, int] | None:
+        """The first sheet that has the header, and how many rows come before its body."""
+        if not workbooks.is_workbook(self.file):
+            return None
+        sheets = workbooks.read_sheets(self.file)
+        tops = {
+            (name, number): workbooks.texts(row[:MAX_COLUMNS])
+            for name, sheet in sheets.items()
+            for number, row in enumerate(sheet[:MAX_TITLE_ROWS], 1)
+        }
+        name, above = list(tops)[self._find_header(list(tops.values()))]
+        if alike := [n for (n, _), row in tops.items() if n != name and row == self.header]:
+            log.warning("%s: only the sheet %r is read, and not %r", self.file, name, alike[0])
+        return sheets[name], above
 
-        try:
-            workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-            sheets = [
-                workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-                for name in workbook.sheet_names
-            ]
-        except CalamineError as error:
-            raise InputError(f"{self.file}: not a workbook that can be read: {error}") from None
-        tops = [(sheet, n) for sheet in sheets for n in range(min(len(sheet), MAX_TITLE_ROWS))]
-        sheet, header = tops[self._find_header([list(map(_cell_text, s[n])) for s, n in tops])]
-        for number, row in enumerate(sheet[header + 1 :], header + 2):
-            yield number, list(map(_cell_text, row))
+    def _sheet_rows(self) -> Rows:
+        assert self._sheet
+        sheet, above = self._sheet
+        return enumerate(map(workbooks.texts, sheet[above:]), above + 1)
 
     def _find_header(self, rows: Sequence[Sequence[str]]) -> int:
-        found = [self._places(row) for row in rows]
-        for index, places in enumerate(found):
+        for index, row in enumerate(rows):
+            places = self._places(row)
             if any(places.keys() >= set(columns) for columns in self.layout.required):
-                self.places, self.header = places, rows[index]
+                self._check_headings(row, places)
+                self.places, self.header = places, row
                 return index
         if not any("".join(row).strip() for row in rows):
-            raise InputError(f"{self.file}: the file is empty")
-        places, row = max(zip(found, rows, strict=True), key=lambda c: (len(c[0]), len(c[1])))
+            raise InputError(f"{self.file}: the file is empty, or has over {MAX_COLUMNS} columns")
+        places, row = max(((self._places(r), r) for r in rows), key=lambda c: tuple(map(len, c)))
         missing = min(
             ([c for c in need if c not in places] for need in self.layout.required), key=len
         )
@@ -211,23 +163,43 @@ class Table:
             f"name it with --column {missing[0]}=HEADING"
         )
 
+    def _check_headings(self, row: Sequence[str], places: dict[str, int]) -> None:
+        headings = list(map(_heading, row))
+        for place in places.values():
+            if headings.count(headings[place]) > 1:
+                raise InputError(f"{self.file}: two columns are headed {row[place]!r}; rename one")
+        if not self.places:  # said once, though the table may be read again
+            for column in self.dialect.renames.keys() - places.keys():
+                log.warning("%s: no column is headed %r", self.file, self.dialect.renames[column])
+
     def _places(self, row: Sequence[str]) -> dict[str, int]:
         headings = [_heading(cell) for cell in row]
-        renames = self.dialect.renames
-        claimed = {_heading(name) for name in renames.values()}
+        renames = {column: _heading(name) for column, name in self.dialect.renames.items()}
         places = {}
         for column, aliases in self.layout.columns.items():
-            names = [n for n in map(_heading, [column, *aliases]) if n not in claimed]
-            for name in [_heading(renames[column])] if column in renames else names:
-                if name in headings:
-                    places[column] = headings.index(name)
-                    break
+            usual = [n for n in map(_heading, [column, *aliases]) if n not in renames.values()]
+            # The usual names still count, as a command's other table may be the one renamed.
+            if name := next((n for n in (renames.get(column), *usual) if n in headings), None):
+                places[column] = headings.index(name)
         return places
 
 
+def _records(top: Sequence[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """Each way to read a header from each line: the lines used up, the separator and the cells."""
+    for start, line in enumerate(top):
+        for separator in sorted(SEPARATORS, key=line.count, reverse=True):
+            if line.count(separator) >= MAX_COLUMNS:
+                break
+            # A heading may be wrapped inside its quotes, or have a stray one.
+            for lines, strict in ((top[start : start + 10], True), ([line], False)):
+                reader = csv.reader(
+                    lines, delimiter=separator, skipinitialspace=True, strict=strict
+                )
+                with contextlib.suppress(csv.Error):
+                    row = next(reader)[:MAX_COLUMNS]
+                    yield start + reader.line_num, separator, row
+                    break
+
+
 def _heading(text: str) -> str:
-    return re.sub(r"[\W_]", "", cells.plain(text).casefold())
-
-
-def _cell_text(cell: object) -> str:
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return re.sub(r"[\W_]", "", cells.plain(text[:200]).casefold())

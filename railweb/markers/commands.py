@@ -18,7 +18,7 @@ from railweb.formats.clouds.recording import Recording
 from railweb.formats.dialect import Dialect
 from railweb.markers.sheet import sheet_text
 from railweb.terminal.lidar import SPEED_KMH, mounting_options
-from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, POSITIVE, dialect_options
+from railweb.terminal.options import INPUT_FILE, PICTURE_FILE, POSITIVE, dialect_options
 from railweb.terminal.output import print_json, say
 
 MAX_DRAWN_RETURNS = 50_000
@@ -45,12 +45,6 @@ def grid_options(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(grid=chosen, **options)
 
     return with_grid
-
-
-def _drawing(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".jpg", ".pdf", ".svg"):
-        raise click.BadParameter("its name must end in .png, .jpg, .pdf or .svg")
-    return path
 
 
 @click.group()
@@ -80,7 +74,7 @@ def codebook(grid: Grid) -> None:
 
 @markers.command()
 @click.argument("pattern", type=int)
-@click.option("--out", type=OUTPUT_FILE, callback=_drawing, help="Draw it on an A4 page instead.")
+@click.option("--out", type=PICTURE_FILE, help="Draw it on an A4 page instead.")
 @grid_options
 def sheet(pattern: int, out: Path | None, grid: Grid) -> None:
     """Print the installation sheet of a pattern.
@@ -111,7 +105,7 @@ def sheet(pattern: int, out: Path | None, grid: Grid) -> None:
     show_default=True,
     help="`paper` is the published method, which detects no errors.",
 )
-@click.option("--picture", type=OUTPUT_FILE, callback=_drawing, help="Draw what was seen.")
+@click.option("--picture", type=PICTURE_FILE, help="Draw what was seen.")
 @mounting_options
 @grid_options
 @dialect_options

@@ -26,7 +26,7 @@ class MarkerEntry(Struct, forbid_unknown_fields=True):
     id: Name
     pattern: Annotated[int, Meta(ge=1, le=MAX_PATTERNS)]
     track_id: Name
-    chainage_m: Annotated[float, Meta(ge=0)]
+    chainage_m: Annotated[float, Meta(ge=0, le=1e8)]
     up_is_rising: bool = True
 
 
@@ -41,8 +41,6 @@ def load_markers(entries: list[MarkerEntry], folder: Path) -> None:
     """All are saved before any is checked, so that two markers can swap patterns."""
     markers: dict[str, Marker] = {}
     for entry in entries:
-        if entry.id in markers:
-            raise InputError(f"marker {entry.id}: it is listed twice")
         markers[entry.id], _ = Marker.objects.update_or_create(id=entry.id, defaults=asdict(entry))
     for marker in markers.values():
         _check(marker, f"marker {marker}")

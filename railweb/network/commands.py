@@ -5,7 +5,7 @@ import click
 
 from railweb.formats.dialect import Dialect
 from railweb.formats.timetable import Timetable
-from railweb.terminal.options import INPUT_FILE, dialect_options
+from railweb.terminal.options import INPUT_FILE, dialect_options, lat_first_option
 from railweb.terminal.output import say
 from railweb.terminal.server import open_data_folder
 
@@ -13,7 +13,8 @@ from railweb.terminal.server import open_data_folder
 @click.command()
 @click.argument("geojson", type=INPUT_FILE)
 @click.option("--replace", is_flag=True, help="Also remove the tracks that this file lacks.")
-def track(geojson: Path, replace: bool) -> None:
+@lat_first_option
+def track(geojson: Path, replace: bool, lat_first: bool) -> None:
     """Load a track network from GeoJSON.
 
     \b
@@ -22,7 +23,7 @@ def track(geojson: Path, replace: bool) -> None:
     """
     from railweb.formats.network import read_network
 
-    network = read_network(geojson)
+    network = read_network(geojson, lat_first)
     open_data_folder()
     from railweb.network.store import save_network
 

@@ -1,23 +1,38 @@
 import sys
+from collections.abc import Sequence
 from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from detectors.errors import InputError
 from railweb.formats.dialect import Dialect
-from railweb.terminal.gnss import SeveralNavs, date_option, nav_option
-from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, PICTURE_FILE, Number, dialect_options
+from railweb.terminal.gnss import date_option, nav_option
+from railweb.terminal.options import (
+    INPUT_FILE,
+    OUTPUT_FILE,
+    PICTURE_FILE,
+    Greedy,
+    Number,
+    dialect_options,
+    lat_first_option,
+)
 
+if TYPE_CHECKING:
+    from detectors.track.network import Network
+
+NEAR_M = 1000
 METHODS = ("none", "remove", "adjust", "track")
 
 
-@click.command(cls=SeveralNavs)
+@click.command(cls=Greedy)
 @click.option("--obs", type=INPUT_FILE, help="Raw observations: RINEX, UBX or RTCM 3.")
 @nav_option
 @click.option("--fixes", type=INPUT_FILE, help="Instead, a log of fixes: NMEA, UBX, GPX or CSV.")
 @click.option("--track", type=INPUT_FILE, help="The network, as GeoJSON.")
+@lat_first_option
 @click.option("--base", type=INPUT_FILE, help="A base station's observations, for DGPS.")
 @click.option(
     "--base-ecef", type=(float, float, float), metavar="X Y Z", help="Its place, in metres."
@@ -46,6 +61,7 @@ def position(
     nav: tuple[Path, ...],
     fixes: Path | None,
     track: Path | None,
+    lat_first: bool,
     base: Path | None,
     base_ecef: tuple[float, float, float] | None,
     odometry: Path | None,
@@ -98,9 +114,16 @@ def position(
     from railweb.positions import writing
     from railweb.positions.analysis import Analysis, read_reference, read_sky
 
-    analysis = Analysis(read_network(track) if track else None, causal=causal, obs=obs, day=day)
+    network = read_network(track, lat_first) if track else None
+    analysis = Analysis(network, causal=causal, obs=obs, day=day)
     if fixes:
         analysis.fixes = [(t.timestamp(), data) for t, data in read_fixes(fixes, dialect, day)]
+        if network and _are_swapped([data for _, data in analysis.fixes], network):
+            raise InputError(
+                f"{fixes}: its fixes lie on {track} only with latitude and longitude swapped; "
+                "use --lat-first if the track is at fault, or else "
+                "--column lat_deg=HEADING --column lon_deg=HEADING"
+            )
     else:
         analysis.sky = read_sky(nav, base, base_ecef, mask_deg, day)
     if odometry:
@@ -126,3 +149,13 @@ def position(
         writing.print_scores(scores)
         if plot:
             writing.draw_scores(plot, scores, truth)
+
+
+def _are_swapped(log: Sequence[object], network: "Network") -> bool:
+    from railweb.protocol.positions import Fix
+
+    fixes = [data for data in log if isinstance(data, Fix)]
+    some = fixes[:: len(fixes) // 200 + 1]
+    return not any(network.passes_near(f.lat_deg, f.lon_deg, NEAR_M) for f in some) and any(
+        abs(f.lon_deg) <= 90 and network.passes_near(f.lon_deg, f.lat_deg, NEAR_M) for f in some
+    )

@@ -1,5 +1,6 @@
 """The site file. Each app loads its own sections, whose types come from its loaders' signatures."""
 
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -25,7 +26,7 @@ SECTIONS: dict[str, Callable[[Any, Path], None]] = {
 def load_site(file: Path) -> list[str]:
     """Load all of it or none, and return the names of its sections."""
     document = read_toml(file)
-    if document.pop("version", 1) != 1:
+    if document.pop("version", 1) not in (1, "1"):
         raise InputError(f"{file}: this release reads version 1 of the site file")
     if unknown := document.keys() - SECTIONS.keys():
         raise InputError(
@@ -36,5 +37,16 @@ def load_site(file: Path) -> list[str]:
     for name, load in SECTIONS.items():
         if name in document:
             kind = next(iter(get_type_hints(load).values()))
-            load(checked(document[name], kind, f"{file}, {name}"), file.parent)
+            section = checked(document[name], kind, f"{file}, {name}")
+            try:
+                _check_ids(section if isinstance(section, list) else [])
+                load(section, file.parent)
+            except InputError as error:
+                raise InputError(f"{file}, {name}: {error}") from None
     return list(document)
+
+
+def _check_ids(entries: list[Any]) -> None:
+    for id, count in Counter(entry.id for entry in entries).most_common(1):
+        if count > 1:
+            raise InputError(f"{id!r} is listed twice")

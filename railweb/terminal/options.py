@@ -45,8 +45,8 @@ class Picture(click.Path):
     """A file to draw in, checked before the work and not after it."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if Path(value).suffix.lower() not in (".png", ".svg", ".pdf"):
-            self.fail(f"{value} must end in .png, .svg or .pdf.", param, ctx)
+        if Path(value).suffix.lower() not in (".png", ".jpg", ".svg", ".pdf"):
+            self.fail(f"{value} must end in .png, .jpg, .svg or .pdf.", param, ctx)
         return super().convert(value, param, ctx)
 
 
@@ -59,6 +59,10 @@ def _renames(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...])
         raise click.BadParameter("write it as NAME=HEADING, such as device=turbine_num")
     return dict(pair.split("=", 1) for pair in pairs)
 
+
+lat_first_option = click.option(
+    "--lat-first", is_flag=True, help="The GeoJSON has latitude before longitude."
+)
 
 _DIALECT_OPTIONS = [
     click.option(
@@ -74,13 +78,18 @@ _DIALECT_OPTIONS = [
     click.option("--encoding", help="The file's encoding, if it is not detected."),
     click.option(
         "--date-order",
-        type=click.Choice(["dmy", "mdy"]),
+        type=click.Choice(["dmy", "mdy", "ymd"]),
         help="How to read 01/02/2026, if no date in the file settles it.",
     ),
     click.option(
         "--repeated-hour",
         type=click.Choice(["first", "second"]),
         help="How to read a time in the hour that is repeated when the clocks go back.",
+    ),
+    click.option(
+        "--time-numbers",
+        type=click.Choice(["seconds", "days", "yyyymmdd"]),
+        help="What a time such as 46027.5 counts; days are a spreadsheet's.",
     ),
 ]
 
@@ -96,6 +105,7 @@ def dialect_options(command: Callable[..., Any]) -> Callable[..., Any]:
             encoding=options.pop("encoding"),
             date_order=options.pop("date_order"),
             repeated_hour=options.pop("repeated_hour"),
+            time_numbers=options.pop("time_numbers"),
         )
         return command(dialect=dialect, **options)
 

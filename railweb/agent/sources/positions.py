@@ -19,8 +19,8 @@ from railweb.agent.running import Source
 from railweb.formats.dialect import Dialect
 from railweb.protocol.base import Data, Frame
 from railweb.protocol.positions import MAX_ORBITS, Ephemeris, Fix, Gnss
-from railweb.terminal.gnss import SeveralNavs, date_option, nav_option
-from railweb.terminal.options import INPUT_FILE, dialect_options
+from railweb.terminal.gnss import date_option, nav_option
+from railweb.terminal.options import INPUT_FILE, Greedy, dialect_options
 
 if TYPE_CHECKING:
     from railweb.formats.gnss.stream import Decoder
@@ -62,7 +62,7 @@ def fixes(
     return [replay.frames(source, _with_odometry(recorded, odometry, dialect).copy)]
 
 
-@click.command(cls=SeveralNavs)
+@click.command(cls=Greedy)
 @click.argument("receiver")
 @click.option("--baud", type=click.IntRange(300), default=115_200, show_default=True)
 @click.option(

@@ -14,7 +14,7 @@ from railweb.formats.dialect import Dialect
 from railweb.formats.files import File, open_text
 from railweb.formats.tables import MAX_LINE_CHARS, Layout, Row, Table
 
-LAYOUT = Layout(columns={**COLUMNS, "timestamp_type": []}, required=[["x", "y", "z"]])
+LAYOUT = Layout({**COLUMNS, "timestamp_type": []}, [["x", "y", "z"]], decimals=list(COLUMNS))
 
 
 def read_table(file: File, dialect: Dialect) -> Iterator[Cloud]:
@@ -32,7 +32,7 @@ def read_table(file: File, dialect: Dialect) -> Iterator[Cloud]:
 def _blocks(table: Table, number: int) -> Iterator[Floats]:
     """Plain numbers are read ten times faster in bulk. From the first other thing, row by row."""
     if table.separator:
-        with open_text(table.file, table.dialect.encoding) as stream:
+        with open_text(table.file, table.encoding) as stream:
             lines = iter(lambda: stream.readline(MAX_LINE_CHARS), "")
             body = itertools.islice(lines, number - 1, None)
             while True:
@@ -49,7 +49,13 @@ def _blocks(table: Table, number: int) -> Iterator[Floats]:
 
 
 def _plain_numbers(lines: list[str], table: Table) -> Floats | None:
-    places = list(table.places.values())
+    places, text = list(table.places.values()), "".join(lines)
+    if text.count(table.separator) != (len(table.header) - 1) * sum(
+        map(bool, map(str.strip, lines))
+    ):
+        return None
+    if table.separator != "," and "," in text and "." not in text:
+        lines = [line.replace(",", ".") for line in lines]
     try:
         with warnings.catch_warnings(action="error"):
             block = np.loadtxt(

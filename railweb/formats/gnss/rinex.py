@@ -1,14 +1,24 @@
 """What RINEX observation and navigation files share: packing, lines and the header."""
 
+import bz2
 import io
+import shutil
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from detectors.errors import InputError
 from detectors.gnss import timescale
-from railweb.formats.files import MAX_DOCUMENT_BYTES, File, detect_encoding, open_bytes
+from railweb.formats.files import (
+    MAX_DOCUMENT_BYTES,
+    File,
+    detect_encoding,
+    open_bytes,
+    open_zip,
+    read_whole,
+)
 
 MAX_LINE_CHARS = 4096
 MAX_HEADER_LINES = 10_000
@@ -56,22 +66,42 @@ def open_rinex(file: File) -> Iterator[Lines]:
         top = stream.read(400)
         stream.seek(0)
         if b"CRINEX" in top or top.startswith((_UNIX_COMPRESS, _ZIP, _BZIP2)):
-            stream = io.BytesIO(_unpacked(file, stream.read(MAX_DOCUMENT_BYTES + 1)))
+            stream = io.BytesIO(_unpacked(file))
         # Comments come in any code page, and only ASCII is needed.
         wide = b"\0" in top[:4] or top.startswith(b"\xef\xbb\xbf")
         encoding = detect_encoding(file) if wide and not isinstance(stream, io.BytesIO) else "ascii"
         yield Lines(file, io.TextIOWrapper(stream, encoding, errors="replace"))
 
 
-def _unpacked(file: File, content: bytes) -> bytes:
-    import hatanaka
+class _Capped(io.BytesIO):
+    def write(self, data: Any) -> int:
+        if self.tell() + len(data) > MAX_DOCUMENT_BYTES:
+            raise ValueError(f"it is over the limit of {MAX_DOCUMENT_BYTES // 2**20} MiB")
+        return super().write(data)
 
-    if len(content) > MAX_DOCUMENT_BYTES:
-        raise InputError(f"{file}: over {MAX_DOCUMENT_BYTES // 2**20} MiB; unpack it first")
+
+def _unpacked(file: File) -> bytes:
+    """hatanaka would take off the outer packing too, but with no limit."""
+    import hatanaka
+    import ncompress
+
+    content, plain = read_whole(file, MAX_DOCUMENT_BYTES), _Capped()
     try:
+        if content.startswith(_ZIP):
+            with open_zip(file) as archive:
+                if len(names := archive.namelist()) != 1:
+                    raise ValueError(f"it holds {len(names)} files, not one")
+                shutil.copyfileobj(archive.open(names[0]), plain)
+        elif content.startswith(_BZIP2):
+            shutil.copyfileobj(bz2.BZ2File(io.BytesIO(content)), plain)
+        elif content.startswith(_UNIX_COMPRESS):
+            ncompress.decompress(content, plain)
+        content = plain.getvalue() or content
         with warnings.catch_warnings(action="ignore"):
-            return hatanaka.decompress(content)
-    except Exception as error:  # each of its unpackers has errors of its own
+            return hatanaka.crx2rnx(content) if b"COMPACT RINEX" in content[:80] else content
+    except InputError:
+        raise
+    except Exception as error:  # each of the unpackers has errors of its own
         raise InputError(f"{file}: cannot be unpacked: {error}") from None
 
 
