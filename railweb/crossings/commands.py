@@ -6,7 +6,7 @@ import click
 from detectors.errors import InputError
 from railweb.formats.dialect import Dialect
 from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, POSITIVE, Number, dialect_options
-from railweb.terminal.output import print_json, say
+from railweb.terminal.output import print_json, progress, say, working
 
 if TYPE_CHECKING:
     from detectors.crossing.events import Event
@@ -53,7 +53,8 @@ def train(labels: Path, out: Path, method: "Method", dialect: Dialect) -> None:
     if out.exists() and out.samefile(labels):
         raise InputError(f"{out}: that is the table of labels; give the model another name")
     trainer = study(labels, method, dialect)
-    out.write_bytes(model_bytes(trainer.fit()))
+    with working("Fitting"):
+        out.write_bytes(model_bytes(trainer.fit()))
     print(
         f"Fitted the {method} model on {trainer.seconds(True):g} s with a train "
         f"and {trainer.seconds(False):g} s without."
@@ -98,7 +99,7 @@ def detect(
     trained = read_model(model) if model else None
     geometry = Geometry(spacing_m, (road_m, road_m) if road_m else None)
     unread = []
-    for file in audio:
+    for file in progress(audio, "Listening"):
         try:
             for event in events_in(Path(file), trained, geometry):
                 print_json({"file": file, **_fields(event)})

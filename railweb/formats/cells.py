@@ -31,6 +31,9 @@ _UNITS = {
     **dict.fromkeys(["m", "x", "y", "z"], ("m", "metres", "meters")),
     **dict.fromkeys(["deg", "lat", "lon"], ("°", "deg", "degrees")),
 }
+# With the words that spreadsheets in other languages write.
+_YES = ("true", "t", "yes", "y", "1", "on", "wahr", "vrai", "verdadero", "はい")
+_NO = ("false", "f", "no", "n", "0", "off", "falsch", "faux", "falso", "いいえ")
 _SPREADSHEET_ZERO = datetime.fromisoformat("1899-12-30")
 
 
@@ -48,11 +51,23 @@ def composed(text: str) -> str:
 
 def shortened(message: str) -> str:
     """For one that quotes a cell, which may be very long."""
-    return message if len(message) <= 300 else f"{message[:100]}...{message[-150:]}"
+    return message if len(message) <= 500 else f"{message[:200]}...{message[-250:]}"
 
 
 def is_unit(text: str, column: str) -> bool:
     return text.strip("[]() ").lower() in _UNITS.get(column.rpartition("_")[2], ())
+
+
+def open_mark(text: str) -> ValueError:
+    return ValueError(
+        f"{text!r} may hold a decimal or a thousands mark; use --decimal-mark point or comma"
+    )
+
+
+def parse_yes(text: str) -> bool:
+    if (word := text.lower().removesuffix(".0")) not in _YES + _NO:
+        raise ValueError(f"{text!r} is not true or false")
+    return word in _YES
 
 
 def parse_number(text: str, column: str = "", decimal_mark: str | None = None) -> float:
@@ -75,9 +90,7 @@ def _spelled_number(text: str, column: str, is_settled: bool) -> float:
         digits = digits.removesuffix(unit)
     if habits.GROUPED.fullmatch(digits):
         if "," in digits and not is_settled:
-            raise ValueError(
-                f"{text!r} may hold a decimal or a thousands mark; remove or replace it"
-            )
+            raise open_mark(text)
     elif (grouped := _THOUSANDS.fullmatch(digits)) and (grouped[3] or " ")[0] != grouped[1]:
         digits = digits.replace(grouped[1], "")
     try:
@@ -102,6 +115,11 @@ def parse_clock_time(text: str, dialect: Dialect, usual: TimeHabits) -> datetime
     """The time as it is written: naive unless it has an offset."""
     if re.fullmatch(r"\d+([.,]\d+)?", text):
         return _counted_time(text.replace(",", "."), dialect, usual)
+    if spelled := re.fullmatch(r"(\d)[.,](\d+)[eE]\+?(\d\d?)", text):
+        digits, whole = spelled[1] + spelled[2], int(spelled[3]) + 1
+        if len(digits) < whole:
+            raise ValueError(f"{text!r} has lost digits; have the spreadsheet write them all")
+        return _counted_time(f"{digits[:whole]}.{digits[whole:]}".rstrip("."), dialect, usual)
     if re.match(r"\d{8}[T ]", text):
         return datetime.fromisoformat(text)
     match = len(text) < 100 and _DATE_TIME.fullmatch(" ".join(plain(text).lower().split()))

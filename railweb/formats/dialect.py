@@ -16,6 +16,7 @@ class Dialect:
     encoding: str | None = None
     date_order: DateOrder | None = None
     repeated_hour: Literal["first", "second"] | None = None
+    decimal_mark: str | None = None
     time_numbers: TimeNumbers | None = None
 
     def among(self, columns: Collection[str]) -> Self:

@@ -59,6 +59,8 @@ def cause_of(error: msgspec.ValidationError) -> str:
     """The place first, with entries counted from 1."""
     cause, _, path = str(error).partition(" - at `$")
     path = re.sub(r"\[(\d+)\]", lambda index: f".entry {int(index[1]) + 1}", path.rstrip("`"))
+    if "regex" in cause and "x1f" in cause:
+        cause = "holds a line break, a tab or another control character"
     if path.endswith("lat_deg") and "90.0" in cause:
         cause += "; are latitude and longitude swapped?"
     return shortened(f"{path.strip('.').replace('.', ', ')}: {cause}" if path else cause)

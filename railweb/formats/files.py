@@ -97,10 +97,10 @@ def _check_unpacked(file: File, size: int, packed_size: int) -> None:
 
 def read_whole(file: File, max_bytes: int) -> bytes:
     with open_bytes(file) as stream:
-        content = stream.read(max_bytes + 1)
-    if len(content) > max_bytes:
-        raise InputError(f"{file}: larger than the limit of {max_bytes // 2**20} MiB")
-    return content
+        if (size := stream.seek(0, os.SEEK_END)) > max_bytes:
+            raise InputError(f"{file}: larger than the limit of {max_bytes // 2**20} MiB")
+        stream.seek(0)
+        return stream.read(size)
 
 
 @contextmanager
@@ -161,7 +161,7 @@ def read_document(file: File, max_bytes: int = MAX_DOCUMENT_BYTES) -> str:
     """A file that has to be held whole, such as JSON or TOML."""
     held = HeldFile(str(file), read_whole(file, max_bytes))
     with open_text(held) as stream:
-        return stream.read(max_bytes)
+        return stream.read()
 
 
 def detect_encoding(file: File) -> str:

@@ -30,6 +30,11 @@ def decimal_mark(numbers: Iterable[str]) -> str | None:
     return None
 
 
+def groups_thousands(counts: Iterable[str]) -> bool:
+    """Whether 1.000 is a thousand in a column of whole numbers, or all of them end like that."""
+    return not all(re.search(r"^$|[.,]000$", text) for text in counts)
+
+
 class TimeHabits:
     """How a table writes its times. It is read again only if a cell needs an answer."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from detectors.errors import InputError
 from detectors.track.network import Link, Network, Track
-from railweb.formats.cells import composed
+from railweb.formats.cells import composed, shortened
 from railweb.formats.files import File, read_document
 from railweb.protocol.base import MAX_NAME_LENGTH
 
@@ -33,7 +33,7 @@ def read_network(file: File, lat_first: bool = False) -> Network:
                 continue
             # Shapefiles pass their headings on in capitals.
             ids = properties.get("id"), properties.get("ID"), feature.get("id"), number
-            name = composed(str(next(id for id in ids if id is not None)))
+            name = composed(str(next(id for id in ids if id not in (None, ""))))
             for track in _tracks(name, feature.get("geometry", feature) or {}, lat_first):
                 if track.id in tracks:
                     raise ValueError(f"a second track has the id {track.id!r}")
@@ -41,7 +41,7 @@ def read_network(file: File, lat_first: bool = False) -> Network:
         except KeyError as error:
             raise InputError(f"{file}, feature {number}: {error} is missing") from None
         except (ValueError, TypeError, AttributeError, OverflowError) as error:
-            raise InputError(f"{file}, feature {number}: {error}") from None
+            raise InputError(f"{file}, feature {number}: {shortened(str(error))}") from None
     if not tracks:
         raise InputError(f"{file}: holds no LineString, so no track")
     # An extract of a larger network keeps relations to tracks beyond its edge.

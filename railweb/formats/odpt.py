@@ -107,7 +107,9 @@ def read_odpt(files: Iterable[File]) -> Timetable:
                 train = checked(fields, _Train, where) if kind else _lengthened(fields, where)
                 timetable.trips.append(_trip(train, where))
             else:
-                raise InputError(f"{where}: {kind} is not a Railway, Station or TrainTimetable")
+                raise InputError(
+                    f"{where}: {kind!s:.80} is not a Railway, Station or TrainTimetable"
+                )
     timetable.stops = list(stops.values())
     timetable.trips = [trip for trip in timetable.trips if len(trip.calls) >= 2]
     timetable.services = {name: _service(name) for name in {t.service_id for t in timetable.trips}}

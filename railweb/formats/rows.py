@@ -26,7 +26,7 @@ class Row:
         self._table, self.number, self._cells = table, number, row
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"{self._table.file}, row {self.number}: {cause}")
+        return InputError(f"{self._table.file}, row {self.number}: {cells.shortened(cause)}")
 
     def has(self, column: str) -> bool:
         return column in self._table.places
@@ -65,23 +65,20 @@ class Row:
         return cells.composed(text)[:MAX_NAME_LENGTH]
 
     def optional_real(self, column: str) -> float | None:
-        width = len(self._table.header)
-        if len(self._cells) > width and "".join(self._cells[width:]).strip():
-            raise self.error(
-                f"{len(self._cells)} cells under {width} headings; "
-                f"quote any cell that holds {self._table.separator or ','!r}"
-            )
-        return self._parsed(column, self._table.parse_number)
+        return self._number(column, self._table.parse_number)
 
     def real(self, column: str) -> float:
         return self._present(column, self.optional_real(column))
 
     def integer(self, column: str, least: int = 0, most: int = 2**31 - 1) -> int:
-        number = self.real(column)
+        number = self._present(column, self._number(column, self._table.parse_count))
         if not (number.is_integer() and least <= number <= most):
             text = self.raw(column)[:80]
             raise self.error(f"{column}: {text} is not a whole number from {least} to {most}")
         return int(number)
+
+    def optional_yes(self, column: str) -> bool | None:
+        return self._parsed(column, lambda text, _: cells.parse_yes(text))
 
     def place(self, lat_column: str, lon_column: str) -> tuple[float, float]:
         lat_deg, lon_deg = self.real(lat_column), self.real(lon_column)
@@ -107,6 +104,16 @@ class Row:
     def date(self, column: str) -> date:
         return self._present(column, self._parsed(column, self._table.parse_date))
 
+    def _number(self, column: str, parse: Callable[[str, str], float]) -> float | None:
+        """A decimal comma with no quotes would shift the cells, and pass for another number."""
+        width = len(self._table.header)
+        if len(self._cells) > width and "".join(self._cells[width:]).strip():
+            raise self.error(
+                f"{len(self._cells)} cells under {width} headings; "
+                f"quote any cell that holds {self._table.separator or ','!r}"
+            )
+        return self._parsed(column, parse)
+
     def _parsed(self, column: str, parse: Callable[[str, str], T]) -> T | None:
         text = self.optional_text(column)
         if len(text) < 5 and text.lower() in _BLANKS:
@@ -114,9 +121,10 @@ class Row:
         try:
             return parse(text, column)
         except ValueError as error:
-            raise self.error(f"{column}: {cells.shortened(str(error))}") from None
+            raise self.error(f"{column}: {error}") from None
 
     def _present(self, column: str, value: T | None) -> T:
         if value is None:
-            raise self.error(f"{column} is empty")
+            found = f"{text!r}, and needs a value" if (text := self.raw(column)) else "empty"
+            raise self.error(f"{column} is {found}")
         return value

@@ -35,6 +35,7 @@ class Layout:
     # The columns that show how the table spells its times and its decimals.
     times: Sequence[str] = ("time", "date")
     decimals: Sequence[str] = ()
+    large: Sequence[str] = ()  # those in which 1.250 is as likely to mean 1250
     elapsed: bool = False  # whether times may be seconds from the start of the log
 
 
@@ -51,6 +52,7 @@ class Table:
         self.separator = ""
         self._habits = habits.TimeHabits(lambda: self._cells_of(layout.times), layout.elapsed)
         self._decimal_marks: dict[str, str | None] = {}
+        self._groups: dict[str, bool] = {}
 
     def __iter__(self) -> Iterator[Row]:
         rows = (Row(self, number, row) for number, row in self._body())
@@ -69,7 +71,21 @@ class Table:
 
     def parse_number(self, text: str, column: str) -> float:
         is_open = text[-4:-3] in (".", ",") and habits.GROUPED.fullmatch(text)
-        return cells.parse_number(text, column, self.decimal_mark(column) if is_open else None)
+        mark = self.decimal_mark(column) if is_open else self.dialect.decimal_mark
+        if is_open and mark is None and self.separator == ";":
+            raise cells.open_mark(text)
+        return cells.parse_number(text, column, mark)
+
+    def parse_count(self, text: str, column: str) -> float:
+        """Of a column of whole numbers."""
+        if text.isascii() and text.isdigit():
+            return float(text)
+        if habits.GROUPED.fullmatch(text) and not self.dialect.decimal_mark:
+            if column not in self._groups:
+                self._groups[column] = habits.groups_thousands(self._cells_of([column]))
+            if self._groups[column]:
+                return float(re.sub("[.,]", "", text))
+        return self.parse_number(text, column)
 
     def parse_time(self, text: str, column: str) -> datetime:
         return cells.parse_time(text, self.dialect, self._habits)
@@ -80,10 +96,12 @@ class Table:
     def decimal_mark(self, column: str) -> str | None:
         """Failing any sign of one, a comma is a decimal mark if it is not the separator."""
         if column not in self._decimal_marks:
+            is_free = self.separator not in ("", ",") and column not in self.layout.large
             self._decimal_marks[column] = (
-                habits.decimal_mark(self._cells_of([column]))
+                self.dialect.decimal_mark
+                or habits.decimal_mark(self._cells_of([column]))
                 or habits.decimal_mark(self._cells_of(self.layout.decimals))
-                or ("" if self.separator not in ("", ",") else None)
+                or ("" if is_free else None)
             )
         return self._decimal_marks[column]
 
@@ -92,7 +110,10 @@ class Table:
 
     def _is_units(self, row: Row) -> bool:
         found = {c: text for c in self.places if (text := row.optional_text(c))}
-        return bool(found) and all(cells.is_unit(text, column) for column, text in found.items())
+        return bool(found) and all(
+            text.strip("[]()") == "-" or cells.is_unit(text, column)
+            for column, text in found.items()
+        )
 
     def _body(self) -> Rows:
         for number, row in self._sheet_rows() if self._sheet else self._text_rows():
@@ -104,6 +125,8 @@ class Table:
             lines = self._lines(iter(lambda: stream.readline(MAX_LINE_CHARS), ""))
             top = list(itertools.islice(lines, MAX_TITLE_ROWS))
             candidates = list(_records(top))
+            if "".join(top).strip() and not any("".join(c[2]).strip() for c in candidates):
+                raise InputError(f"{self.file}: no header of up to {MAX_COLUMNS} columns")
             above, self.separator, _ = candidates[self._find_header([c[2] for c in candidates])]
             body = itertools.chain(top[above:], lines)
             reader = csv.reader(body, delimiter=self.separator, skipinitialspace=True, strict=True)
@@ -131,7 +154,7 @@ class Table:
             return None
         sheets = workbooks.read_sheets(self.file)
         tops = {
-            (name, number): workbooks.texts(row[:MAX_COLUMNS])
+            (name, number): row[:MAX_COLUMNS]
             for name, sheet in sheets.items()
             for number, row in enumerate(sheet[:MAX_TITLE_ROWS], 1)
         }
@@ -143,7 +166,7 @@ class Table:
     def _sheet_rows(self) -> Rows:
         assert self._sheet
         sheet, above = self._sheet
-        return enumerate(map(workbooks.texts, sheet[above:]), above + 1)
+        return enumerate(sheet[above:], above + 1)
 
     def _find_header(self, rows: Sequence[Sequence[str]]) -> int:
         for index, row in enumerate(rows):
@@ -153,13 +176,13 @@ class Table:
                 self.places, self.header = places, row
                 return index
         if not any("".join(row).strip() for row in rows):
-            raise InputError(f"{self.file}: the file is empty, or has over {MAX_COLUMNS} columns")
+            raise InputError(f"{self.file}: the file is empty")
         places, row = max(((self._places(r), r) for r in rows), key=lambda c: tuple(map(len, c)))
         missing = min(
             ([c for c in need if c not in places] for need in self.layout.required), key=len
         )
         raise InputError(
-            f"{self.file}: no column {', '.join(missing)} among {', '.join(row)[:300]!r}; "
+            f"{self.file}: no column {', '.join(missing)} among {cells.shortened(repr(', '.join(row)))}; "
             f"name it with --column {missing[0]}=HEADING"
         )
 

@@ -19,7 +19,7 @@ from railweb.formats.dialect import Dialect
 from railweb.markers.sheet import sheet_text
 from railweb.terminal.lidar import SPEED_KMH, mounting_options
 from railweb.terminal.options import INPUT_FILE, PICTURE_FILE, POSITIVE, dialect_options
-from railweb.terminal.output import print_json, say
+from railweb.terminal.output import print_json, progress, say, working
 
 MAX_DRAWN_RETURNS = 50_000
 
@@ -128,10 +128,13 @@ def read(
     Example:
       railweb markers read pass.csv --speed-kmh 80 --picture pass.png
     """
-    with closing(Recording(cloud, dialect, mounting)) as recording:
+    with working(f"Reading {cloud.name}"):
+        recording = Recording(cloud, dialect, mounting)
+    with closing(recording):
         sensor, speed_mps = recording.sensor(threshold), speed_kmh / 3.6
         reader = _reader(method, sensor, grid)
-        reads = [found for block in recording for found in reader.feed(block, speed_mps)]
+        blocks = progress(recording, "Looking for markers")
+        reads = [found for block in blocks for found in reader.feed(block, speed_mps)]
         reads += reader.finish()
         for found in reads:
             print_json(_line(found))

@@ -6,7 +6,7 @@ import click
 from railweb.formats.dialect import Dialect
 from railweb.formats.timetable import Timetable
 from railweb.terminal.options import INPUT_FILE, dialect_options, lat_first_option
-from railweb.terminal.output import say
+from railweb.terminal.output import progress, say, working
 from railweb.terminal.server import open_data_folder
 
 
@@ -23,11 +23,12 @@ def track(geojson: Path, replace: bool, lat_first: bool) -> None:
     """
     from railweb.formats.network import read_network
 
-    network = read_network(geojson, lat_first)
-    open_data_folder()
-    from railweb.network.store import save_network
+    with working(f"Importing {geojson.name}"):
+        network = read_network(geojson, lat_first)
+        open_data_folder()
+        from railweb.network.store import save_network
 
-    save_network(network, replace)
+        save_network(network, replace)
     length_km = sum(track.length_m for track in network.tracks.values()) / 1000
     print(f"Imported {len(network.tracks)} tracks, {length_km:.1f} km in all.")
 
@@ -45,7 +46,9 @@ def gtfs(feed: Path, route: tuple[str, ...], dialect: Dialect) -> None:
     """
     from railweb.formats.gtfs import read_gtfs
 
-    _save(read_gtfs(feed, dialect, route), replace=True)
+    with working(f"Reading {feed.name}"):
+        timetable = read_gtfs(feed, dialect, route)
+    _save(timetable, replace=True)
 
 
 @click.command()
@@ -60,14 +63,15 @@ def odpt(files: tuple[Path, ...], replace: bool) -> None:
     """
     from railweb.formats.odpt import read_odpt
 
-    _save(read_odpt(files), replace)
+    _save(read_odpt(progress(files, "Reading")), replace)
 
 
 def _save(timetable: Timetable, replace: bool) -> None:
     open_data_folder()
     from railweb.network.timetable import save_timetable
 
-    save_timetable(timetable, replace)
+    with working("Saving the timetable"):
+        save_timetable(timetable, replace)
     print(f"Imported {len(timetable.trips)} trips and {len(timetable.stops)} stops.")
     today = datetime.now(UTC).date()
     last_days = [

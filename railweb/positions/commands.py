@@ -19,6 +19,7 @@ from railweb.terminal.options import (
     dialect_options,
     lat_first_option,
 )
+from railweb.terminal.output import progress, working
 
 if TYPE_CHECKING:
     from detectors.track.network import Network
@@ -114,23 +115,27 @@ def position(
     from railweb.positions import writing
     from railweb.positions.analysis import Analysis, read_reference, read_sky
 
-    network = read_network(track, lat_first) if track else None
-    analysis = Analysis(network, causal=causal, obs=obs, day=day)
-    if fixes:
-        analysis.fixes = [(t.timestamp(), data) for t, data in read_fixes(fixes, dialect, day)]
-        if network and _are_swapped([data for _, data in analysis.fixes], network):
-            raise InputError(
-                f"{fixes}: its fixes lie on {track} only with latitude and longitude swapped; "
-                "use --lat-first if the track is at fault, or else "
-                "--column lat_deg=HEADING --column lon_deg=HEADING"
-            )
-    else:
-        analysis.sky = read_sky(nav, base, base_ecef, mask_deg, day)
-    if odometry:
-        analysis.odometry = [(t.timestamp(), data) for t, data in read_odometry(odometry, dialect)]
-    truth = read_reference(reference, dialect) if reference else None
+    with working("Reading"):
+        network = read_network(track, lat_first) if track else None
+        analysis = Analysis(network, causal=causal, obs=obs, day=day)
+        if fixes:
+            analysis.fixes = [(t.timestamp(), data) for t, data in read_fixes(fixes, dialect, day)]
+            if network and _are_swapped([data for _, data in analysis.fixes], network):
+                raise InputError(
+                    f"{fixes}: its fixes lie on {track} only with latitude and longitude swapped; "
+                    "use --lat-first if the track is at fault, or else "
+                    "--column lat_deg=HEADING --column lon_deg=HEADING"
+                )
+        else:
+            analysis.sky = read_sky(nav, base, base_ecef, mask_deg, day)
+        if odometry:
+            analysis.odometry = [
+                (t.timestamp(), data) for t, data in read_odometry(odometry, dialect)
+            ]
+        truth = read_reference(reference, dialect) if reference else None
 
-    positions = list(analysis.checked(analysis.run(chosen, learn_threshold)))
+    with working("Placing"):
+        positions = list(analysis.checked(analysis.run(chosen, learn_threshold)))
     analysis.warn_of_idle_inputs()
     if out or not truth:
         is_geojson = form == "geojson" or (not form and out and "json" in out.suffix.lower())
@@ -144,7 +149,8 @@ def position(
             raise InputError(f"{reference}: has no position at the times of the recording")
         scores = {}
         for name, learns in [(chosen, learn_threshold)] if method else analysis.methods():
-            found = positions if name == chosen else list(analysis.run(name, learns))
+            run = progress(analysis.run(name, learns), f"Scoring {name}")
+            found = positions if name == chosen else list(run)
             scores[name + ", learnt" * learns] = score(found, epochs_s, truth)
         writing.print_scores(scores)
         if plot:

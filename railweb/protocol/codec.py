@@ -42,7 +42,7 @@ def parse_message(message: str | bytes) -> dict[str, Any]:
     try:
         fields = codec.decode(message)
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
-        raise ValueError(f"the message is not valid {name}: {error}") from None
+        raise ValueError(f"the message is not valid {name}: {error!s:.300}") from None
     if not isinstance(fields, dict):
         raise ValueError("a message must be an object")
     return fields
@@ -67,7 +67,7 @@ def read_frame(fields: dict[str, Any], size: int, zone: tzinfo, now: datetime) -
         data.settle_times(zone, now)
         return Frame(envelope.source, time, data)
     except (ValueError, OverflowError) as error:
-        return Reject(str(error), _label(fields.get("source")), _label(fields.get("kind")))
+        return Reject(str(error)[:400], _label(fields.get("source")), _label(fields.get("kind")))
 
 
 def frame_fields(frame: Frame) -> dict[str, Any]:

@@ -4,12 +4,16 @@ import click
 
 from railweb.delays import commands as delays
 from railweb.maintenance import commands as maintenance
+from railweb.markers import imports as markers
 from railweb.network import commands as network
 from railweb.terminal.options import INPUT_FILE
+from railweb.terminal.output import working
 from railweb.terminal.server import open_data_folder
 
 
-@click.group("import", commands=[*network.IMPORTS, *delays.IMPORTS, *maintenance.IMPORTS])
+@click.group(
+    "import", commands=[*network.IMPORTS, *markers.IMPORTS, *delays.IMPORTS, *maintenance.IMPORTS]
+)
 def import_() -> None:
     """Load the railway. Safe to repeat, and works while serving.
 
@@ -31,4 +35,6 @@ def site(toml: Path) -> None:
     open_data_folder()
     from railweb.site.loading import load_site
 
-    print(f"Imported {', '.join(load_site(toml))}.")
+    with working(f"Importing {toml.name}"):
+        sections = load_site(toml)
+    print(f"Imported {', '.join(sections)}.")

@@ -64,6 +64,7 @@ lat_first_option = click.option(
     "--lat-first", is_flag=True, help="The GeoJSON has latitude before longitude."
 )
 
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
 _DIALECT_OPTIONS = [
     click.option(
         "--column",
@@ -76,6 +77,11 @@ _DIALECT_OPTIONS = [
         "--zone", help="Zone of times with no offset.  [default: RAILWEB_TIME_ZONE or UTC]"
     ),
     click.option("--encoding", help="The file's encoding, if it is not detected."),
+    click.option(
+        "--decimal-mark",
+        type=click.Choice(list(_DECIMAL_MARKS)),
+        help="How to read 1,250 and 1.250, if no number in the file settles it.",
+    ),
     click.option(
         "--date-order",
         type=click.Choice(["dmy", "mdy", "ymd"]),
@@ -105,6 +111,7 @@ def dialect_options(command: Callable[..., Any]) -> Callable[..., Any]:
             encoding=options.pop("encoding"),
             date_order=options.pop("date_order"),
             repeated_hour=options.pop("repeated_hour"),
+            decimal_mark=_DECIMAL_MARKS.get(options.pop("decimal_mark")),
             time_numbers=options.pop("time_numbers"),
         )
         return command(dialect=dialect, **options)

@@ -32,7 +32,11 @@ def rawx(epoch):
         payload += struct.pack(
             "<ddfBB4xB3xBx", s.pseudorange_m, 0, s.doppler_hz, *ids, round(s.cn0_dbhz), 1
         )
-    body = b"\x02\x15" + struct.pack("<H", len(payload)) + payload
+    return ubx(b"\x02\x15", payload)
+
+
+def ubx(kind, payload):
+    body = kind + struct.pack("<H", len(payload)) + payload
     return b"\xb5\x62" + body + calc_checksum(body)
 
 

@@ -11,11 +11,12 @@ from railweb.agent.running import Source
 from railweb.formats.dialect import Dialect
 from railweb.formats.gtfs import read_gtfs
 from railweb.formats.stop_events import read_stop_events
-from railweb.formats.timetable import Timetable
+from railweb.formats.timetable import PlannedTrip, Service, Timetable
 from railweb.formats.vehicles import read_vehicles
 from railweb.protocol.base import Data
 from railweb.protocol.delays import TIMES, StopEvent
 from railweb.terminal.options import INPUT_FILE, dialect_options
+from railweb.terminal.output import progress, working
 
 
 def as_they_happened(calls: Iterable[StopEvent]) -> list[tuple[datetime, StopEvent]]:
@@ -58,20 +59,16 @@ def stop_events(table: Path, source: str, dialect: Dialect, replay: Replay) -> l
     Example:
       railweb agent stop-events events.csv --since 2026-01-05 --until 2026-01-06 --pace 60
     """
-    events = as_they_happened(read_stop_events(table, dialect))
+    events = as_they_happened(progress(read_stop_events(table, dialect), f"Reading {table.name}"))
     return [replay.frames(source, lambda: events, moved)]
 
 
-def timetable_of(trip_id: str, time: datetime, timetable: Timetable) -> list[StopEvent]:
+def timetable_of(
+    trip: PlannedTrip, time: datetime, service: Service, names: dict[str, str]
+) -> list[StopEvent]:
     """The calls of that trip, on the service day that is nearest."""
-    names = {stop.id: stop.name for stop in timetable.stops}
     days = [time.date() + timedelta(days=n) for n in range(-2, 2)]
-    runs = [
-        trip.on(day, names)
-        for trip in timetable.trips
-        if trip.trip_id == trip_id and (service := timetable.services.get(trip.service_id))
-        for day in filter(service.runs_on, days)
-    ]
+    runs = [trip.on(day, names) for day in filter(service.runs_on, days)]
     run = min(runs, key=lambda run: run.apart_s(time.timestamp()), default=None)
     return StopEvent.timetable_of(run) if run else []
 
@@ -91,15 +88,19 @@ def vehicles(
     Example:
       railweb agent vehicles positions.csv --gtfs feed.zip --until 2026-01-05T17:00 --pace 60
     """
-    timetable = read_gtfs(gtfs, Dialect()) if gtfs else Timetable("")
+    with working(f"Reading {log.name}"):
+        timetable = read_gtfs(gtfs, Dialect()) if gtfs else Timetable("")
+        rows = sorted(read_vehicles(log, dialect), key=lambda row: row[0])
+    trips: dict[str | None, PlannedTrip] = {trip.trip_id: trip for trip in timetable.trips}
+    names = {stop.id: stop.name for stop in timetable.stops}
     sent: list[tuple[datetime, str, Data]] = []
     last_seen: dict[str | None, datetime] = {}
-    for time, vehicle, fix in sorted(read_vehicles(log, dialect), key=lambda row: row[0]):
+    for time, vehicle, fix in rows:
         if replay.covers(time):
-            if fix.trip_id not in last_seen or time - last_seen[fix.trip_id] > timedelta(hours=6):
-                sent += [
-                    (time, source, e) for e in timetable_of(fix.trip_id or "", time, timetable)
-                ]
+            trip, seen = trips.get(fix.trip_id), last_seen.get(fix.trip_id)
+            if trip and (not seen or time - seen > timedelta(hours=6)):
+                service = timetable.services.get(trip.service_id, Service())
+                sent += [(time, source, e) for e in timetable_of(trip, time, service, names)]
             last_seen[fix.trip_id] = time
             sent.append((time, vehicle, fix))
     frames = replay.frames(source, lambda: ((time, data) for time, _, data in sent), moved)

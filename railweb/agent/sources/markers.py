@@ -22,6 +22,7 @@ from railweb.protocol.base import Frame
 from railweb.protocol.markers import Lidar
 from railweb.terminal.lidar import SPEED_KMH, mounting_options
 from railweb.terminal.options import INPUT_FILE, Number, dialect_options
+from railweb.terminal.output import working
 
 log = logging.getLogger(__name__)
 
@@ -145,7 +146,8 @@ def lidar(
         return [(Frame(source, start, data) for start, data in live)]
     if udp_port or not cloud:
         raise click.UsageError("Give either a cloud file or --udp-port.")
-    recording = Recording(cloud, dialect, mounting)
+    with working(f"Reading {cloud.name}"):
+        recording = Recording(cloud, dialect, mounting)
     sensor = recording.sensor(threshold)
     first_s = next((float(block.time_s[0]) for block in recording), 0.0)
     zero_s = 0 if UNIX_TIMES_S[0] < first_s < UNIX_TIMES_S[1] else cloud.stat().st_mtime - first_s

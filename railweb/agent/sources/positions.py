@@ -21,6 +21,7 @@ from railweb.protocol.base import Data, Frame
 from railweb.protocol.positions import MAX_ORBITS, Ephemeris, Fix, Gnss
 from railweb.terminal.gnss import date_option, nav_option
 from railweb.terminal.options import INPUT_FILE, Greedy, dialect_options
+from railweb.terminal.output import working
 
 if TYPE_CHECKING:
     from railweb.formats.gnss.stream import Decoder
@@ -58,7 +59,8 @@ def fixes(
     """
     from railweb.formats.fixes import read_fixes
 
-    recorded = [(time, _on_trip(data, trip)) for time, data in read_fixes(log, dialect, day)]
+    with working(f"Reading {log.name}"):
+        recorded = [(time, _on_trip(data, trip)) for time, data in read_fixes(log, dialect, day)]
     return [replay.frames(source, _with_odometry(recorded, odometry, dialect).copy)]
 
 
@@ -137,7 +139,8 @@ def gnss(
     if is_base:
         timed = _as_base(timed, base_ecef, decoder, receiver)
     if file.is_file():
-        recorded = _with_odometry(sorted(timed, key=lambda entry: entry[0]), odometry, dialect)
+        with working(f"Reading {file.name}"):
+            recorded = _with_odometry(sorted(timed, key=lambda entry: entry[0]), odometry, dialect)
         frames = replay.frames(source, recorded.copy)
     else:
         frames = (Frame(source, time, data) for time, data in timed)

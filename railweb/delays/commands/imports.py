@@ -7,7 +7,7 @@ import click
 from railweb.formats.dialect import Dialect
 from railweb.formats.stop_events import read_stop_events
 from railweb.terminal.options import INPUT_FILE, dialect_options
-from railweb.terminal.output import progress
+from railweb.terminal.output import progress, working
 from railweb.terminal.server import open_data_folder
 
 
@@ -25,7 +25,9 @@ def stop_events(table: Path, dialect: Dialect) -> None:
     open_data_folder()
     from railweb.delays.journal import import_stop_events
 
-    print(f"Imported {len(events)} calls of {import_stop_events(events)} trips.")
+    with working("Saving the trips"):
+        trips = import_stop_events(events)
+    print(f"Imported {len(events)} calls of {trips} trips.")
 
 
 IMPORTS = [stop_events]

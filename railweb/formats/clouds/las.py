@@ -1,5 +1,6 @@
 """LAS and LAZ. The coordinates must be the sensor's, not a map's."""
 
+import os
 import struct
 from collections.abc import Iterator
 from typing import IO
@@ -15,16 +16,34 @@ LAS_MARK = b"LASF"
 MAX_HEADER_BYTES = 16 * 2**20
 MAX_POINT_BYTES = 2**12
 _RECORD_HEADER_BYTES = 54
+_COMPRESSED = 0xC0
 
 
 def _check_header(stream: IO[bytes]) -> None:
     """laspy trusts these counts, and would fill the memory."""
-    size, end, records, point_bytes = struct.unpack("<94xHIIxH", stream.read(107))
-    stream.seek(0)
+    size, end, records, kind, point_bytes = struct.unpack("<94xHIIBH", stream.read(107))
     if not size + records * _RECORD_HEADER_BYTES <= end <= MAX_HEADER_BYTES:
         raise ValueError(f"{records} records do not fit a header of {end} bytes")
     if point_bytes > MAX_POINT_BYTES:
         raise ValueError(f"a point cannot have {point_bytes} bytes")
+    if kind & _COMPRESSED:
+        _check_chunks(stream, end)
+    stream.seek(0)
+
+
+def _check_chunks(stream: IO[bytes], start: int) -> None:
+    """lazrs aborts the process if it has no room for as many as a LAZ file promises."""
+
+    def number(layout: str, at: int) -> int:
+        stream.seek(at)
+        return struct.unpack(layout, stream.read(struct.calcsize(layout)))[0]
+
+    size = stream.seek(0, os.SEEK_END)
+    # A writer that could not seek says at the end where the table of chunks is.
+    if (table := number("<q", start)) <= start:
+        table = number("<q", size - 8)
+    if 0 <= table <= size - 8 and (chunks := number("<4xI", table)) > size:
+        raise ValueError(f"{chunks} chunks do not fit {size} bytes")
 
 
 def read_las(file: File, stream: IO[bytes]) -> Iterator[Cloud]:
@@ -38,7 +57,8 @@ def read_las(file: File, stream: IO[bytes]) -> Iterator[Cloud]:
         while left and len(points := reader.read_points(BLOCK_POINTS)):
             left -= len(points)
             time_s = np.array(points.gps_time) if timed else np.zeros(len(points))
-            xyz_m = np.column_stack([points.x, points.y, points.z])
+            with np.errstate(over="ignore", invalid="ignore"):  # such points are dropped later
+                xyz_m = np.column_stack([points.x, points.y, points.z])
             yield Cloud(time_s, xyz_m, np.array(points.intensity, float))
     except (laspy.LaspyException, RuntimeError, ValueError, struct.error) as error:
         raise InputError(f"{file}: the LAS file is damaged or cut short: {error}") from None

@@ -12,6 +12,7 @@ import numpy as np
 
 from detectors.errors import InputError
 from detectors.markers.cloud import Cloud
+from railweb.formats.cells import shortened
 from railweb.formats.clouds import lzf
 from railweb.formats.clouds.columns import BLOCK_POINTS, COLUMNS, Columns, as_clouds, no_intensity
 from railweb.formats.dialect import Dialect
@@ -43,10 +44,10 @@ def read_pcd(file: File, stream: IO[bytes], dialect: Dialect) -> Iterator[Cloud]
         if missing := {"x", "y", "z"} - places.keys():
             raise ValueError(f"no field {min(missing)} among {' '.join(header.names)}")
         if "intensity" not in places:
-            raise no_intensity(file, f"its fields are {' '.join(header.names)}")
+            raise no_intensity(file, f"its fields are {' '.join(header.names):.300}")
         yield from as_clouds(file, _ENCODINGS[header.encoding](stream, header, places))
     except ValueError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(f"{file}: {shortened(str(error))}") from None
 
 
 def _header(stream: IO[bytes]) -> Header:
@@ -58,11 +59,12 @@ def _header(stream: IO[bytes]) -> Header:
     try:
         names, (encoding,) = entries["fields"], entries["data"]
         counts = list(map(int, entries.get("count", ["1"] * len(names))))
+        if not set(entries["type"]) <= set("fiu"):
+            raise ValueError
         fields = zip(names, entries["type"], entries["size"], counts, strict=True)
         point = np.dtype([("", f"<{kind}{int(size)}", (n,)) for _, kind, size, n in fields])
         points = math.prod(map(int, entries.get("points") or entries["width"] + entries["height"]))
-        numeric = set(entries["type"]) <= set("fiu")
-        if not numeric or min(counts) < 1 or points < 0 or point.itemsize > MAX_POINT_BYTES:
+        if min(counts) < 1 or points < 0 or point.itemsize > MAX_POINT_BYTES:
             raise ValueError
     except KeyError as error:
         raise ValueError(f"the PCD header has no {error.args[0].upper()} line") from None

@@ -51,4 +51,4 @@ def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
         except KeyError as error:
             raise InputError(f"{file}, line {line}: the point has no {error.args[0]}") from None
         except ValueError as error:
-            raise InputError(f"{file}, line {line}: {error}") from None
+            raise InputError(f"{file}, line {line}: {cells.shortened(str(error))}") from None

@@ -102,7 +102,7 @@ def _unpacked(file: File) -> bytes:
     except InputError:
         raise
     except Exception as error:  # each of the unpackers has errors of its own
-        raise InputError(f"{file}: cannot be unpacked: {error}") from None
+        raise InputError(f"{file}: cannot be unpacked: {error!s:.200}") from None
 
 
 def read_header(lines: Lines) -> tuple[float, str, Header]:

@@ -12,7 +12,7 @@ from railweb.formats.dialect import Dialect
 from railweb.formats.equipment import ATS_P, read_equipment
 from railweb.formats.repairs import part_named, read_repairs, signs_named
 from railweb.terminal.options import INPUT_FILE, dialect_options
-from railweb.terminal.output import print_json, print_table
+from railweb.terminal.output import print_json, print_table, progress
 
 
 @click.command()
@@ -50,7 +50,7 @@ def diagnose(
         raise InputError(
             f"every part of {kind.name} is ruled out, so the fault is outside the model"
         )
-    past = read_repairs(repairs, dialect, kind) if repairs else ()
+    past = progress(read_repairs(repairs, dialect, kind), "Reading repairs") if repairs else ()
     beliefs = Beliefs.prior(kind).after(Repair(r.part, r.signs) for r in past if r.fixed)
     ranking = rank(beliefs, shown, excluded)
     if as_json:

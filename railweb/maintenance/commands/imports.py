@@ -9,6 +9,7 @@ from railweb.formats.dialect import Dialect
 from railweb.formats.equipment import read_equipment
 from railweb.formats.repairs import read_repairs
 from railweb.terminal.options import INPUT_FILE, dialect_options
+from railweb.terminal.output import progress, working
 from railweb.terminal.server import open_data_folder
 
 
@@ -55,8 +56,9 @@ def repairs(table: Path, name: str, dialect: Dialect) -> None:
     if key is None:
         known = ", ".join(kind.name for kind in types.values())
         raise InputError(f"no equipment type is named {name!r}; there are {known}")
-    past = list(read_repairs(table, dialect, types[key]))
-    new = import_repairs(past, key, f"import of {table.name}"[:200])
+    past = list(progress(read_repairs(table, dialect, types[key]), f"Reading {table.name}"))
+    with working("Saving the repairs"):
+        new = import_repairs(past, key, f"import of {table.name}"[:200])
     print(f"Imported {new} repairs; {len(past) - new} were already there.")
 
 

@@ -10,7 +10,7 @@ from railweb.formats.dialect import Dialect
 from railweb.formats.equipment import ATS_P, read_equipment
 from railweb.formats.repairs import read_repairs
 from railweb.terminal.options import INPUT_FILE, PICTURE_FILE, dialect_options
-from railweb.terminal.output import print_table
+from railweb.terminal.output import print_table, progress, working
 
 
 @click.group()
@@ -40,9 +40,11 @@ def repairs(table: Path, plot: Path | None, equipment: Path, dialect: Dialect) -
     from detectors.diagnosis.learning import learning
 
     kind = read_equipment(equipment)
-    past = [row for row in read_repairs(table, dialect, kind) if row.fixed]
+    rows = progress(read_repairs(table, dialect, kind), f"Reading {table.name}")
+    past = [row for row in rows if row.fixed]
     past.sort(key=lambda row: row.time.timestamp() if row.time else -np.inf)
-    steps = learning(kind, [Repair(row.part, row.signs) for row in past])
+    with working("Learning"):
+        steps = learning(kind, [Repair(row.part, row.signs) for row in past])
     rates = steps.part_rates
     print_table(
         ["part", "prior", "posterior", "95 % interval"],
@@ -80,7 +82,8 @@ def convergence(repairs: int, runs: int, seed: int, plot: Path | None) -> None:
     from detectors.diagnosis.convergence import study
 
     ats_p = read_equipment(ATS_P)
-    found = study(ats_p, repairs, runs, seed)
+    with working("Simulating repairs"):
+        found = study(ats_p, repairs, runs, seed)
     counts, columns = found.runs[0].repairs, []
     for name in ("part_rates", "sign_chances"):
         truth, estimates = getattr(found, name), [getattr(run, name) for run in found.runs]

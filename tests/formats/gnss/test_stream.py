@@ -1,9 +1,11 @@
 import itertools
 from datetime import UTC, date, datetime
 
+import msgspec
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pyrtcm import calc_crc24q
 
 from detectors.errors import InputError
 from railweb.formats.dialect import Dialect
@@ -11,7 +13,7 @@ from railweb.formats.fixes import read_fixes
 from railweb.formats.gnss.calendar import Calendar
 from railweb.formats.gnss.stream import Decoder
 from railweb.protocol.positions import Fix, Gnss, epochs_of
-from tests.support.receivers import nmea, rawx, sentence
+from tests.support.receivers import nmea, rawx, sentence, ubx
 from tests.support.runs import START_S, Run
 
 RUN = Run.usual(4)
@@ -130,3 +132,31 @@ def test_gpx(read):
 def test_bad_gpx_is_named(read, old, new, message):
     with pytest.raises(InputError, match=message):
         read(GPX.replace(old, new).encode())
+
+
+def rtcm(number, payload):
+    body = ((number << 4).to_bytes(2) + payload).ljust(300, b"\0")
+    message = b"\xd3" + len(body).to_bytes(2) + body
+    return message + calc_crc24q(message).to_bytes(3)
+
+
+RTCM_NUMBERS = [1004, 1005, 1012, 1019, 1020, 1042, 1044, 1045, 1046, 1074, 1087, 1097, 1117, 1127]
+SUBFRAMES = st.builds(
+    lambda system, count, words: ubx(b"\x02\x13", bytes([system, 5, 0, 7, count, 0, 2, 0]) + words),
+    st.sampled_from([0, 2, 3, 5, 6]),
+    st.integers(0, 10),
+    st.binary(min_size=40, max_size=40),
+)
+
+
+@given(
+    st.lists(
+        st.builds(rtcm, st.sampled_from(RTCM_NUMBERS), st.binary(min_size=60, max_size=90))
+        | st.builds(ubx, st.sampled_from([b"\x02\x15", b"\x01\x07"]), st.binary(min_size=16))
+        | SUBFRAMES,
+        max_size=4,
+    )
+)
+def test_nonsense_with_a_true_checksum_gives_only_what_the_protocol_allows(messages):
+    for _, data in Decoder(Calendar(START_S, is_told=True)).read(messages):
+        assert msgspec.convert(msgspec.to_builtins(data), type(data)) == data

@@ -1,0 +1,48 @@
+"""A workbook in; its sheets, or the cause of a failure, out.
+
+calamine makes room for every cell that a file promises, and aborts if there is none. So it runs in
+a process of its own, with limits.
+"""
+
+import contextlib
+import io
+import marshal
+import resource
+import sys
+
+MAX_CELLS = 20_000_000  # from A1 to the last row and column of each sheet, the empty ones included
+LIMITS = {resource.RLIMIT_AS: 2 * 2**30, resource.RLIMIT_CPU: 120, resource.RLIMIT_CORE: 0}
+
+
+def sheets_of(content: bytes) -> dict[str, list[list[str]]]:
+    from python_calamine import CalamineWorkbook
+
+    workbook, sheets, cells = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}, 0
+    for name in workbook.sheet_names:
+        sheet = workbook.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (0, 0)
+        if (cells := cells + (last_row + 1) * (last_column + 1)) > MAX_CELLS:
+            raise MemoryError
+        sheets[name] = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    return sheets
+
+
+def _text(cell: object) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def main() -> None:
+    for kind, limit in LIMITS.items():
+        with contextlib.suppress(ValueError, OSError):  # it is lower already, or macOS refuses
+            resource.setrlimit(kind, (limit, limit))
+    try:
+        answer = marshal.dumps(sheets_of(sys.stdin.buffer.read()))
+    except MemoryError:
+        sys.exit(1)
+    except Exception as error:  # each kind of workbook has errors of its own
+        answer = marshal.dumps(str(error)[:200])
+    sys.stdout.buffer.write(answer)
+
+
+if __name__ == "__main__":
+    main()
