@@ -30,11 +30,12 @@ def modules_loaded_by(*args):
 
 def test_every_command_has_an_example(railweb):
     for path in every_command(cli.railweb):
-        assert "Example" in railweb(*path, "--help").stdout, path
+        example = railweb(*path, "--help").stdout.partition("Example")[2]
+        assert f"railweb {' '.join(path)} " in f"{' '.join(example.split())} ", path
 
 
 def test_help_loads_nothing_slow():
-    assert not modules_loaded_by("--help") & {"django", "torch", "sklearn", "matplotlib"}
+    assert not modules_loaded_by("--help") & {"django", "torch", "sklearn", "matplotlib", "scipy"}
 
 
 def test_the_migrations_match_the_models(db):

@@ -1,7 +1,6 @@
-"""Numbers and times as people and spreadsheets spell them. Each parser raises ValueError."""
+"""Text and times as people and spreadsheets spell them."""
 
 import calendar
-import math
 import re
 import unicodedata
 from datetime import UTC, datetime, timedelta, timezone
@@ -22,15 +21,7 @@ _DATE_TIME = re.compile(
 )
 # Only names that mean one thing everywhere, as BST, CST and IST do not.
 _ZONES_H = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*([.,]\d*)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
-# By the last word of a column's name.
-_UNITS = {
-    "s": ("s", "sec", "seconds"),
-    "mps": ("m/s", "mps"),
-    **dict.fromkeys(["m", "x", "y", "z"], ("m", "metres", "meters")),
-    **dict.fromkeys(["deg", "lat", "lon"], ("°", "deg", "degrees")),
-}
 # With the words that spreadsheets in other languages write.
 _YES = ("true", "t", "yes", "y", "1", "on", "wahr", "vrai", "verdadero", "はい")
 _NO = ("false", "f", "no", "n", "0", "off", "falsch", "faux", "falso", "いいえ")
@@ -54,49 +45,10 @@ def shortened(message: str) -> str:
     return message if len(message) <= 500 else f"{message[:200]}...{message[-250:]}"
 
 
-def is_unit(text: str, column: str) -> bool:
-    return text.strip("[]() ").lower() in _UNITS.get(column.rpartition("_")[2], ())
-
-
-def open_mark(text: str) -> ValueError:
-    return ValueError(
-        f"{text!r} may hold a decimal or a thousands mark; use --decimal-mark point or comma"
-    )
-
-
 def parse_yes(text: str) -> bool:
     if (word := text.lower().removesuffix(".0")) not in _YES + _NO:
         raise ValueError(f"{text!r} is not true or false")
     return word in _YES
-
-
-def parse_number(text: str, column: str = "", decimal_mark: str | None = None) -> float:
-    """`decimal_mark` settles 1,234 and 1.234; if it is empty, either is a decimal mark."""
-    if decimal_mark and habits.GROUPED.fullmatch(text) and decimal_mark not in text:
-        return float(re.sub("[.,]", "", text))
-    try:
-        number = float(text)
-    except ValueError:
-        number = _spelled_number(text, column, decimal_mark is not None)
-    if not math.isfinite(number):
-        raise ValueError(f"{text!r} is not a number")
-    return number
-
-
-def _spelled_number(text: str, column: str, is_settled: bool) -> float:
-    digits = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", plain(text)).replace("−", "-")
-    unit = re.search(r"\D*", digits[::-1])[0][::-1]  # type: ignore[index]
-    if is_unit(unit, column):
-        digits = digits.removesuffix(unit)
-    if habits.GROUPED.fullmatch(digits):
-        if "," in digits and not is_settled:
-            raise open_mark(text)
-    elif (grouped := _THOUSANDS.fullmatch(digits)) and (grouped[3] or " ")[0] != grouped[1]:
-        digits = digits.replace(grouped[1], "")
-    try:
-        return float(digits.replace(",", "."))
-    except ValueError:
-        raise ValueError(f"{text!r} is not a number") from None
 
 
 def parse_time(text: str, dialect: Dialect, usual: TimeHabits | None = None) -> datetime:

@@ -1,4 +1,4 @@
-"""What one cell leaves open, such as 01/02/2026 or 1,234, the rest of its table often settles."""
+"""What one time leaves open, such as 01/02/2026 or 46027.5, the rest of its table often settles."""
 
 import contextlib
 import functools
@@ -10,7 +10,6 @@ from railweb.formats.dialect import DateOrder, TimeNumbers
 
 SPREADSHEET_DAYS = (20_000, 80_000)  # 1954 to 2119
 COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0+)?")
-GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # the mark may be of either kind
 
 _DATE = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})(?!\d)")
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
@@ -19,20 +18,6 @@ _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 def year_month_day(order: DateOrder, a: int, b: int, c: int) -> tuple[int, int, int]:
     year, month, day = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}[order]
     return year if year > 99 else year + (2000 if year < 70 else 1900), month, day
-
-
-def decimal_mark(numbers: Iterable[str]) -> str | None:
-    """The one that the first telling number has."""
-    for text in numbers:
-        last = re.fullmatch(r"[-+]?[\d.,' ]*([.,])\d+", text)
-        if last and text.count(last[1]) == 1 and not GROUPED.fullmatch(text):
-            return last[1]
-    return None
-
-
-def groups_thousands(counts: Iterable[str]) -> bool:
-    """Whether 1.000 is a thousand in a column of whole numbers, or all of them end like that."""
-    return not all(re.search(r"^$|[.,]000$", text) for text in counts)
 
 
 class TimeHabits:

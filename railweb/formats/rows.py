@@ -65,13 +65,13 @@ class Row:
         return cells.composed(text)[:MAX_NAME_LENGTH]
 
     def optional_real(self, column: str) -> float | None:
-        return self._number(column, self._table.parse_number)
+        return self._number(column, self._table.numbers.real)
 
     def real(self, column: str) -> float:
         return self._present(column, self.optional_real(column))
 
     def integer(self, column: str, least: int = 0, most: int = 2**31 - 1) -> int:
-        number = self._present(column, self._number(column, self._table.parse_count))
+        number = self._present(column, self._number(column, self._table.numbers.whole))
         if not (number.is_integer() and least <= number <= most):
             text = self.raw(column)[:80]
             raise self.error(f"{column}: {text} is not a whole number from {least} to {most}")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from detectors.errors import InputError
-from railweb.formats import cells, habits, workbooks
+from railweb.formats import cells, habits, numbers, workbooks
 from railweb.formats.dialect import DateOrder, Dialect
 from railweb.formats.files import File, detect_encoding, open_text
 from railweb.formats.rows import Row as Row
@@ -50,9 +50,8 @@ class Table:
         self.places: dict[str, int] = {}
         self.header: Sequence[str] = ()
         self.separator = ""
-        self._habits = habits.TimeHabits(lambda: self._cells_of(layout.times), layout.elapsed)
-        self._decimal_marks: dict[str, str | None] = {}
-        self._groups: dict[str, bool] = {}
+        self._habits = habits.TimeHabits(lambda: self.cells_of(layout.times), layout.elapsed)
+        self.numbers = numbers.Numbers(self)
 
     def __iter__(self) -> Iterator[Row]:
         rows = (Row(self, number, row) for number, row in self._body())
@@ -69,49 +68,19 @@ class Table:
     def heading(self, column: str) -> str:
         return self.header[self.places[column]].strip()
 
-    def parse_number(self, text: str, column: str) -> float:
-        is_open = text[-4:-3] in (".", ",") and habits.GROUPED.fullmatch(text)
-        mark = self.decimal_mark(column) if is_open else self.dialect.decimal_mark
-        if is_open and mark is None and self.separator == ";":
-            raise cells.open_mark(text)
-        return cells.parse_number(text, column, mark)
-
-    def parse_count(self, text: str, column: str) -> float:
-        """Of a column of whole numbers."""
-        if text.isascii() and text.isdigit():
-            return float(text)
-        if habits.GROUPED.fullmatch(text) and not self.dialect.decimal_mark:
-            if column not in self._groups:
-                self._groups[column] = habits.groups_thousands(self._cells_of([column]))
-            if self._groups[column]:
-                return float(re.sub("[.,]", "", text))
-        return self.parse_number(text, column)
-
     def parse_time(self, text: str, column: str) -> datetime:
         return cells.parse_time(text, self.dialect, self._habits)
 
     def parse_date(self, text: str, column: str) -> date:
         return cells.parse_clock_time(text, self.dialect, self._habits).date()
 
-    def decimal_mark(self, column: str) -> str | None:
-        """Failing any sign of one, a comma is a decimal mark if it is not the separator."""
-        if column not in self._decimal_marks:
-            is_free = self.separator not in ("", ",") and column not in self.layout.large
-            self._decimal_marks[column] = (
-                self.dialect.decimal_mark
-                or habits.decimal_mark(self._cells_of([column]))
-                or habits.decimal_mark(self._cells_of(self.layout.decimals))
-                or ("" if is_free else None)
-            )
-        return self._decimal_marks[column]
-
-    def _cells_of(self, columns: Sequence[str]) -> Iterator[str]:
+    def cells_of(self, columns: Sequence[str]) -> Iterator[str]:
         return (row.optional_text(column) for row in self for column in columns)
 
     def _is_units(self, row: Row) -> bool:
         found = {c: text for c in self.places if (text := row.optional_text(c))}
         return bool(found) and all(
-            text.strip("[]()") == "-" or cells.is_unit(text, column)
+            text.strip("[]()") == "-" or numbers.is_unit(text, column)
             for column, text in found.items()
         )
 
@@ -181,8 +150,9 @@ class Table:
         missing = min(
             ([c for c in need if c not in places] for need in self.layout.required), key=len
         )
+        found = cells.shortened(repr(", ".join(row)))
         raise InputError(
-            f"{self.file}: no column {', '.join(missing)} among {cells.shortened(repr(', '.join(row)))}; "
+            f"{self.file}: no column {', '.join(missing)} among {found}; "
             f"name it with --column {missing[0]}=HEADING"
         )
 

@@ -10,7 +10,7 @@ import marshal
 import resource
 import sys
 
-MAX_CELLS = 20_000_000  # from A1 to the last row and column of each sheet, the empty ones included
+MAX_CELLS = 10_000_000  # from A1 to the last row and column of each sheet, the empty ones included
 LIMITS = {resource.RLIMIT_AS: 2 * 2**30, resource.RLIMIT_CPU: 120, resource.RLIMIT_CORE: 0}
 
 
@@ -40,6 +40,8 @@ def main() -> None:
     except MemoryError:
         sys.exit(1)
     except Exception as error:  # each kind of workbook has errors of its own
+        if "limit exceeded" in str(error):  # calamine's own, which is higher
+            sys.exit(1)
         answer = marshal.dumps(str(error)[:200])
     sys.stdout.buffer.write(answer)
 

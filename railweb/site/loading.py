@@ -34,8 +34,6 @@ def load_site(file: Path) -> list[str]:
         )
     if not document:
         raise InputError(f"{file}: the file is empty")
-    if not document:
-        raise InputError(f"{file}: holds none of the sections {', '.join(SECTIONS)}")
     for name, load in SECTIONS.items():
         if name in document:
             kind = next(iter(get_type_hints(load).values()))

@@ -38,6 +38,18 @@ def test_times_past_midnight_a_stop_with_no_time_and_the_clocks_going_forward(tm
     assert due(trip, date(2026, 3, 29))[0] == at("2026-03-29T23:50+01:00")
 
 
+def test_time_zero_is_an_hour_after_midnight_when_the_clocks_go_back(tmp_path):
+    early = TABLES["stop_times"].replace("23:50:00", "0:00:00")
+    (trip,) = read_gtfs(write_gtfs(tmp_path, stop_times=early), Dialect()).trips
+    assert due(trip, date(2026, 10, 25))[0] == at("2026-10-25T01:00+01:00")
+
+
+def test_a_loop_keeps_both_its_calls_at_one_stop(tmp_path):
+    loop = TABLES["stop_times"].replace("C,3", "A,3")
+    (trip,) = read_gtfs(write_gtfs(tmp_path, stop_times=loop), Dialect()).trips
+    assert [(c.stop_id, c.arrival_s) for c in trip.calls[::2]] == [("A", 85_800), ("A", 87_000)]
+
+
 def test_a_calendar_has_exceptions(tmp_path):
     dates = "service_id,date,exception_type\ndaily,20260106,2\ndaily,20190101,1\n"
     service = read_gtfs(write_gtfs(tmp_path, calendar_dates=dates), Dialect()).services["daily"]

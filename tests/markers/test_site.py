@@ -49,3 +49,17 @@ def test_the_admin_makes_the_same_checks_and_shows_the_sheet(tracks, valkey, adm
     assert "required" in admin_client.post("/admin/markers/markergrid/add/", {"rows": 5}).text
     for page in ("pass", "lidar", "marker"):
         assert admin_client.get(f"/admin/markers/{page}/?q=M").status_code == 200
+
+
+def test_a_list_loads_twice_and_all_or_nothing(tracks, railweb, tmp_path):
+    (table := tmp_path / "survey.csv").write_text(
+        "Marker;Pattern;Track;Chainage (m);Up is rising\nM1;9;main;1.250,5;no\nM2;8;loop;10;\n"
+    )
+    for _ in range(2):
+        assert "2 markers" in railweb("import", "markers", table).stdout
+    table.write_text("id,pattern,track_id,chainage_m\nM1,9,main,5\nM3,7,siding,5\n")
+    assert "csv, row 3: no track 'siding'" in railweb("import", "markers", table, fails=True).stderr
+    assert sorted(Marker.objects.values_list("id", "chainage_m", "up_is_rising")) == [
+        ("M1", 1250.5, False),
+        ("M2", 10, True),
+    ]

@@ -115,3 +115,24 @@ def test_a_long_stretch_with_no_sky_is_no_trouble(files, railweb, monkeypatch, m
     table = rows(railweb(*RAW, "--method", method))
     assert len(table) == (53 if method == "track" else 34)
     assert float(table[-1]["chainage_m"]) == pytest.approx(RUN.east_m[-1], abs=5)
+
+
+@pytest.mark.parametrize("method", ["adjust", "track"])
+def test_a_gap_of_minutes_in_a_file_with_no_doppler(files, railweb, method):
+    run = Run.usual(220)
+    epochs = epochs_of(run.observed())
+    lines = rinex_observations(epochs[:20] + epochs[200:]).replace(" D1C ", " L1C ")
+    (files / "run.obs").write_text(lines)
+    table = rows(railweb(*RAW, "--method", method))
+    assert len(table) == 40
+    assert [float(r["chainage_m"]) for r in table[-15:]] == pytest.approx(run.east_m[-15:], abs=6)
+
+
+def test_a_track_with_latitude_first_is_named_and_settled_by_the_flag(files, railweb):
+    arguments = "position", "--fixes", "run.nmea", "--track", "line.json"
+    clean, network = railweb(*arguments).stdout, json.loads((files / "line.json").read_text())
+    for point in network["features"][0]["geometry"]["coordinates"]:
+        point[:2] = point[1::-1]
+    (files / "line.json").write_text(json.dumps(network))
+    assert "swapped; use --lat-first" in railweb(*arguments, fails=True).stderr
+    assert railweb(*arguments, "--lat-first").stdout == clean

@@ -16,7 +16,9 @@ LAS_MARK = b"LASF"
 MAX_HEADER_BYTES = 16 * 2**20
 MAX_POINT_BYTES = 2**12
 _RECORD_HEADER_BYTES = 54
-_COMPRESSED = 0xC0
+_COMPRESSED, _POINT_COUNT_AT = 0xC0, 247
+# By point format: the bytes of a point and LAZ's layers. Each extra byte is one more layer.
+_LAYERED = {6: (30, 9), 7: (36, 10), 8: (38, 11), 9: (59, 10), 10: (67, 12)}
 
 
 def _check_header(stream: IO[bytes]) -> None:
@@ -28,22 +30,35 @@ def _check_header(stream: IO[bytes]) -> None:
         raise ValueError(f"a point cannot have {point_bytes} bytes")
     if kind & _COMPRESSED:
         _check_chunks(stream, end)
+        if layered := _LAYERED.get(kind & ~_COMPRESSED):
+            _check_layers(stream, end, point_bytes, layered[1] + max(point_bytes - layered[0], 0))
     stream.seek(0)
 
 
 def _check_chunks(stream: IO[bytes], start: int) -> None:
     """lazrs aborts the process if it has no room for as many as a LAZ file promises."""
-
-    def number(layout: str, at: int) -> int:
-        stream.seek(at)
-        return struct.unpack(layout, stream.read(struct.calcsize(layout)))[0]
-
     size = stream.seek(0, os.SEEK_END)
     # A writer that could not seek says at the end where the table of chunks is.
-    if (table := number("<q", start)) <= start:
-        table = number("<q", size - 8)
-    if 0 <= table <= size - 8 and (chunks := number("<4xI", table)) > size:
+    if (table := _numbers(stream, start, "<q")[0]) <= start:
+        (table,) = _numbers(stream, size - 8, "<q")
+    if 0 <= table <= size - 8 and (chunks := _numbers(stream, table + 4, "<I")[0]) > size:
         raise ValueError(f"{chunks} chunks do not fit {size} bytes")
+
+
+def _check_layers(stream: IO[bytes], start: int, point_bytes: int, layers: int) -> None:
+    """A chunk is one plain point, a count, its layers' sizes and then the layers."""
+    size, at = stream.seek(0, os.SEEK_END), start + 8
+    (left,) = _numbers(stream, _POINT_COUNT_AT, "<Q")
+    while left > 0:
+        points, *sizes = _numbers(stream, at + point_bytes, f"<{1 + layers}I")
+        left, at = left - points, stream.tell() + sum(sizes)
+        if at > size:
+            raise ValueError("a chunk runs past the end of the file")
+
+
+def _numbers(stream: IO[bytes], at: int, layout: str) -> tuple[int, ...]:
+    stream.seek(at)
+    return struct.unpack(layout, stream.read(struct.calcsize(layout)))
 
 
 def read_las(file: File, stream: IO[bytes]) -> Iterator[Cloud]:
@@ -60,7 +75,11 @@ def read_las(file: File, stream: IO[bytes]) -> Iterator[Cloud]:
             with np.errstate(over="ignore", invalid="ignore"):  # such points are dropped later
                 xyz_m = np.column_stack([points.x, points.y, points.z])
             yield Cloud(time_s, xyz_m, np.array(points.intensity, float))
-    except (laspy.LaspyException, RuntimeError, ValueError, struct.error) as error:
+    except BaseException as error:
+        is_panic = type(error).__name__ == "PanicException"  # from lazrs, and cannot be imported
+        damage = laspy.LaspyException, RuntimeError, ValueError, struct.error
+        if not (is_panic or isinstance(error, damage)):
+            raise
         raise InputError(f"{file}: the LAS file is damaged or cut short: {error}") from None
     if left:
         raise InputError(f"{file}: the file is cut short; {left} points are missing")

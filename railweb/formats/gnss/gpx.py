@@ -10,6 +10,7 @@ from detectors.errors import InputError
 from railweb.formats import cells
 from railweb.formats.dialect import Dialect
 from railweb.formats.files import File, open_bytes, read_document
+from railweb.formats.numbers import parse_number
 from railweb.protocol.positions import Fix
 
 
@@ -44,8 +45,8 @@ def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
         raise InputError(f"{file}: not valid XML: {error}") from None
     for line, fields in points:
         try:
-            speed_mps = cells.parse_number(fields["speed"]) if "speed" in fields else -1
-            fix = {f"{name}_deg": cells.parse_number(fields[name]) for name in ("lat", "lon")}
+            speed_mps = parse_number(fields["speed"]) if "speed" in fields else -1
+            fix = {f"{name}_deg": parse_number(fields[name]) for name in ("lat", "lon")}
             fix |= {"speed_mps": speed_mps} if speed_mps >= 0 else {}
             yield cells.parse_time(fields["time"].strip(), Dialect(UTC)), msgspec.convert(fix, Fix)
         except KeyError as error:

@@ -2,7 +2,6 @@
 
 import bz2
 import io
-import shutil
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
@@ -73,30 +72,38 @@ def open_rinex(file: File) -> Iterator[Lines]:
         yield Lines(file, io.TextIOWrapper(stream, encoding, errors="replace"))
 
 
-class _Capped(io.BytesIO):
-    def write(self, data: Any) -> int:
-        if self.tell() + len(data) > MAX_DOCUMENT_BYTES:
-            raise ValueError(f"it is over the limit of {MAX_DOCUMENT_BYTES // 2**20} MiB")
-        return super().write(data)
+def _uncompressed(content: bytes) -> bytes:
+    """ncompress may abort if a write fails, so past the limit its input is ended instead."""
+    import ncompress
+
+    class Plain(io.BytesIO):
+        def write(self, data: Any) -> int:
+            if self.tell() <= MAX_DOCUMENT_BYTES:
+                return super().write(data)
+            packed.seek(0, io.SEEK_END)
+            return len(data)
+
+    ncompress.decompress(packed := io.BytesIO(content), plain := Plain())
+    return plain.getvalue()
 
 
 def _unpacked(file: File) -> bytes:
     """hatanaka would take off the outer packing too, but with no limit."""
     import hatanaka
-    import ncompress
 
-    content, plain = read_whole(file, MAX_DOCUMENT_BYTES), _Capped()
+    content = read_whole(file, MAX_DOCUMENT_BYTES)
     try:
         if content.startswith(_ZIP):
             with open_zip(file) as archive:
                 if len(names := archive.namelist()) != 1:
                     raise ValueError(f"it holds {len(names)} files, not one")
-                shutil.copyfileobj(archive.open(names[0]), plain)
+                content = archive.open(names[0]).read(MAX_DOCUMENT_BYTES + 1)
         elif content.startswith(_BZIP2):
-            shutil.copyfileobj(bz2.BZ2File(io.BytesIO(content)), plain)
+            content = bz2.BZ2File(io.BytesIO(content)).read(MAX_DOCUMENT_BYTES + 1)
         elif content.startswith(_UNIX_COMPRESS):
-            ncompress.decompress(content, plain)
-        content = plain.getvalue() or content
+            content = _uncompressed(content)
+        if len(content) > MAX_DOCUMENT_BYTES:
+            raise ValueError(f"it is over the limit of {MAX_DOCUMENT_BYTES // 2**20} MiB")
         with warnings.catch_warnings(action="ignore"):
             return hatanaka.crx2rnx(content) if b"COMPACT RINEX" in content[:80] else content
     except InputError:

@@ -2,6 +2,7 @@ import contextlib
 import struct
 from dataclasses import replace
 
+import laspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -129,3 +130,35 @@ def test_any_packet_gives_finite_points_or_a_value_error(data_type, clock, stamp
     with contextlib.suppress(ValueError):
         cloud = read_packet(clouds.packet(points, stamp, data_type, clock))
         assert np.isfinite([cloud.time_s, *cloud.xyz_m.T]).all()
+
+
+@pytest.mark.parametrize("point_format", [1, 6, 7, 8, 9, 10])
+def test_laz_of_each_point_format_is_read_across_its_chunks(folder, point_format):
+    las = laspy.create(point_format=point_format, file_version="1.4")
+    las.add_extra_dim(laspy.ExtraBytesParams("ring", "u2"))
+    las.x = np.arange(1.0, 50_011)
+    las.write(folder / "long.laz")
+    assert read(folder, (folder / "long.laz").read_bytes()).xyz_m[-1, 0] == 50_010
+
+
+@pytest.mark.parametrize("promise", ["chunks", "past the end"])
+def test_a_laz_file_that_promises_gigabytes_is_refused(folder, promise):
+    content = bytearray(FILES["laz"])
+    (start,) = struct.unpack_from("<I", content, 96)
+    (table,) = struct.unpack_from("<q", content, start)
+    struct.pack_into("<I", content, table + 4 if promise == "chunks" else start + 42, 2**32 - 1)
+    with pytest.raises(InputError, match=promise):
+        read(folder, bytes(content))
+
+
+def test_a_pcd_type_is_not_passed_on_to_numpy(folder):
+    with pytest.raises(InputError, match="TYPE"):
+        read(folder, FILES["ascii"].replace(b"TYPE F", b"TYPE 1,000"))
+
+
+def test_a_laz_file_whose_items_are_too_short_is_refused(folder):
+    content = bytearray(FILES["laz"])
+    (start,) = struct.unpack_from("<I", content, 96)
+    struct.pack_into("<H", content, start - 4, 13)
+    with pytest.raises(InputError, match="damaged"):
+        read(folder, bytes(content))

@@ -1,8 +1,10 @@
+import bz2
 import contextlib
 import gzip
 from dataclasses import astuple
 
 import hatanaka
+import ncompress
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -37,11 +39,13 @@ def saved(tmp_path):
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
         lambda text: gzip.compress(hatanaka.rnx2crx(text.encode())),
+        lambda text: ncompress.compress(hatanaka.rnx2crx(text.encode())),
+        lambda text: bz2.compress(text.encode()),
         lambda text: text.replace("G    3 C1C", "G    7 C1C"),
         lambda text: text.replace("\nG0", "\nG "),
         lambda text: text.replace("\n>", f"\n>{'':30}4  1\n{'spliced':60}COMMENT\n>"),
     ],
-    ids=["plain", "crlf", "unended", "bom", "utf16", "hatanaka", "miscounted", "spaces", "events"],
+    ids=str.split("plain crlf unended bom utf16 hatanaka compress bzip2 miscounted spaces events"),
 )
 def test_observations_as_they_are_really_saved(saved, save):
     assert list(read_observations(saved(save(OBSERVATIONS)))) == EPOCHS
