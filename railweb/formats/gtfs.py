@@ -226,8 +226,11 @@ def _services(rows: Tables) -> dict[str, Service]:
         weekdays = [n for n, name in enumerate(WEEKDAYS) if row.integer(name, 0, 1)]
         span = row.date("start_date"), row.date("end_date")
         services[row.name("service_id")] = Service(weekdays, *span)
+    folded = {id.casefold() for id in services}
     for row in rows("calendar_dates", "service_id date exception_type", ""):
-        service = services[row.name("service_id")]
+        if (id := row.name("service_id")) not in services and id.casefold() in folded:
+            log.warning("%s", row.error(f"{id!r} is in calendar.txt only in another letter case"))
+        service = services[id]
         days = service.added if row.integer("exception_type", 1, 2) == 1 else service.removed
         days.append(row.date("date"))
     return dict(services)

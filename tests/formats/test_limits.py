@@ -63,7 +63,9 @@ def test_a_zip_is_judged_by_its_directory(tmp_path, at, layout, value, cause):
         read_gtfs(feed, Dialect())
 
 
-@pytest.mark.parametrize("pack", [bz2.compress, ncompress.compress, lambda data: zipped(a=data)])
+@pytest.mark.parametrize(
+    "pack", [bz2.compress, lambda data: ncompress.compress(data), lambda data: zipped(a=data)]
+)
 @pytest.mark.parametrize("size", [MIB + 1, 8 * MIB])
 def test_packed_rinex(tmp_path, monkeypatch, pack, size):
     monkeypatch.setattr(rinex, "MAX_DOCUMENT_BYTES", MIB)

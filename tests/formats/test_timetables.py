@@ -57,6 +57,20 @@ def test_a_calendar_has_exceptions(tmp_path):
     assert list(map(service.runs_on, days)) == [True, False, True, False]
 
 
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        ("calendar_dates", "service_id,date,exception_type\nDAILY,20260106,2\n"),
+        ("calendar", TABLES["calendar"].replace("daily", "DAILY")),
+        ("stop_times", TABLES["stop_times"].replace("night", "NIGHT", 1)),
+    ],
+    ids=["calendar_dates", "calendar", "stop_times"],
+)
+def test_an_id_in_another_case_is_reported(tmp_path, caplog, table, text):
+    read_gtfs(write_gtfs(tmp_path, **{table: text}), Dialect())
+    assert ".txt, row 2: " in caplog.text
+
+
 def test_a_frequency_becomes_trips(tmp_path):
     every = "trip_id,start_time,end_time,headway_secs\nnight,06:00:00,06:20:00,600\n"
     trips = read_gtfs(write_gtfs(tmp_path, frequencies=every), Dialect()).trips
