@@ -4,6 +4,9 @@ import os
 import pty
 import subprocess
 
+import numpy as np
+import soundfile
+
 from tests.support.places import RAILWEB
 from tests.support.tables import CLEAN
 
@@ -25,16 +28,16 @@ def on_a_terminal(*args):
 
 
 def test_progress_is_seen_and_the_results_still_go_down_the_pipe(tmp_path):
-    (log := tmp_path / "[red]log.csv").write_text(CLEAN["alarms"])
-    piped, seen = on_a_terminal("alarms", "screen", log)
-    assert json.loads(piped)["devices"] == ["EC-1"]
-    assert "Reading [red]log.csv" in seen
+    soundfile.write(tmp_path / "silence.wav", np.zeros((80_000, 2)), 8000)
+    piped, seen = on_a_terminal("crossing", "detect", tmp_path / "silence.wav")
+    assert json.loads(piped)["fault"] == "silent"
+    assert "Listening" in seen
 
 
 def test_a_message_comes_after_the_bar_has_gone(tmp_path):
-    (table := tmp_path / "repairs.csv").write_text(CLEAN["repairs"] + "fuse,encoder\n")
+    (table := tmp_path / "[red]repairs.csv").write_text(CLEAN["repairs"] + "fuse,encoder\n")
     _, seen = on_a_terminal("learning", "repairs", table)
     bar, message = seen.split("Error: ")
-    assert "Reading" in bar
+    assert "Reading [red]repairs.csv" in bar
     assert "row 4" in message
     assert "\x1b" not in message
