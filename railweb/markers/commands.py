@@ -18,8 +18,8 @@ from railweb.formats.clouds.recording import Recording
 from railweb.formats.dialect import Dialect
 from railweb.markers.sheet import sheet_text
 from railweb.terminal.lidar import SPEED_KMH, mounting_options
-from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, POSITIVE, dialect_options
-from railweb.terminal.output import print_json, say
+from railweb.terminal.options import INPUT_FILE, PICTURE_FILE, POSITIVE, dialect_options
+from railweb.terminal.output import print_json, progress, say, working
 
 MAX_DRAWN_RETURNS = 50_000
 
@@ -45,12 +45,6 @@ def grid_options(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(grid=chosen, **options)
 
     return with_grid
-
-
-def _drawing(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".jpg", ".pdf", ".svg"):
-        raise click.BadParameter("its name must end in .png, .jpg, .pdf or .svg")
-    return path
 
 
 @click.group()
@@ -80,7 +74,7 @@ def codebook(grid: Grid) -> None:
 
 @markers.command()
 @click.argument("pattern", type=int)
-@click.option("--out", type=OUTPUT_FILE, callback=_drawing, help="Draw it on an A4 page instead.")
+@click.option("--out", type=PICTURE_FILE, help="Draw it on an A4 page instead.")
 @grid_options
 def sheet(pattern: int, out: Path | None, grid: Grid) -> None:
     """Print the installation sheet of a pattern.
@@ -111,7 +105,7 @@ def sheet(pattern: int, out: Path | None, grid: Grid) -> None:
     show_default=True,
     help="`paper` is the published method, which detects no errors.",
 )
-@click.option("--picture", type=OUTPUT_FILE, callback=_drawing, help="Draw what was seen.")
+@click.option("--picture", type=PICTURE_FILE, help="Draw what was seen.")
 @mounting_options
 @grid_options
 @dialect_options
@@ -134,10 +128,13 @@ def read(
     Example:
       railweb markers read pass.csv --speed-kmh 80 --picture pass.png
     """
-    with closing(Recording(cloud, dialect, mounting)) as recording:
+    with working(f"Reading {cloud.name}"):
+        recording = Recording(cloud, dialect, mounting)
+    with closing(recording):
         sensor, speed_mps = recording.sensor(threshold), speed_kmh / 3.6
         reader = _reader(method, sensor, grid)
-        reads = [found for block in recording for found in reader.feed(block, speed_mps)]
+        blocks = progress(recording, "Looking for markers")
+        reads = [found for block in blocks for found in reader.feed(block, speed_mps)]
         reads += reader.finish()
         for found in reads:
             print_json(_line(found))

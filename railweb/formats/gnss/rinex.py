@@ -1,14 +1,23 @@
 """What RINEX observation and navigation files share: packing, lines and the header."""
 
+import bz2
 import io
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from detectors.errors import InputError
 from detectors.gnss import timescale
-from railweb.formats.files import MAX_DOCUMENT_BYTES, File, detect_encoding, open_bytes
+from railweb.formats.files import (
+    MAX_DOCUMENT_BYTES,
+    File,
+    detect_encoding,
+    open_bytes,
+    open_zip,
+    read_whole,
+)
 
 MAX_LINE_CHARS = 4096
 MAX_HEADER_LINES = 10_000
@@ -56,23 +65,51 @@ def open_rinex(file: File) -> Iterator[Lines]:
         top = stream.read(400)
         stream.seek(0)
         if b"CRINEX" in top or top.startswith((_UNIX_COMPRESS, _ZIP, _BZIP2)):
-            stream = io.BytesIO(_unpacked(file, stream.read(MAX_DOCUMENT_BYTES + 1)))
+            stream = io.BytesIO(_unpacked(file))
         # Comments come in any code page, and only ASCII is needed.
         wide = b"\0" in top[:4] or top.startswith(b"\xef\xbb\xbf")
         encoding = detect_encoding(file) if wide and not isinstance(stream, io.BytesIO) else "ascii"
         yield Lines(file, io.TextIOWrapper(stream, encoding, errors="replace"))
 
 
-def _unpacked(file: File, content: bytes) -> bytes:
+def _uncompressed(content: bytes) -> bytes:
+    """ncompress may abort if a write fails, so past the limit its input is ended instead."""
+    import ncompress
+
+    class Plain(io.BytesIO):
+        def write(self, data: Any) -> int:
+            if self.tell() <= MAX_DOCUMENT_BYTES:
+                return super().write(data)
+            packed.seek(0, io.SEEK_END)
+            return len(data)
+
+    ncompress.decompress(packed := io.BytesIO(content), plain := Plain())
+    return plain.getvalue()
+
+
+def _unpacked(file: File) -> bytes:
+    """hatanaka would take off the outer packing too, but with no limit."""
     import hatanaka
 
-    if len(content) > MAX_DOCUMENT_BYTES:
-        raise InputError(f"{file}: over {MAX_DOCUMENT_BYTES // 2**20} MiB; unpack it first")
+    content = read_whole(file, MAX_DOCUMENT_BYTES)
     try:
+        if content.startswith(_ZIP):
+            with open_zip(file) as archive:
+                if len(names := archive.namelist()) != 1:
+                    raise ValueError(f"it holds {len(names)} files, not one")
+                content = archive.open(names[0]).read(MAX_DOCUMENT_BYTES + 1)
+        elif content.startswith(_BZIP2):
+            content = bz2.BZ2File(io.BytesIO(content)).read(MAX_DOCUMENT_BYTES + 1)
+        elif content.startswith(_UNIX_COMPRESS):
+            content = _uncompressed(content)
+        if len(content) > MAX_DOCUMENT_BYTES:
+            raise ValueError(f"it is over the limit of {MAX_DOCUMENT_BYTES // 2**20} MiB")
         with warnings.catch_warnings(action="ignore"):
-            return hatanaka.decompress(content)
-    except Exception as error:  # each of its unpackers has errors of its own
-        raise InputError(f"{file}: cannot be unpacked: {error}") from None
+            return hatanaka.crx2rnx(content) if b"COMPACT RINEX" in content[:80] else content
+    except InputError:
+        raise
+    except Exception as error:  # each of the unpackers has errors of its own
+        raise InputError(f"{file}: cannot be unpacked: {error!s:.200}") from None
 
 
 def read_header(lines: Lines) -> tuple[float, str, Header]:
