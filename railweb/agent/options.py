@@ -19,7 +19,7 @@ from railweb.agent.spool import DEFAULT_MAX_BYTES, Spool
 from railweb.formats.cells import parse_time
 from railweb.formats.dialect import Dialect
 from railweb.terminal.options import POSITIVE, Number
-from railweb.terminal.output import say
+from railweb.terminal.output import say, working
 
 
 def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[..., None]:
@@ -65,7 +65,7 @@ def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[...,
         logging.getLogger("websockets").setLevel(logging.CRITICAL)
         sources = make_sources(**options)
         path = spool or _default_spool(server, options["source"])
-        with closing(Spool(path, round(spool_mb * 2**20))) as opened:
+        with closing(Spool(path, round(spool_mb * 2**20))) as opened, working("Sending"):
             link = Link(server, token, opened)
             run_agent(link, sources)
         tally = link.tally

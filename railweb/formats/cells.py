@@ -144,6 +144,12 @@ def _counted_time(digits: str, dialect: Dialect, usual: TimeHabits) -> datetime:
     return datetime.fromtimestamp(count, UTC)
 
 
+def is_repeated(time: datetime, dialect: Dialect) -> bool:
+    """Whether the railway's clocks showed that time twice."""
+    local = time.astimezone(dialect.zone)
+    return local.utcoffset() != local.replace(fold=1 - local.fold).utcoffset()
+
+
 def localise(time: datetime, dialect: Dialect) -> datetime:
     """Put a time with no offset in the railway's zone."""
     if not 1900 < time.year < 9999:
@@ -160,7 +166,7 @@ def localise(time: datetime, dialect: Dialect) -> datetime:
     if early > late and dialect.repeated_hour is None:
         raise ValueError(
             f"{time} came twice when the clocks went back in {dialect.zone}; "
-            "use --repeated-hour first or second"
+            "use --repeated-hour first or second, or in-order if the rows are in order of time"
         )
     # In UTC, because Python compares and subtracts times of one zone by the wall clock.
     return (time - (late if dialect.repeated_hour == "second" else early)).replace(tzinfo=UTC)

@@ -15,7 +15,7 @@ class Dialect:
     renames: Mapping[str, str] = field(default_factory=dict)  # our column: the file's heading
     encoding: str | None = None
     date_order: DateOrder | None = None
-    repeated_hour: Literal["first", "second"] | None = None
+    repeated_hour: Literal["first", "second", "in-order"] | None = None
     decimal_mark: str | None = None
     time_numbers: TimeNumbers | None = None
 

@@ -1,5 +1,6 @@
 """One row of a table, and its cells as text, numbers and times."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
@@ -93,10 +94,11 @@ class Row:
 
     def optional_time(self, column: str) -> datetime | None:
         """A time of day takes its day from the column `date`."""
+        parse = functools.partial(self._table.parse_time, row=self.number)
         if "date" in self._table.places and re.match(r"\d{1,2}:", self.raw(column)):
             day = self.date("date")
-            return self._parsed(column, lambda text, _: self._table.parse_time(f"{day} {text}", _))
-        return self._parsed(column, self._table.parse_time)
+            return self._parsed(column, lambda text, _: parse(f"{day} {text}", _))
+        return self._parsed(column, parse)
 
     def time(self, column: str) -> datetime:
         return self._present(column, self.optional_time(column))

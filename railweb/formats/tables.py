@@ -7,8 +7,8 @@ import itertools
 import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 
 from detectors.errors import InputError
 from railweb.formats import cells, habits, numbers, workbooks
@@ -22,6 +22,7 @@ SEPARATORS = ",;\t|"
 MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 2000
 MAX_LINE_CHARS = 2**20
+HOUR = timedelta(hours=1)
 
 Rows = Iterator[tuple[int, Sequence[str]]]
 
@@ -50,6 +51,7 @@ class Table:
         self.places: dict[str, int] = {}
         self.header: Sequence[str] = ()
         self.separator = ""
+        self._steps: dict[str, list[tuple[int, datetime]]] = {}
         self._habits = habits.TimeHabits(lambda: self.cells_of(layout.times), layout.elapsed)
         self.numbers = numbers.Numbers(self)
 
@@ -68,8 +70,26 @@ class Table:
     def heading(self, column: str) -> str:
         return self.header[self.places[column]].strip()
 
-    def parse_time(self, text: str, column: str) -> datetime:
-        return cells.parse_time(text, self.dialect, self._habits)
+    def parse_time(self, text: str, column: str, row: int = 0) -> datetime:
+        time = cells.parse_time(text, self.dialect, self._habits)
+        if self.dialect.repeated_hour == "in-order" and any(
+            since <= row and abs(time - at) < HOUR for since, at in self._steps_back(column)
+        ):
+            second = replace(self.dialect, repeated_hour="second")
+            return cells.parse_time(text, second, self._habits)
+        return time
+
+    def _steps_back(self, column: str) -> list[tuple[int, datetime]]:
+        """The rows at which the clocks were put back: a time far before the last, by under 1 h."""
+        if column not in self._steps:
+            rows = Table(self.file, self.layout, replace(self.dialect, repeated_hour="first"))
+            times = ((row.number, time) for row in rows if (time := row.optional_time(column)))
+            self._steps[column] = [
+                (number, time)
+                for (_, last), (number, time) in itertools.pairwise(times)
+                if HOUR / 12 < last - time <= HOUR and cells.is_repeated(time, self.dialect)
+            ]
+        return self._steps[column]
 
     def parse_date(self, text: str, column: str) -> date:
         return cells.parse_clock_time(text, self.dialect, self._habits).date()

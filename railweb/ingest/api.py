@@ -1,5 +1,4 @@
 from datetime import datetime
-from typing import Any
 
 import msgspec
 from django.db.models import QuerySet
@@ -17,7 +16,7 @@ from railweb.ingest.feeds import FeedRow, feed_rows
 from railweb.ingest.models import Rejection
 from railweb.ingest.system import System, system
 from railweb.protocol.base import Name
-from railweb.protocol.codec import MAX_MESSAGE_BYTES, parse_message, seq_of
+from railweb.protocol.codec import MAX_MESSAGE_BYTES, Reject, decode, parse_message, seq_of
 
 MAX_FRAMES = 10_000
 
@@ -26,7 +25,7 @@ router = Router()
 
 class Upload(msgspec.Struct):
     stream: Name
-    frames: list[Any]
+    frames: list[msgspec.Raw]
 
 
 class RejectionRow(Schema):
@@ -60,12 +59,15 @@ def system_state(request: HttpRequest) -> System:
 @router.post("/frames", auth=AGENTS, throttle=[])  # a full inbox is what slows agents
 def frames(request: HttpRequest) -> HttpResponse:
     """The agent socket's twin. Everything up to `acked` is stored or was rejected."""
-    agent, upload = caller_of(request), _read_upload(request)
-    numbered = []
+    agent, is_binary = caller_of(request), "msgpack" in (request.content_type or "")
+    upload, numbered = _read_upload(request, is_binary), []
     for frame in upload.frames:
-        fields = frame if isinstance(frame, dict) else {}
-        size = len(msgspec.json.encode(fields, enc_hook=repr))
-        numbered.append((seq_of(fields) or 0, Entry.received_from(agent, fields, size)))
+        try:
+            fields = parse_message(bytes(frame) if is_binary else bytes(frame).decode())
+        except ValueError as error:
+            numbered.append((0, Entry.rejected(agent.name, Reject(str(error)))))
+        else:
+            numbered.append((seq_of(fields) or 0, Entry.received_from(agent, fields, len(frame))))
     numbered.sort(key=lambda frame: frame[0])
     try:
         named = dict.fromkeys(entry.source for _, entry in numbered)
@@ -84,13 +86,12 @@ def frames(request: HttpRequest) -> HttpResponse:
     return JsonResponse(answer)
 
 
-def _read_upload(request: HttpRequest) -> Upload:
+def _read_upload(request: HttpRequest, is_binary: bool) -> Upload:
     body = request.read(MAX_MESSAGE_BYTES + 1)
     if len(body) > MAX_MESSAGE_BYTES:
         raise HttpError(413, f"the request is over {MAX_MESSAGE_BYTES} bytes")
     try:
-        message = body if "msgpack" in (request.content_type or "") else body.decode("utf-8-sig")
-        upload = msgspec.convert(parse_message(message), Upload)
+        upload = decode(body if is_binary else body.decode("utf-8-sig"), Upload)
     except ValueError as error:
         raise HttpError(400, str(error)) from None
     if len(upload.frames) > MAX_FRAMES:

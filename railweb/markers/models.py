@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from dataclasses import fields
 
 from django.core.exceptions import ValidationError
@@ -74,7 +75,11 @@ class Marker(models.Model):
     def clean(self) -> None:
         if self.pattern is None or self.chainage_m is None:
             return  # an empty field has a message of its own
-        network, patterns = current_network(), codebook(MarkerGrid.the())
+        twins = Marker.objects.filter(pattern=self.pattern).exclude(id=self.id)
+        self.check_place(current_network(), MarkerGrid.the(), twins)
+
+    def check_place(self, network: Network, grid: Grid, twins: Iterable["Marker"]) -> None:
+        patterns = codebook(grid)
         if self.pattern not in patterns:
             raise ValidationError(f"no pattern {self.pattern}; they run from 1 to {len(patterns)}")
         if (track := network.tracks.get(self.track_id)) is None:
@@ -82,7 +87,7 @@ class Marker(models.Model):
         if not 0 <= self.chainage_m <= track.length_m:
             raise ValidationError(f"track {track.id} runs from 0 to {track.length_m:.1f} m")
         here = track.lat_lon_at(self.chainage_m)
-        for twin in Marker.objects.filter(pattern=self.pattern).exclude(id=self.id):
+        for twin in twins:
             if (apart_m := twin.distance_m(network, *here)) < MIN_REUSE_M:
                 raise ValidationError(
                     f"{twin} has pattern {self.pattern} too, {apart_m:.0f} m away; "

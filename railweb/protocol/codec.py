@@ -35,16 +35,30 @@ class _Envelope(msgspec.Struct):
     data: dict[str, Any]
 
 
-def parse_message(message: str | bytes) -> dict[str, Any]:
+class _Heading(msgspec.Struct):
+    """All that is read of a frame that is too large: unpacked, it could be 80 times its size."""
+
+    type: str = ""
+    seq: int | None = None
+    kind: str = ""
+    source: str = ""
+
+
+def decode(message: str | bytes, shape: Any = Any) -> Any:
     """Text is JSON and bytes are MessagePack. Raises ValueError."""
     codec, name = (
         (msgspec.json, "JSON") if isinstance(message, str) else (msgspec.msgpack, "MessagePack")
     )
     try:
-        fields = codec.decode(message)
+        return codec.decode(message, type=shape)
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise ValueError(f"the message is not valid {name}: {error!s:.300}") from None
-    if not isinstance(fields, dict):
+
+
+def parse_message(message: str | bytes) -> dict[str, Any]:
+    if len(message) > MAX_FRAME_BYTES:
+        return msgspec.structs.asdict(decode(message, _Heading))
+    if not isinstance(fields := decode(message), dict):
         raise ValueError("a message must be an object")
     return fields
 

@@ -7,7 +7,7 @@ from detectors.errors import InputError
 from railweb import environment
 from railweb.stack import backups
 from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE
-from railweb.terminal.output import say
+from railweb.terminal.output import say, working
 from railweb.terminal.server import open_data_folder
 
 _SHARED = "DATABASE_URL", "REDIS_URL", "RAILWEB_SECRET_KEY"
@@ -60,7 +60,8 @@ def backup(file: Path) -> None:
         raise InputError(f"{folder} holds no data to back up; check RAILWEB_DATA")
     if not file.parent.is_dir():
         raise InputError(f"{file.parent}: no such folder")
-    backups.back_up(folder, file, database_url)
+    with working("Saving"):
+        backups.back_up(folder, file, database_url)
     print(f"Saved {file}, {file.stat().st_size / 1e6:.1f} MB.")
 
 
@@ -83,7 +84,9 @@ def restore(file: Path, replace: bool) -> None:
             raise InputError(
                 "there may be data here already; to put the backup in its place, add --replace"
             )
-        if aside := backups.restore(folder, file, database_url):
+        with working("Restoring"):
+            aside = backups.restore(folder, file, database_url)
+        if aside:
             say(f"The files that were here are now in {aside}.")
         open_data_folder()
     print(f"Restored {file}.")

@@ -89,7 +89,7 @@ _DIALECT_OPTIONS = [
     ),
     click.option(
         "--repeated-hour",
-        type=click.Choice(["first", "second"]),
+        type=click.Choice(["first", "second", "in-order"]),
         help="How to read a time in the hour that is repeated when the clocks go back.",
     ),
     click.option(

@@ -1,5 +1,5 @@
 import gzip
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import openpyxl
@@ -113,6 +113,14 @@ def test_flags_settle_what_the_file_cannot(read):
         datetime(2026, 10, 25, 1, 30, tzinfo=UTC),
         datetime(2026, 2, 1, 12, tzinfo=UTC),
     ]
+
+
+def test_a_log_in_order_is_read_through_both_passes_of_the_repeated_hour(read):
+    london, start = ZoneInfo("Europe/London"), datetime(2026, 10, 24, 23, 30, tzinfo=UTC)
+    times = [start + timedelta(days=d, minutes=13 * n) for d in (0, 371) for n in range(16)]
+    content = "".join(f"{time.astimezone(london):%F %R},A\n" for time in times)
+    rows = read(f"time,place\n{content}", zone=london, repeated_hour="in-order")
+    assert [row[0] for row in rows] == times
 
 
 @given(st.binary(max_size=60) | st.text('0123456789-/.:,"T \n年ap+', max_size=60).map(str.encode))

@@ -101,3 +101,10 @@ def test_any_data_is_a_frame_or_a_reject(draw, kind):
     values = scalar | st.lists(scalar, max_size=3)
     data = draw.draw(st.dictionaries(st.sampled_from(KINDS[kind].__struct_fields__), values))
     assert isinstance(read(kind=kind, data=data), Frame | Reject)
+
+
+def test_of_a_frame_that_is_too_large_only_the_heading_is_unpacked():
+    message = msgspec.msgpack.encode({"data": [{}] * MAX_FRAME_BYTES, "seq": 7, "source": "a"})
+    fields = parse_message(message)
+    assert (fields["seq"], "data" in fields) == (7, False)
+    assert "too large" in read_frame(fields, len(message), UTC, NOW).reason
