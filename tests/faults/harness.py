@@ -67,7 +67,7 @@ class Run:
         for row in json.loads(self.stack.run("dumpdata", *COMPARED)):
             fields = {k: v for k, v in row["fields"].items() if k not in COMPARED[row["model"]]}
             # Railweb rightly raises an alarm of its own when a crossing falls silent.
-            if "microphone_no_feed" not in (text := json.dumps(fields)):
+            if "microphone_no_feed" not in (text := json.dumps(fields, sort_keys=True)):
                 found[row["model"]][text] += 1
         return dict(found)
 
