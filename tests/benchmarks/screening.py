@@ -1,6 +1,8 @@
 """`./run bench screening`: what the published screen and the default make of three logs."""
 
 import random
+import tempfile
+from pathlib import Path
 
 from detectors.alarms import paper
 from detectors.alarms.realness import chance_real, priority, strongest
@@ -8,15 +10,17 @@ from detectors.alarms.screen import screen_log
 from railweb.terminal.output import print_table
 from tests.support import alarm_logs
 from tests.support.alarm_days import SIGNS, accidents, events_of, noise
+from tests.support.frames import write_csv
 from tests.support.places import RECORDINGS
 
 DAYS, DEVICES = 3, 300
 
 
-def real(name, spells, wanted):
-    for method, screen in (("published", paper.screen_log), ("default", screen_log)):
-        found = list(screen(events_of(spells), SIGNS))
-        yield [name, method, len(found), f"{alarm_logs.kept(wanted, found)} of {len(wanted)}", ""]
+def real(name, wanted, *args):
+    for method, flags in (("published", ["--method=paper"]), ("default", [])):
+        found = alarm_logs.screened(*args, *flags)
+        kept = f"{alarm_logs.kept(wanted, found)} of {len(wanted)}"
+        yield [name, method, sum(map(len, found.values())), kept, ""]
 
 
 def simulated():
@@ -32,12 +36,15 @@ def simulated():
 
 
 if __name__ == "__main__":
-    wind, wireless = alarm_logs.wind_faults(RECORDINGS), alarm_logs.wireless(RECORDINGS)
-    print_table(
-        ["log: what must be kept", "screen", "shows", "keeps", "asks for attention"],
-        [
-            *real("wind: episodes", wind, alarm_logs.episodes(wind)),
-            *real("wireless: lasting alarms", wireless, alarm_logs.lasting(wireless)),
-            *simulated(),
-        ],
-    )
+    episodes = alarm_logs.episodes(alarm_logs.wind_faults(RECORDINGS))
+    lasting = alarm_logs.lasting(alarm_logs.wireless(RECORDINGS))
+    with tempfile.TemporaryDirectory() as folder:
+        wind = write_csv(Path(folder) / "faults.csv", alarm_logs.wind_rows(RECORDINGS))
+        print_table(
+            ["log: what must be kept", "screen", "shows", "keeps", "asks for attention"],
+            [
+                *real("wind: episodes", episodes, wind, "--column=device=turbine_num"),
+                *real("wireless: lasting alarms", lasting, RECORDINGS / alarm_logs.WIRELESS),
+                *simulated(),
+            ],
+        )

@@ -1,10 +1,13 @@
 """The real alarm logs, read without Railweb's readers."""
 
 import csv
+import json
+import subprocess
 from collections import defaultdict
 from datetime import UTC, datetime
 
 from tests.support.alarm_days import Spell
+from tests.support.places import RAILWEB
 
 WIND = "alarms/wind_gpl3/event_data.csv"
 WIRELESS = "alarms/telecom_mit/18V_55N_Wireless/Alarm.csv"
@@ -52,10 +55,15 @@ def lasting(spells):
     return [spell for spell in spells if spell.end_s - spell.start_s > 60]
 
 
-def kept(spells, incidents):
+def screened(log, *flags):
+    """Each device's incidents by `railweb alarms screen`, as (start, end, signs)."""
+    found = defaultdict(list)
+    for line in subprocess.check_output([*RAILWEB, "alarms", "screen", log, *flags]).splitlines():
+        i = json.loads(line)
+        found[i["devices"][0]].append((seconds(i["start"]), seconds(i["end"]), i["signs"]))
+    return found
+
+
+def kept(spells, found):
     """How many of the spells overlap an incident of their device."""
-    spans = defaultdict(list)
-    for incident in incidents:
-        for device in incident.devices:
-            spans[device].append((incident.start_s, incident.end_s or float("inf")))
-    return sum(any(a <= s.end_s and s.start_s <= b for a, b in spans[s.device]) for s in spells)
+    return sum(any(a <= s.end_s and s.start_s <= b for a, b, _ in found[s.device]) for s in spells)
