@@ -12,6 +12,7 @@ from celery_app.attempts import MAX_TRIES, Attempts
 from celery_app.lease import Lease
 from celery_app.registry import PROCESSORS
 from railweb.core.broker import broker
+from railweb.core.database import in_turn
 from railweb.ingest import feeds, inbox
 from railweb.ingest.entries import Entry, printable
 from railweb.ingest.models import Cursor, SetAsideFrame
@@ -19,7 +20,8 @@ from railweb.ingest.shards import SHARDS
 
 log = logging.getLogger(__name__)
 
-TURN_S = 0.25  # after this a busy shard goes to the back of its lane
+TURN_S = 1.0  # after this a busy shard goes to the back of its lane
+LINGER_S = 0.25  # for the next frames, which costs less than being woken for them
 
 
 def drain(shard: str) -> None:
@@ -27,8 +29,9 @@ def drain(shard: str) -> None:
     if not lease.take():
         return
     try:
-        while take_batch(shard) and time.monotonic() < turn_ends and lease.renew():
-            pass
+        while take_batch(shard) and time.monotonic() < turn_ends:
+            if not (inbox.fills_within(shard, LINGER_S) and lease.renew()):
+                break
     finally:
         more_wait = lease.release()
     if more_wait:
@@ -77,7 +80,7 @@ def _process(cursor: Cursor, last_id: str, entries: Sequence[Entry]) -> None:
     frames = [entry.frame() for entry in entries if not entry.reason]
     name = SHARDS[cursor.shard].name
     results = PROCESSORS[name].analyse(frames) if frames else None
-    with transaction.atomic():
+    with in_turn():
         if _advance(cursor, last_id, entries) and frames:
             PROCESSORS[name].store(results)
 

@@ -129,7 +129,7 @@ CHANNEL_LAYERS = {
     }
 }
 
-CELERY_BROKER_TRANSPORT_OPTIONS = {**REDIS_OPTIONS, "max_retries": 0}
+CELERY_BROKER_TRANSPORT_OPTIONS = {**REDIS_OPTIONS, "max_retries": 0, "ack_emulation": False}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_CONSUMER = "celery_app.consumer:Consumer"
 # Tasks are only wake-ups, and the sweeper repeats one that is lost: so no retries or late acks.

@@ -59,6 +59,17 @@ def exclusive(name: str) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def in_turn() -> Iterator[None]:
+    """A transaction for frequent writers. SQLite's own wait sleeps up to 0.1 s at a time."""
+    with (settings.DATA_FOLDER / "write.lock").open("a") as lock:
+        if connection.vendor == "sqlite":
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        with transaction.atomic():
+            transaction.on_commit(lock.close)  # before whatever else follows the commit
+            yield
+
+
 def upsert(rows: Sequence[Model], unique: list[str], fields: list[str]) -> None:
     """Insert the rows, or set these fields, if any, on those that are there.
 
@@ -95,5 +106,5 @@ def checkpoint() -> None:
     """
     if connection.vendor == "sqlite":
         path = connection.settings_dict["NAME"]
-        with transaction.atomic(), closing(sqlite3.connect(path)) as second:
+        with in_turn(), closing(sqlite3.connect(path)) as second:
             second.execute("PRAGMA wal_checkpoint(PASSIVE)")

@@ -1,25 +1,24 @@
 """What the trains' positions say about a crossing."""
 
 import functools
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
-from detectors.crossing.approach import Approach, Arrival, Position, Site
+from detectors.crossing.approach import Approach, Position, Site
 from detectors.track import earth
 from detectors.track.network import Network
 from railweb.crossings.models import Crossing
-from railweb.network.store import current_network
-from railweb.positions.models import PastPosition, Train
+from railweb.positions.models import Train
 
 STALE_AFTER = timedelta(seconds=15)
 FORGOTTEN_AFTER = timedelta(minutes=2)
 EARSHOT_M = 1000.0
 
 _METRES_A_DEGREE = 111_000.0
-_FIELDS = ("time", "track_id", "chainage_m", "speed_mps", "direction", "bound_m")
+FIELDS = ("time", "track_id", "chainage_m", "speed_mps", "direction", "bound_m")
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,10 @@ def site_of(crossing: Crossing, network: Network) -> Site | None:
 _site = functools.lru_cache(maxsize=1024)(Site)
 
 
-def recent_trains(now: datetime) -> list[Train]:
-    return list(Train.objects.filter(time__gt=now - FORGOTTEN_AFTER))
+def recent_trains(now: datetime) -> list[Any]:
+    """As named tuples, which are much cheaper to make than models."""
+    recent = Train.objects.filter(time__gt=now - FORGOTTEN_AFTER)
+    return list(recent.values_list("id", "lat_deg", "lon_deg", *FIELDS, named=True))
 
 
 def trains_coming(
@@ -58,7 +59,7 @@ def trains_coming(
         )
         reach_m = (train.speed_mps or 0) * ahead_s + (train.bound_m or 0) + near_m
         if train.track_id is not None and apart_m < reach_m:
-            position = _position(*(getattr(train, name) for name in _FIELDS))
+            position = position_of(*(getattr(train, name) for name in FIELDS))
             if approach := site.approach(position, now.timestamp(), *limits):
                 yield Coming(train.id, approach, now - train.time > STALE_AFTER)
 
@@ -66,39 +67,17 @@ def trains_coming(
 def any_in_earshot(crossing: Crossing, trains: Sequence[Train]) -> bool:
     if crossing.lat_deg is None or crossing.lon_deg is None:
         return False
-    (south, north), (west, east) = _box(crossing, EARSHOT_M + crossing.train_length_m)
+    (south, north), (west, east) = box_around(crossing, EARSHOT_M + crossing.train_length_m)
     return any(south <= t.lat_deg <= north and west <= t.lon_deg <= east for t in trains)
 
 
-def arrivals(crossing: Crossing, start: datetime, end: datetime) -> list[tuple[str, Arrival]]:
-    """Each train that passed between two times, in order."""
-    site = site_of(crossing, current_network())
-    if not site:
-        return []
-    lats_deg, lons_deg = _box(crossing, EARSHOT_M)
-    rows = PastPosition.objects.filter(
-        train__in=list(Train.objects.filter(time__gte=start).values_list("id", flat=True)),
-        time__range=(start, end),
-        lat_deg__range=lats_deg,
-        lon_deg__range=lons_deg,
-        track_id__isnull=False,
-    )
-    by_train = itertools.groupby(
-        rows.order_by("train", "time").values_list("train", *_FIELDS), lambda row: row[0]
-    )
-    found = [
-        (train_id, arrival)
-        for train_id, history in by_train
-        for arrival in site.arrivals(_position(*row[1:]) for row in history)
-    ]
-    return sorted(found, key=lambda pair: pair[1].time_s)
-
-
-def _position(time: datetime, *place: object) -> Position:
+def position_of(time: datetime, *place: object) -> Position:
     return Position(time.timestamp(), *place)  # type: ignore[arg-type]
 
 
-def _box(crossing: Crossing, reach_m: float) -> tuple[tuple[float, float], tuple[float, float]]:
+def box_around(
+    crossing: Crossing, reach_m: float
+) -> tuple[tuple[float, float], tuple[float, float]]:
     north_deg = reach_m / _METRES_A_DEGREE
     east_deg = north_deg / max(math.cos(math.radians(crossing.lat_deg)), 0.01)
     return (

@@ -13,9 +13,9 @@ from railweb.core import hints
 from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
+from railweb.crossings.arrivals import arrivals
 from railweb.crossings.models import Crossing, Detection, Visit
 from railweb.crossings.stream import Features
-from railweb.crossings.trains import arrivals
 
 # Positions that come later than this teach nothing.
 EXCERPTS_KEPT = timedelta(minutes=20)

@@ -8,7 +8,7 @@ from railweb.ingest import inbox
 
 # A busy server pauses between trips. The broker then syncs less often, and the workers get batches
 # worth their overhead. An agent that is alone waits for nobody.
-PAUSE_A_SOCKET_S, MAX_PAUSE_S = 0.005, 0.08
+PAUSE_A_SOCKET_S, MAX_PAUSE_S = 0.005, 0.11
 
 
 class Appender:
@@ -41,7 +41,7 @@ class Appender:
             await paused
 
     async def _write(self, commands: list[list[Any]]) -> list[inbox.Stored | Exception]:
-        pipeline = async_broker().pipeline(transaction=False)
+        pipeline = async_broker().pipeline()  # at once, so that no worker starts on half of them
         for command in commands:
             pipeline.execute_command(*command)
         try:

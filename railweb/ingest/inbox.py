@@ -102,6 +102,10 @@ def read(shard: str, after: str, count: int) -> list[tuple[str, Entry]]:
     ]
 
 
+def fills_within(shard: str, wait_s: float) -> bool:
+    return bool(broker().xread({f"inbox:{shard}": 0}, count=1, block=round(1000 * wait_s)))
+
+
 def discard_through(shard: str, entry_id: str) -> None:
     milliseconds, number = entry_id.split("-")
     broker().xtrim(f"inbox:{shard}", minid=f"{milliseconds}-{int(number) + 1}", approximate=False)

@@ -4,14 +4,14 @@ import asyncio
 import contextlib
 import itertools
 from collections.abc import Callable, Coroutine
-from typing import Any
 
 import msgspec
 from django.utils import timezone
 
 from railweb.accounts.roles import Role
 from railweb.accounts.socket import GuardedSocket
-from railweb.live.hub import Rows, hub
+from railweb.live.hub import hub
+from railweb.live.view import View
 
 HEARTBEAT_S = 2.0
 
@@ -32,7 +32,7 @@ class DashboardSocket(GuardedSocket):
         self.answered.set()
 
     async def keep_sending(self) -> None:
-        sent: dict[str, Rows] = {}
+        sent: View | None = None
         numbers = itertools.count()
         with hub.watch() as changed:
             while True:
@@ -43,24 +43,12 @@ class DashboardSocket(GuardedSocket):
                         "type": "changes" if sent else "snapshot",
                         "number": next(numbers),
                         "time": timezone.now(),
-                        "topics": changes(sent, hub.rows),
+                        "topics": hub.view.changes_since(sent),
                     }
-                    sent = dict(hub.rows)
+                    sent = hub.view
                     self.answered.clear()
                     await self.send(text_data=msgspec.json.encode(message).decode())
                     await self.answered.wait()
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(HEARTBEAT_S):
                         await changed.wait()
-
-
-def changes(before: dict[str, Rows], after: dict[str, Rows]) -> dict[str, Any]:
-    topics = {}
-    for topic, rows in after.items():
-        if rows is not before.get(topic):
-            old = before.get(topic, {})
-            topics[topic] = {
-                "put": [msgspec.Raw(row) for key, row in rows.items() if old.get(key) != row],
-                "drop": list(old.keys() - rows.keys()),
-            }
-    return topics

@@ -4,12 +4,14 @@ import os
 import sys
 
 from railweb import environment
-from railweb.core.jobs import Lane
+from railweb.core.jobs import LANES
+from railweb.ingest.shards import SHARDS
 from railweb.protocol.codec import MAX_MESSAGE_BYTES
 from railweb.stack.supervisor import Child
 from railweb.stack.valkey import valkey_command
 
-PROCESSES: dict[Lane, int] = {"fast": 3, "heavy": 2, "training": 1}
+# One for each shard, as a busy shard keeps its process, and one more for the jobs.
+PROCESSES = {lane: 1 + sum(route.lane == lane for route in SHARDS.values()) for lane in LANES}
 # -P: the folder that `railweb` is run from must not be able to stand in for a package.
 PYTHON = [sys.executable, "-P", "-m"]
 
@@ -47,6 +49,7 @@ def workers() -> list[Child]:
                 f"--hostname={lane}@%h",
                 f"--concurrency={count}",
             ],
+            niceness=10 if lane == "training" else 0,
         )
         for lane, count in PROCESSES.items()
     ]

@@ -26,20 +26,23 @@ MAX_RESTART_WAIT_S = 5.0
 class Child:
     name: str
     command: list[str]
+    niceness: int = 0
     process: subprocess.Popen[bytes] | None = None
     started_s: float = 0.0
     restart_wait_s: float = 0.0
     restart_at_s: float = 0.0
 
     def start(self, mark: str) -> None:
-        # A session of its own: Ctrl-C reaches only the supervisor, which stops things in order.
+        # A group of its own: Ctrl-C reaches only the supervisor, which stops things in order.
         self.process = subprocess.Popen(
             self.command,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,  # they log to standard error
             env={**os.environ, MARK: mark},
-            start_new_session=True,
+            process_group=0,
         )
+        if self.niceness:
+            psutil.Process(self.process.pid).nice(max(self.niceness, os.nice(0)))
         self.started_s = time.monotonic()
 
     def tend(self, mark: str) -> None:

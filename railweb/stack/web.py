@@ -1,10 +1,16 @@
 """Daphne, made to refuse a request that is too large before it has stored all of it on disk."""
 
-from daphne import cli  # first, as it installs Twisted's reactor
+import asyncio
 
-from daphne import http_protocol  # isort: skip
+import uvloop
 
 from railweb.protocol.codec import MAX_MESSAGE_BYTES
+
+# Importing Daphne's command makes the event loop and Twisted's reactor, so the order matters.
+asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
+from daphne import cli  # noqa: E402
+
+from daphne import http_protocol  # noqa: E402  # isort: skip
 
 LINGER_S = 2.0  # for a client that reads no answer until it has sent everything
 _BODY = b'{"detail": "the request is over %d bytes"}' % MAX_MESSAGE_BYTES

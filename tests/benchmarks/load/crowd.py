@@ -3,6 +3,7 @@
 import asyncio
 import collections
 import contextlib
+import gc
 import itertools
 import math
 import time
@@ -117,7 +118,7 @@ class Browser:
 
     async def run(self, port, token):
         async with open_socket(port, "dashboard", token) as socket:
-            async for text in socket:
+            while text := await socket.recv(decode=False):
                 if self.sensors:
                     self._read(msgspec.json.decode(text, type=Message).topics, time.time())
                 await socket.send("{}")
@@ -140,6 +141,7 @@ class Browser:
 
 async def gather(stack, agents, browsers, end_s):
     """Returns when every frame that was sent has been acknowledged."""
+    gc.freeze()  # the crowd's own pauses would count as the server's
     watching = [asyncio.create_task(b.run(stack.port, stack.token("viewer"))) for b in browsers]
     await asyncio.gather(*(agent.run(stack.port, stack.token("agent"), end_s) for agent in agents))
     await asyncio.sleep(2 * bool(browsers))

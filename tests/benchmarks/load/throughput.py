@@ -18,7 +18,7 @@ from tests.support.servers import Redis, free_port
 from tests.support.waiting import eventually
 
 TRAINS, EVERY_S, WARMING_S = 100, 0.2, 10
-BASELINES = "tests.benchmarks.load.baselines"
+WEB, BASELINES = "railweb.stack.web", "tests.benchmarks.load.baselines"
 
 
 class Flood(crowd.Agent):
@@ -54,12 +54,10 @@ def rate_hz(port, token, done, seconds, most_hz):
 
 @contextlib.contextmanager
 def baseline(env, task):
-    """Daphne, and with a task as many workers as the fast lane has. Yields the port."""
-    commands = [
-        [*children.PYTHON, "daphne", "-v0", f"-p{(port := free_port())}", f"{BASELINES}:web"]
-    ]
+    """Daphne as Railweb runs it, and three workers if there is a task. Yields the port."""
+    commands = [[*children.PYTHON, WEB, "-v0", f"-p{(port := free_port())}", f"{BASELINES}:web"]]
     worker = ["worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-    worker += [f"--concurrency={children.PROCESSES['fast']}"]
+    worker += ["--concurrency=3"]
     commands += [[*children.PYTHON, "celery", "-q", f"-A{BASELINES}:app", *worker]] * bool(task)
     env = env | {"BASELINE_TASK": task, "PYTHONPATH": str(ROOT), "PYTHONWARNINGS": "ignore"}
     started = [subprocess.Popen(command, env=env, start_new_session=True) for command in commands]
@@ -73,7 +71,7 @@ def baseline(env, task):
             process.wait()
 
 
-def main(folder, seconds=30):
+def main(folder, seconds=20):
     with crowd.railway(folder, crossings=0) as stack:
         ours_hz = rate_hz(
             stack.port, stack.token("agent"), lambda _: crowd.processed(stack), seconds, 5000
