@@ -55,36 +55,30 @@ class Agent:
         return message(self.sensor.frame(n), n + 1)
 
     async def run(self, port, token, end_s):
-        async with open_socket(port, "agent", token) as socket:
+        async with open_socket(port, "agent", token) as socket, asyncio.TaskGroup() as tasks:
             await socket.send(msgspec.msgpack.encode({"type": "hello", "stream": f"{id(self)}"}))
             await socket.recv()
-            hearing, window = asyncio.create_task(self._hear(socket)), WINDOW
+            hearing, window = tasks.create_task(self._hear(socket)), WINDOW
             for n in itertools.count():
                 await asyncio.sleep(self.sensor.due_s(n) - time.time())
-                await self._until_acked(n + 1 - window, hearing)
+                await self._until_acked(n + 1 - window)
                 if time.time() >= end_s:
                     break
                 await socket.send(body := self.message(n))
                 window = min(WINDOW, WINDOW_BYTES // len(body) + 1)  # as the real agent keeps it
                 self.sent += 1
-            await self._until_acked(self.sent, hearing)
+            await self._until_acked(self.sent)
             hearing.cancel()
 
-    async def _until_acked(self, seq, hearing):
+    async def _until_acked(self, seq):
         while self.acked < seq:
-            if hearing.done():
-                raise hearing.exception() or ConnectionError(f"{self.sensor.source} was cut off")
             self.answered.clear()
             await self.answered.wait()
 
     async def _hear(self, socket):
-        try:
-            async for answer in socket:
-                answer = msgspec.msgpack.decode(answer)
-                assert answer["type"] == "ack", answer
-                self.acked = answer["seq"]
-                self.answered.set()
-        finally:
+        while answer := msgspec.msgpack.decode(await socket.recv()):
+            assert answer["type"] == "ack", answer
+            self.acked = answer["seq"]
             self.answered.set()
 
 

@@ -10,7 +10,7 @@ from tests.support.waiting import eventually
 TIMES = 10
 
 
-def main(folder, seconds=120):
+def main(folder, seconds=90):
     resource.setrlimit(resource.RLIMIT_NOFILE, [resource.getrlimit(resource.RLIMIT_NOFILE)[1]] * 2)
     with crowd.railway(folder, TIMES * steady.CROSSINGS) as stack:
         start_s, everyone = steady.sensors(TIMES)

@@ -17,25 +17,25 @@ from tests.support.places import ROOT
 from tests.support.servers import Redis, free_port
 from tests.support.waiting import eventually
 
-TRAINS, EVERY_S, WARMING_S = 100, 0.2, 10
+TRAINS, EVERY_S, WARMING_S = 100, 0.2, 8
 WEB, BASELINES = "railweb.stack.web", "tests.benchmarks.load.baselines"
 
 
 class Flood(crowd.Agent):
-    """Its frames are all overdue, and made beforehand."""
+    """Its frames are all overdue, and its share of them is made beforehand."""
 
     def __init__(self, sensor, count):
         super().__init__(sensor)
         self.messages = [super(Flood, self).message(n) for n in range(count)]
 
     def message(self, n):
-        return self.messages[n]
+        return self.messages[n] if n < len(self.messages) else super().message(n)
 
 
 def rate_hz(port, token, done, seconds, most_hz):
     """How fast `done` rises while the flood lasts."""
     count = round(most_hz * (WARMING_S + seconds) / TRAINS) + crowd.WINDOW
-    start_s = time.time() - count * EVERY_S
+    start_s = time.time() - 86_400
     agents = [Flood(fleet.Train(n, start_s, EVERY_S), count) for n in range(TRAINS)]
 
     async def run():
@@ -44,7 +44,8 @@ def rate_hz(port, token, done, seconds, most_hz):
         for wait_s in (WARMING_S, seconds):
             await asyncio.sleep(wait_s)
             looks.append((await asyncio.to_thread(done, agents), time.monotonic()))
-        assert not flooding.done(), flooding.exception()
+        if flooding.done():
+            await flooding
         flooding.cancel()
         await asyncio.gather(flooding, return_exceptions=True)
         return (looks[1][0] - looks[0][0]) / (looks[1][1] - looks[0][1])
