@@ -1,10 +1,9 @@
-"""Clients for Valkey or Redis, which holds the inbox, the Celery queues and the channel layer."""
+"""The client for Valkey or Redis, which holds the inbox, the Celery queues and the channel layer."""
 
 import functools
 from typing import Any
 
 import redis
-import redis.asyncio
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
@@ -24,16 +23,6 @@ def risks() -> list[str]:
     return [f"set the broker's {name} to {value}" for name, value in wrong.items()]
 
 
-def _connect(client: Any) -> Any:
-    return client.from_url(settings.REDIS_URL, **settings.REDIS_OPTIONS)
-
-
 @functools.cache
 def broker() -> Any:
-    return _connect(redis.Redis)
-
-
-@functools.cache
-def async_broker() -> Any:
-    """For the web process's event loop only."""
-    return _connect(redis.asyncio.Redis)
+    return redis.from_url(settings.REDIS_URL, **settings.REDIS_OPTIONS)

@@ -9,7 +9,7 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from railweb.accounts.api import AGENTS, caller_of
-from railweb.core.broker import BROKER_ERRORS, broker
+from railweb.core.broker import BROKER_ERRORS
 from railweb.ingest import inbox, sources
 from railweb.ingest.entries import Entry
 from railweb.ingest.feeds import FeedRow, feed_rows
@@ -71,10 +71,8 @@ def frames(request: HttpRequest) -> HttpResponse:
     numbered.sort(key=lambda frame: frame[0])
     try:
         named = dict.fromkeys(entry.source for _, entry in numbered)
-        refused = set(broker().execute_command(*sources.admit_command(agent.name, named)))
-        numbered = [
-            (n, sources.refusal(e) if e.source.encode() in refused else e) for n, e in numbered
-        ]
+        refused = sources.past_the_cap(agent.name, named)
+        numbered = [(n, sources.refusal(e) if e.source in refused else e) for n, e in numbered]
         stored = inbox.append(agent.name, upload.stream, numbered)
     except BROKER_ERRORS:
         raise HttpError(503, "the broker is away; send the frames again") from None

@@ -65,7 +65,7 @@ class Stored(msgspec.Struct):
 def append_command(
     agent: str, stream: str, frames: Sequence[Numbered], late_yields: bool = False
 ) -> list[Any]:
-    """The command that stores `frames`, for either client. A number already stored is skipped.
+    """The command that stores `frames`. A number already stored is skipped.
 
     A late frame that yields is stored only while few wait in its shard, or no worker runs. So a
     backlog waits on its agent's disk, and not in front of everybody's live frames.

@@ -9,7 +9,7 @@ import msgspec
 
 from railweb.accounts.roles import Role
 from railweb.accounts.socket import GuardedSocket
-from railweb.core.broker import BROKER_ERRORS, async_broker
+from railweb.core.broker import BROKER_ERRORS
 from railweb.ingest import inbox, sources
 from railweb.ingest.appender import appender
 from railweb.ingest.entries import Entry
@@ -66,8 +66,7 @@ class AgentSocket(GuardedSocket):
 
     async def greet(self, stream: str) -> None:
         try:
-            command = inbox.append_command(self.caller.name, stream, [])
-            acked = (await appender.append(command)).acked
+            acked = (await appender.append(self.caller.name, stream, [])).acked
         except BROKER_ERRORS as error:
             log.warning(
                 "agent %s must try again, as the broker is away: %s", self.caller.name, error
@@ -94,7 +93,7 @@ class AgentSocket(GuardedSocket):
         while await self.some_wait.wait():
             self.some_wait.clear()
             while self.waiting:
-                offered = self.waiting[:count]
+                offered = appender.share_of(self.waiting[:count])
                 if (taken := await self.store(offered)) == len(offered):
                     count, wait_s = min(4 * count, WINDOW), FIRST_RETRY_S
                 else:
@@ -105,8 +104,7 @@ class AgentSocket(GuardedSocket):
     async def admit_sources(self, frames: list[inbox.Numbered]) -> None:
         """`frames` are the first that wait. Those of a source too many become rejections."""
         if new := dict.fromkeys(e.source for _, e in frames if e.source not in self.sources):
-            command = sources.admit_command(self.caller.name, new)
-            refused = set(map(bytes.decode, await async_broker().execute_command(*command)))
+            refused = await asyncio.to_thread(sources.past_the_cap, self.caller.name, new)
             self.sources |= new.keys() - refused
             for n, (seq, entry) in enumerate(frames):
                 if entry.source in refused:
@@ -118,13 +116,15 @@ class AgentSocket(GuardedSocket):
     async def store(self, frames: list[inbox.Numbered]) -> int:
         try:
             await self.admit_sources(frames)
-            command = inbox.append_command(self.caller.name, self.stream, frames, late_yields=True)
-            stored = await appender.append(command)
+            stored = await appender.append(self.caller.name, self.stream, frames)
         except BROKER_ERRORS as error:
             log.info("frames from %s wait, as the broker is away: %s", self.caller.name, error)
             return 0
         if stored.taken:
+            # More may be acknowledged than was offered, if an answer to an earlier try was lost.
             del self.waiting[: stored.taken]
+            while self.waiting and 0 < self.waiting[0][0] <= stored.acked:
+                del self.waiting[0]
             self.window_open.set()
         if any(seq for seq, _ in frames[: stored.taken]):
             await self.reply(type="ack", seq=stored.acked)

@@ -1,10 +1,10 @@
 """A cap on an agent's sources, as each new one becomes a train or a crossing by itself."""
 
 from collections.abc import Collection
-from typing import Any
 
 from django.conf import settings
 
+from railweb.core.broker import broker
 from railweb.ingest.entries import Entry
 from railweb.protocol.codec import Reject
 
@@ -24,9 +24,10 @@ return refused
 """
 
 
-def admit_command(agent: str, sources: Collection[str]) -> list[Any]:
-    """The command that answers with those of `sources` that are past the cap, for either client."""
-    return ["EVAL", _ADMIT, 1, f"sources:{agent}", settings.MAX_SOURCES, *sources]
+def past_the_cap(agent: str, sources: Collection[str]) -> set[str]:
+    """The others are admitted."""
+    refused = broker().eval(_ADMIT, 1, f"sources:{agent}", settings.MAX_SOURCES, *sources)
+    return set(map(bytes.decode, refused))
 
 
 def refusal(entry: Entry) -> Entry:

@@ -1,6 +1,7 @@
-"""Daphne, made to refuse a request that is too large before it has stored all of it on disk."""
+"""Daphne on a faster loop. It refuses a request that is too large before it has stored it all."""
 
 import asyncio
+import sys
 
 import uvloop
 
@@ -46,5 +47,6 @@ class LimitedRequest(http_protocol.WebRequest):
 
 
 if __name__ == "__main__":
+    sys.setswitchinterval(0.001)  # a thread that computes holds up each read and write this long
     http_protocol.WebRequest = LimitedRequest
     cli.CommandLineInterface.entrypoint()
