@@ -1,4 +1,4 @@
-"""The client for Valkey or Redis, which holds the inbox, the Celery queues and the channel layer."""
+"""Valkey or Redis, which holds the inbox, the Celery queues and the channel layer."""
 
 import functools
 from typing import Any

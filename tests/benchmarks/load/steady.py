@@ -43,14 +43,15 @@ def usage(stack):
 
 
 async def watch(stack, from_s, seconds, looks=5):
-    rows, before_s = [], None
+    rows, last = [], None
     for look in range(looks + 1):
         await asyncio.sleep(from_s + look * seconds / looks - time.time())
         waiting = await asyncio.to_thread(crowd.waiting, stack)
         cpu_s, memory_mb = await asyncio.to_thread(usage, stack)
-        cores = "" if before_s is None else f"{(cpu_s - before_s) / (seconds / looks):.2f}"
-        rows.append([round(look * seconds / looks), waiting, round(memory_mb), cores])
-        before_s = cpu_s
+        after_s = time.time() - from_s
+        cores = f"{(cpu_s - last[0]) / (after_s - last[1]):.2f}" if last else ""
+        rows.append([round(after_s), waiting, round(memory_mb), cores])
+        last = cpu_s, after_s
     print_table(["after, s", "frames waiting", "memory, MB", "cores used"], rows)
 
 
