@@ -72,8 +72,11 @@ def test_a_day_of_caltrain_positions_yields_trains_and_forecasts(recordings, sta
         trains = {train["trip_id"] for train in stack.items("trains") if not train["stale"]}
         return [trip for trip in stack.items("trips") if trip["trip_id"] in trains]
 
-    trips = eventually(lambda: len(found := fresh_trips()) >= 6 and found)
-    assert np.median([abs(trip["delay_s"]) for trip in trips]) < 300
+    def about_on_time(trips):
+        """Not so at first: until the day's positions are worked through, trips seem to stand."""
+        return len(trips) >= 6 and np.median([abs(trip["delay_s"]) for trip in trips]) < 300
+
+    trips = eventually(lambda: about_on_time(found := fresh_trips()) and found)
     with stack.page(browser, "viewer") as page:
         delays = page.get_by_role("region", name="Delays")
         delays.get_by_role("link", name=trips[0]["trip_id"], exact=True).click()
