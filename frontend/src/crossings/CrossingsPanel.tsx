@@ -1,9 +1,10 @@
 import { isShown } from "../focus/filter";
-import { picking } from "../focus/pick";
+import { isPicked, picking } from "../focus/pick";
 import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
+import { Rows } from "../ui/Rows";
 import { Age, clock } from "../ui/Time";
 import { useSteady } from "../ui/useSteady";
 import { said, t } from "../ui/words";
@@ -69,11 +70,9 @@ export function CrossingsPanel() {
               <th class="figure">{t("Age")}</th>
             </tr>
           </thead>
-          <tbody>
-            {steady.map((crossing) => (
-              <CrossingRow key={crossing.id} crossing={crossing} />
-            ))}
-          </tbody>
+          <Rows rows={steady} isPicked={(crossing) => isPicked("crossing", crossing.id)}>
+            {(crossing) => <CrossingRow key={crossing.id} crossing={crossing} />}
+          </Rows>
         </table>
       </div>
     </Panel>

@@ -1,8 +1,9 @@
-import { picking } from "../focus/pick";
+import { isPicked, picking } from "../focus/pick";
 import { useSteady } from "../ui/useSteady";
 import { Badge } from "../ui/Badge";
 import { delay } from "../ui/format";
 import { Link } from "../ui/router";
+import { Rows } from "../ui/Rows";
 import { Age, clock } from "../ui/Time";
 import { t } from "../ui/words";
 import { type AbsentTrip, getsWorse, LATE_S, remark, type Trip, tripPath } from "./model";
@@ -35,6 +36,20 @@ function TripRow({ trip }: { trip: Trip }) {
   );
 }
 
+function AbsentRow({ trip }: { trip: AbsentTrip }) {
+  return (
+    <tr {...picking("trip", trip.trip_id)}>
+      <th scope="row">{trip.trip_id}</th>
+      <td colSpan={5}>
+        <Badge tone={trip.cancelled ? "calm" : "unknown"}>
+          {trip.cancelled ? t("Cancelled") : t("Missing")}
+        </Badge>{" "}
+        {t("due from {stop} at {time}", { stop: trip.stop_name, time: clock(trip.due) })}
+      </td>
+    </tr>
+  );
+}
+
 export function TripTable({ rows, absent = [] }: { rows: Trip[]; absent?: AbsentTrip[] }) {
   const [steady, holding] = useSteady(rows);
   return (
@@ -50,22 +65,15 @@ export function TripTable({ rows, absent = [] }: { rows: Trip[]; absent?: Absent
             <th class="figure">{t("Age")}</th>
           </tr>
         </thead>
-        <tbody>
-          {steady.map((trip) => (
-            <TripRow key={trip.id} trip={trip} />
-          ))}
-          {absent.map((trip) => (
-            <tr key={trip.id} {...picking("trip", trip.trip_id)}>
-              <th scope="row">{trip.trip_id}</th>
-              <td colSpan={5}>
-                <Badge tone={trip.cancelled ? "calm" : "unknown"}>
-                  {trip.cancelled ? t("Cancelled") : t("Missing")}
-                </Badge>{" "}
-                {t("due from {stop} at {time}", { stop: trip.stop_name, time: clock(trip.due) })}
-              </td>
-            </tr>
-          ))}
-        </tbody>
+        <Rows rows={[...steady, ...absent]} isPicked={(trip) => isPicked("trip", trip.trip_id)}>
+          {(trip) =>
+            "due" in trip ? (
+              <AbsentRow key={trip.id} trip={trip} />
+            ) : (
+              <TripRow key={trip.id} trip={trip} />
+            )
+          }
+        </Rows>
       </table>
     </div>
   );

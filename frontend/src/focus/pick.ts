@@ -1,6 +1,6 @@
 /** The one thing that is picked. It is marked in every view, along with what it is tied to. */
 import { computed, effect } from "@preact/signals";
-import { topic } from "../live/store";
+import { link, topic } from "../live/store";
 import { parameter, setParameter } from "../ui/router";
 
 export type Subject = "train" | "trip" | "crossing" | "incident" | "stop";
@@ -23,11 +23,14 @@ const ties = computed(() => {
 });
 const picked = computed(() => new Set(ties.value.split("\n")));
 
+export const isPicked = (subject: Subject, id: string | number) =>
+  picked.value.has(`${subject}:${id}`);
+
 /** Props for whatever stands for that subject: a click or the keyboard's focus picks it. */
 export function picking(subject: Subject, id: string | number) {
   const choose = () => setParameter("pick", `${subject}:${id}`);
   return {
-    "aria-current": picked.value.has(`${subject}:${id}`) || undefined,
+    "aria-current": isPicked(subject, id) || undefined,
     onClick: choose,
     onFocusIn: choose,
   };
@@ -45,7 +48,7 @@ function bringIntoView(row: Element): void {
 }
 
 effect(() => {
-  if (!pick.value) return;
+  if (!pick.value || link.value === "connecting") return;
   requestAnimationFrame(() =>
     document.querySelectorAll("[aria-current=true]").forEach(bringIntoView),
   );

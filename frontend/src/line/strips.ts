@@ -68,13 +68,18 @@ function offsetM(from: Omit<Anchor, "x">, to: Omit<Anchor, "x">): [east: number,
 export function locate({ anchors }: Strip, { lat_deg, lon_deg }: Placed) {
   if (lat_deg == null || lon_deg == null) return null;
   let best: { x: number; perM: number; offM: number } | null = null;
-  for (const [n, to] of anchors.entries()) {
-    const from = anchors[n - 1];
-    if (!from) continue;
-    const [[dx, dy], [px, py]] = [offsetM(from, to), offsetM(from, { lat_deg, lon_deg })];
-    const lengthM = Math.hypot(dx, dy) || 1;
+  // This runs for every train at every update, so it makes no arrays.
+  const eastMPerDeg = M_PER_DEG * Math.cos((lat_deg * Math.PI) / 180);
+  for (let n = 1; n < anchors.length; n++) {
+    const from = anchors[n - 1] as Anchor;
+    const to = anchors[n] as Anchor;
+    const dx = (to.lon_deg - from.lon_deg) * eastMPerDeg;
+    const dy = (to.lat_deg - from.lat_deg) * M_PER_DEG;
+    const px = (lon_deg - from.lon_deg) * eastMPerDeg;
+    const py = (lat_deg - from.lat_deg) * M_PER_DEG;
+    const lengthM = Math.sqrt(dx ** 2 + dy ** 2) || 1;
     const share = Math.min(Math.max((px * dx + py * dy) / lengthM ** 2, 0), 1);
-    const offM = Math.hypot(px - share * dx, py - share * dy);
+    const offM = Math.sqrt((px - share * dx) ** 2 + (py - share * dy) ** 2);
     // The track may curve well away from the straight line between two stops.
     if (offM < NEAR_M + lengthM / 4 && offM < (best?.offM ?? Infinity)) {
       best = { x: from.x + share * (to.x - from.x), perM: (to.x - from.x) / lengthM, offM };

@@ -1,5 +1,5 @@
 import { isShown } from "../focus/filter";
-import { picking } from "../focus/pick";
+import { isPicked, picking } from "../focus/pick";
 import { hasGround } from "../network/railway";
 import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
@@ -7,6 +7,7 @@ import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
+import { Rows } from "../ui/Rows";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
 import { pathOf, type Train, trains } from "./model";
@@ -73,11 +74,9 @@ export function TrainsPanel() {
               <th class="figure">{t("Age")}</th>
             </tr>
           </thead>
-          <tbody>
-            {rows.map((train) => (
-              <TrainRow key={train.id} train={train} />
-            ))}
-          </tbody>
+          <Rows rows={rows} isPicked={(train) => isPicked("train", train.id)}>
+            {(train) => <TrainRow key={train.id} train={train} />}
+          </Rows>
         </table>
       </div>
     </Panel>
