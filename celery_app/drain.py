@@ -13,6 +13,7 @@ from celery_app.lease import Lease
 from celery_app.registry import PROCESSORS
 from railweb.core.broker import broker
 from railweb.core.database import in_turn
+from railweb.core.upsert import Upsert
 from railweb.ingest import feeds, inbox
 from railweb.ingest.entries import Entry, printable
 from railweb.ingest.models import Cursor, SetAsideFrame
@@ -80,28 +81,31 @@ def _process(cursor: Cursor, last_id: str, entries: Sequence[Entry]) -> None:
     frames = [entry.frame() for entry in entries if not entry.reason]
     name = SHARDS[cursor.shard].name
     results = PROCESSORS[name].analyse(frames) if frames else None
+    counts = feeds.counted(entries)
     with in_turn():
-        if _advance(cursor, last_id, entries) and frames:
+        if _advance(cursor, last_id, entries, counts) and frames:
             PROCESSORS[name].store(results)
 
 
 def _set_aside(cursor: Cursor, entry_id: str, entry: Entry, error: str) -> None:
     reason = printable(f"set aside after {MAX_TRIES} failures: {error}")
     data = b"" if SHARDS[cursor.shard].lane == "heavy" else bytes(entry.data)
-    with transaction.atomic():
-        if _advance(cursor, entry_id, [replace(entry, reason=reason)]):
+    rejected = [replace(entry, reason=reason)]
+    with in_turn():
+        if _advance(cursor, entry_id, rejected, feeds.counted(rejected)):
             SetAsideFrame.objects.create(
                 source=entry.source, kind=entry.kind, time=entry.time, reason=reason, data=data
             )
 
 
-def _advance(cursor: Cursor, entry_id: str, entries: Sequence[Entry]) -> bool:
+def _advance(cursor: Cursor, entry_id: str, entries: Sequence[Entry], counts: Upsert) -> bool:
     """Compare and set, which fences off a worker whose lease ran out while it analysed."""
     unmoved = Cursor.objects.filter(
         shard=cursor.shard, inbox_id=cursor.inbox_id, entry_id=cursor.entry_id
     )
     if not unmoved.update(entry_id=entry_id):
         return False
-    feeds.count(entries)
+    counts.write()
+    feeds.note_rejections(entries)
     transaction.on_commit(lambda: inbox.discard_through(cursor.shard, entry_id), robust=True)
     return True

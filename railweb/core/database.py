@@ -3,15 +3,15 @@
 import fcntl
 import sqlite3
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import TextIO
 
 from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
+from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
-from django.db.models import CharField, FloatField, Model
 
 from detectors.errors import InputError
 
@@ -49,10 +49,19 @@ def drop_broken_connection() -> None:
         connection.close_if_unusable_or_obsolete()
 
 
+def _join_queue() -> TextIO:
+    """Wait for the writers ahead; close to let the next go. SQLite only polls, and starves some."""
+    place = (settings.DATA_FOLDER / "write.lock").open("a")
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        fcntl.flock(place, fcntl.LOCK_EX)
+    return place
+
+
 @contextmanager
 def exclusive(name: str) -> Iterator[None]:
     """A transaction that runs alone among those of the same name, as all do on SQLite."""
-    with transaction.atomic():
+    with _join_queue() as place, transaction.atomic():
+        place.close()  # this may take long, and nobody in the queue can time out
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
@@ -61,41 +70,10 @@ def exclusive(name: str) -> Iterator[None]:
 
 @contextmanager
 def in_turn() -> Iterator[None]:
-    """A transaction for frequent writers. SQLite's own wait sleeps up to 0.1 s at a time."""
-    with (settings.DATA_FOLDER / "write.lock").open("a") as lock:
-        if connection.vendor == "sqlite":
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        with transaction.atomic():
-            transaction.on_commit(lock.close)  # before whatever else follows the commit
-            yield
-
-
-def upsert(rows: Sequence[Model], unique: list[str], fields: list[str]) -> None:
-    """Insert the rows, or set these fields, if any, on those that are there.
-
-    Every frame comes this way, and `bulk_create` is several times slower. No ids are given back.
-    """
-    if not rows:
-        return
-    meta, database = rows[0]._meta, connections[DEFAULT_DB_ALIAS]
-    stored = [field for field in meta.concrete_fields if field is not meta.auto_field]
-    column = {field.name: f'"{field.column}"' for field in stored}
-    changes = ", ".join(f"{column[name]} = EXCLUDED.{column[name]}" for name in fields)
-    statement = (
-        f"INSERT INTO {meta.db_table} ({', '.join(column.values())}) "
-        f"VALUES ({', '.join(['%s'] * len(stored))}) "
-        f"ON CONFLICT ({', '.join(column[name] for name in unique)}) "
-        f"DO {f'UPDATE SET {changes}' if fields else 'NOTHING'}"
-    )
-    columns = []
-    for field in stored:
-        values = [getattr(row, field.attname) for row in rows]
-        is_plain = type(field) in (CharField, FloatField)
-        columns.append(
-            values if is_plain else [field.get_db_prep_save(v, database) for v in values]
-        )
-    with transaction.atomic(savepoint=False), database.cursor() as cursor:
-        cursor.executemany(statement, list(zip(*columns, strict=True)))
+    """A short transaction, which hands over to the next writer the moment it commits."""
+    with _join_queue() as place, transaction.atomic():
+        transaction.on_commit(place.close)  # before whatever else follows the commit
+        yield
 
 
 def checkpoint() -> None:

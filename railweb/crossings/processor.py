@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from detectors.crossing.events import Event, Passage, Vehicle
 from railweb.core import hints
-from railweb.core.database import upsert
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
+from railweb.core.upsert import upsert
 from railweb.crossings.models import Crossing, Detection, Excerpt
 from railweb.crossings.models.learning import model_of
 from railweb.crossings.stream import Stream

@@ -17,8 +17,13 @@ CLOSED_AFTER = timedelta(seconds=60)
 
 def watch(now: datetime, inbox_is_empty: bool = True) -> None:
     """While sound waits in the inbox, a feed that seems silent may only be behind."""
+    found = {crossing.id: (crossing, status) for crossing, status in statuses(now)}
     with exclusive("crossings.watch"):
-        for crossing, status in statuses(now):
+        # Only this is read under the lock, which every other writer waits for.
+        noted = Crossing.objects.filter(pk__in=found).values_list("id", "noted_state", "alarm")
+        for crossing_id, noted_state, alarm in noted.order_by("id"):
+            crossing, status = found[crossing_id]
+            crossing.noted_state, crossing.alarm = noted_state, alarm
             if status.state == "conflict":
                 _note_conflict(crossing, status, now)
             if status.state != crossing.noted_state:

@@ -8,9 +8,10 @@ from datetime import date
 from django.utils import timezone
 
 from detectors.delays.runs import Run
-from railweb.core.database import exclusive, upsert
+from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
+from railweb.core.upsert import upsert
 from railweb.delays.models import Trip
 from railweb.network.timetable import current_plan
 from railweb.protocol.delays import StopEvent

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Sequence
 from datetime import datetime
 
-from railweb.core.database import upsert
 from railweb.core.rows import Row
+from railweb.core.upsert import Upsert
 from railweb.ingest.entries import Entry
 from railweb.ingest.models import Feed, Rejection
 
@@ -26,8 +26,8 @@ class FeedRow(Row):
     last_reason: str
 
 
-def count(entries: Sequence[Entry]) -> None:
-    """A feed belongs to one shard, so nothing else writes these rows meanwhile."""
+def counted(entries: Sequence[Entry]) -> Upsert:
+    """The feeds after these frames. Each belongs to one shard, whose cursor guards its row."""
     stored = Feed.objects.filter(
         source__in={entry.source for entry in entries}, kind__in={entry.kind for entry in entries}
     )
@@ -48,14 +48,14 @@ def count(entries: Sequence[Entry]) -> None:
         else:
             feed.processed += 1
             feed.last_time = max(entry.time, feed.last_time or entry.time)
-    upsert(list(touched.values()), ["source", "kind"], _CHANGING)
-    _note_rejections([entry for entry in entries if entry.reason][-REJECTIONS_KEPT:])
+    return Upsert(list(touched.values()), ["source", "kind"], _CHANGING)
 
 
-def _note_rejections(entries: Sequence[Entry]) -> None:
+def note_rejections(entries: Sequence[Entry]) -> None:
+    rejected = [entry for entry in entries if entry.reason][-REJECTIONS_KEPT:]
     noted = Rejection.objects.bulk_create(
         Rejection(time=e.received, agent=e.agent, source=e.source, kind=e.kind, reason=e.reason)
-        for e in entries
+        for e in rejected
     )
     if noted:
         Rejection.objects.filter(id__lte=noted[-1].id - REJECTIONS_KEPT).delete()

@@ -13,7 +13,7 @@ from msgspec.structs import asdict
 from detectors.errors import InputError
 from detectors.markers.grid import Grid
 from detectors.track.network import Network
-from railweb.core.database import upsert
+from railweb.core.upsert import upsert
 from railweb.formats.marker_list import MarkerEntry
 from railweb.markers.models import MIN_REUSE_M, Marker, MarkerGrid
 from railweb.network.store import current_network

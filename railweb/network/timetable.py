@@ -9,8 +9,8 @@ from django.db import transaction
 from detectors.arrays import Floats
 from detectors.delays.progress import Path
 from detectors.delays.runs import Run
-from railweb.core.database import upsert
 from railweb.core.packing import pack, unpack
+from railweb.core.upsert import upsert
 from railweb.formats import timetable as plan
 from railweb.network.models import PlannedTrip, Railway, Service, Shape, Stop
 from railweb.network.store import revise

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from railweb.core import hints
-from railweb.core.database import upsert
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
+from railweb.core.upsert import Upsert
 from railweb.network.store import current_network
 from railweb.positions.following import Following, Memory, TrainFrame, whereabouts
 from railweb.positions.models import Filter, Landmark, PastPosition, Train
@@ -22,9 +22,8 @@ _CHANGING = [f.name for f in Train._meta.fields if not f.primary_key]
 @dataclass
 class Results:
     sky: Sky = field(default_factory=Sky)
-    filters: list[Filter] = field(default_factory=list)
-    moved: list[Train] = field(default_factory=list)
-    history: list[PastPosition] = field(default_factory=list)
+    rows: list[Upsert] = field(default_factory=list)
+    some_moved: bool = False
     judged: list[Landmark] = field(default_factory=list)
 
 
@@ -42,6 +41,9 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
     waiting = Landmark.objects.filter(train_id__in=by_train, verdict=Landmark.Verdict.PENDING)
     for landmark in waiting.order_by("time"):
         pending[landmark.train_id].append(landmark)
+    filters: list[Filter] = []
+    moved: list[Train] = []
+    history: list[PastPosition] = []
     for train_id, own in by_train.items():
         memory = unpack(states[train_id], Memory) if train_id in states else Memory()
         following, before = (
@@ -49,23 +51,28 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
             memory.last,
         )
         following.take(own)
-        results.filters.append(Filter(train_id, pack(memory)))
+        filters.append(Filter(train_id, pack(memory)))
         results.judged += following.judged
         if (last := memory.last) is not None:
-            results.history += following.history
+            history += following.history
             if last is not before:
                 fields = whereabouts(last, instant(last.time_s), memory.trip_id)
-                results.moved.append(Train(id=train_id, **fields))
+                moved.append(Train(id=train_id, **fields))
+    results.some_moved = bool(moved)
+    results.rows = [
+        Upsert(filters, ["train_id"], ["state"]),
+        Upsert(moved, ["id"], _CHANGING),
+        Upsert(history, ["train", "time"], []),
+    ]
     return results
 
 
 def store(results: Results) -> None:
     results.sky.store()
-    upsert(results.filters, ["train_id"], ["state"])
-    upsert(results.moved, ["id"], _CHANGING)
-    upsert(results.history, ["train", "time"], [])
+    for rows in results.rows:
+        rows.write()
     Landmark.objects.bulk_update(results.judged, ["verdict"])
-    if results.moved:
+    if results.some_moved:
         hints.changed("trains")
     if results.judged:
         hints.changed("lidars")
