@@ -2,6 +2,7 @@
 
 import functools
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -19,6 +20,7 @@ EARSHOT_M = 1000.0
 
 _METRES_A_DEGREE = 111_000.0
 FIELDS = ("time", "track_id", "chainage_m", "speed_mps", "direction", "bound_m")
+_fields_of = operator.attrgetter(*FIELDS)
 
 
 @dataclass(frozen=True)
@@ -49,18 +51,19 @@ def trains_coming(
     crossing: Crossing, site: Site, trains: Sequence[Train], now: datetime
 ) -> Iterator[Coming]:
     limits = crossing.warning_s, crossing.train_length_m
-    # No train from further off can matter, which spares most of them a search of the track.
-    ahead_s, near_m = limits[0] + FORGOTTEN_AFTER.total_seconds(), limits[1] + EARSHOT_M
+    now_s, near_m = now.timestamp(), limits[1] + EARSHOT_M
     east_m, north_m = earth.metres_per_degree(crossing.lat_deg)
     for train in trains:
         apart_m = math.hypot(
             (train.lat_deg - crossing.lat_deg) * north_m,
             ((train.lon_deg - crossing.lon_deg + 180) % 360 - 180) * east_m,
         )
+        # No train from further off can matter, which spares most of them a search of the track.
+        ahead_s = limits[0] + max((now - train.time).total_seconds(), 0)
         reach_m = (train.speed_mps or 0) * ahead_s + (train.bound_m or 0) + near_m
         if train.track_id is not None and apart_m < reach_m:
-            position = position_of(*(getattr(train, name) for name in FIELDS))
-            if approach := site.approach(position, now.timestamp(), *limits):
+            position = position_of(*_fields_of(train))
+            if approach := site.approach(position, now_s, *limits):
                 yield Coming(train.id, approach, now - train.time > STALE_AFTER)
 
 

@@ -12,7 +12,12 @@ from railweb.ingest.models import Feed, Rejection
 log = logging.getLogger(__name__)
 
 REJECTIONS_KEPT = 200
-_CHANGING = ["agent", "processed", "rejected", "last_time", "last_received", "last_reason"]
+_MERGED = {
+    "processed": "{old} + {new}",
+    "rejected": "{old} + {new}",
+    "last_time": "CASE WHEN {old} IS NULL OR {new} > {old} THEN {new} ELSE {old} END",
+    "last_reason": "COALESCE(NULLIF({new}, ''), {old})",
+}
 
 
 class FeedRow(Row):
@@ -27,28 +32,33 @@ class FeedRow(Row):
 
 
 def counted(entries: Sequence[Entry]) -> Upsert:
-    """The feeds after these frames. Each belongs to one shard, whose cursor guards its row."""
-    stored = Feed.objects.filter(
-        source__in={entry.source for entry in entries}, kind__in={entry.kind for entry in entries}
-    )
-    known = {(feed.source, feed.kind): feed for feed in stored}
-    touched, logged = {}, set()
+    """What these frames add to their feeds."""
+    feeds: dict[tuple[str, str], Feed] = {}
     for entry in entries:
         key = entry.source, entry.kind
-        if key not in known:
-            known[key] = Feed(source=entry.source, kind=entry.kind)
-        feed = touched[key] = known[key]
+        if key not in feeds:
+            feeds[key] = Feed(source=entry.source, kind=entry.kind)
+        feed = feeds[key]
         feed.agent, feed.last_received = entry.agent, entry.received
         if entry.reason:
-            if entry.reason != feed.last_reason and key not in logged:
-                logged.add(key)
-                log.warning("rejected a %s frame from %s: %s", *key[::-1], entry.reason)
             feed.rejected += 1
             feed.last_reason = entry.reason
         else:
             feed.processed += 1
             feed.last_time = max(entry.time, feed.last_time or entry.time)
-    return Upsert(list(touched.values()), ["source", "kind"], _CHANGING)
+    _log_new_reasons([feed for feed in feeds.values() if feed.rejected])
+    return Upsert(list(feeds.values()), ["source", "kind"], ["agent", "last_received"], _MERGED)
+
+
+def _log_new_reasons(feeds: Sequence[Feed]) -> None:
+    if feeds:
+        stored = Feed.objects.filter(source__in={feed.source for feed in feeds})
+        known = set(stored.values_list("source", "kind", "last_reason"))
+        for feed in feeds:
+            if (feed.source, feed.kind, feed.last_reason) not in known:
+                log.warning(
+                    "rejected a %s frame from %s: %s", feed.kind, feed.source, feed.last_reason
+                )
 
 
 def note_rejections(entries: Sequence[Entry]) -> None:
