@@ -57,6 +57,11 @@ def _join_queue() -> TextIO:
     return place
 
 
+def lock_key(name: str) -> int:
+    """PostgreSQL's advisory locks go by number."""
+    return zlib.crc32(name.encode())
+
+
 @contextmanager
 def exclusive(name: str) -> Iterator[None]:
     """A transaction that runs alone among those of the same name, as all do on SQLite."""
@@ -64,7 +69,7 @@ def exclusive(name: str) -> Iterator[None]:
         place.close()  # this may take long, and nobody in the queue can time out
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [lock_key(name)])
         yield
 
 

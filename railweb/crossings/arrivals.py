@@ -3,10 +3,10 @@
 from datetime import datetime, timedelta
 
 import msgspec
-from django.db.models import Max
 
 from detectors.crossing.approach import MAX_FIX_GAP_S, SAME_VISIT_S, Arrival
 from railweb.core.broker import broker
+from railweb.core.new_rows import settled_id
 from railweb.crossings.models import Crossing
 from railweb.crossings.trains import EARSHOT_M, FIELDS, box_around, position_of, site_of
 from railweb.network.store import current_network
@@ -30,7 +30,7 @@ def arrivals(crossing: Crossing, start: datetime, end: datetime) -> list[tuple[s
         return []
     key = f"arrivals:{crossing.lat_deg}:{crossing.lon_deg}:{crossing.id}"
     found = msgspec.json.decode(broker().get(key) or b"{}", type=Found)
-    newest = PastPosition.objects.aggregate(id=Max("id"))["id"] or 0
+    newest = settled_id(PastPosition)
     lats_deg, lons_deg = box_around(crossing, EARSHOT_M)
     near = PastPosition.objects.filter(
         lat_deg__range=lats_deg, lon_deg__range=lons_deg, track_id__isnull=False

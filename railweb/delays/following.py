@@ -1,8 +1,7 @@
 """Arrivals and departures from the positions of trains that say which trip they are on."""
 
-from django.db.models import Max
-
 from detectors.delays.progress import see_on_path
+from railweb.core.new_rows import settled_id
 from railweb.delays.journal import open_journal
 from railweb.delays.models import Board
 from railweb.positions.models import PastPosition
@@ -13,7 +12,7 @@ MIN_STEP_S = 2.0  # closer positions add nothing to a time that is good to some 
 
 def follow_trains() -> bool:
     """Returns True if positions are left for another turn."""
-    newest = PastPosition.objects.aggregate(id=Max("id"))["id"] or 0
+    newest = settled_id(PastPosition)
     if Board.objects.filter(last_position=newest).exists():
         return False
     with open_journal() as journal:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from railweb.core import hints
+from railweb.core.new_rows import will_add_to
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.core.upsert import Upsert
@@ -69,6 +70,7 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
 
 def store(results: Results) -> None:
     results.sky.store()
+    will_add_to(PastPosition)
     for rows in results.rows:
         rows.write()
     Landmark.objects.bulk_update(results.judged, ["verdict"])
