@@ -1,4 +1,5 @@
 import base64
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from railweb.delays.following import follow_trains
 from railweb.formats.dialect import Dialect
 from railweb.formats.stop_events import gather_runs, read_stop_events
 from railweb.protocol.delays import GtfsRealtime
-from tests.support.frames import frame
+from tests.support.frames import ago, frame
 from tests.support.waiting import eventually
 
 TEN_IN_BOSTON_S = 1_707_318_000
@@ -66,10 +67,16 @@ def test_a_day_of_caltrain_positions_yields_trains_and_forecasts(recordings, sta
     log, gtfs = (recordings / "delay/caltrain" / name for name in ("positions.csv.gz", "gtfs.zip"))
     stack.run("import", "gtfs", gtfs)
     day = "--since", "2024-10-16T04:00-07:00", "--until", "2024-10-16T17:30-07:00"
+    ending = ago(30)
     stack.replay("vehicles", log, "--gtfs", gtfs, *day, "--pace", 0)
 
     def fresh_trips():
-        trains = {train["trip_id"] for train in stack.items("trains") if not train["stale"]}
+        """Of the trains that ran to the log's end, however long ago a slow machine makes that."""
+        trains = {
+            t["trip_id"]
+            for t in stack.items("trains")
+            if datetime.fromisoformat(t["time"]) > ending
+        }
         return [trip for trip in stack.items("trips") if trip["trip_id"] in trains]
 
     def about_on_time(trips):
@@ -79,6 +86,12 @@ def test_a_day_of_caltrain_positions_yields_trains_and_forecasts(recordings, sta
     trips = eventually(lambda: about_on_time(found := fresh_trips()) and found)
     with stack.page(browser, "viewer") as page:
         delays = page.get_by_role("region", name="Delays")
+        expect(delays).to_contain_text("San Francisco")  # a name too long for its column
+        heights_px = delays.locator("tbody tr:has(th)").evaluate_all(
+            "rows => rows.map(row => row.getBoundingClientRect().height)"
+        )
+        assert max(heights_px) - min(heights_px) < 1  # or scrolling would draw the wrong rows
+        page.get_by_role("searchbox").fill(trips[0]["trip_id"])
         delays.get_by_role("link", name=trips[0]["trip_id"], exact=True).click()
         expect(page.get_by_role("group", name="Time-distance chart")).to_be_visible()
         page.get_by_role("button", name="5 min").click()

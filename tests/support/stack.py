@@ -165,6 +165,6 @@ class Stack:
         page.get_by_role("button", name="Sign in").click()
         try:
             yield page
-            assert faults == []
         finally:
             page.close()
+            assert faults == []  # also after a failure, of which it may be the cause

@@ -15,7 +15,7 @@ function TripRow({ trip }: { trip: Trip }) {
       <th scope="row">
         <Link to={tripPath(trip)}>{trip.trip_id}</Link>
       </th>
-      <td>
+      <td class="shortened" title={`${trip.last_stop ?? ""} ${remark(trip)}`}>
         {trip.last_stop} <span class="quiet">{remark(trip)}</span>
       </td>
       <td class="figure">
@@ -25,7 +25,7 @@ function TripRow({ trip }: { trip: Trip }) {
           delay(trip.delay_s)
         )}
       </td>
-      <td>
+      <td class="shortened" title={stop.stop_name}>
         {getsWorse(trip) ? <b>↗ {delay(stop.delay_s)}</b> : delay(stop.delay_s)} {stop.stop_name}
       </td>
       <td class="figure quiet">
@@ -40,7 +40,7 @@ function AbsentRow({ trip }: { trip: AbsentTrip }) {
   return (
     <tr {...picking("trip", trip.trip_id)}>
       <th scope="row">{trip.trip_id}</th>
-      <td colSpan={5}>
+      <td colSpan={5} class="shortened" title={trip.stop_name}>
         <Badge tone={trip.cancelled ? "calm" : "unknown"}>
           {trip.cancelled ? t("Cancelled") : t("Missing")}
         </Badge>{" "}

@@ -10,8 +10,8 @@ import { t } from "../ui/words";
 import "./line.css";
 import { locate, type Strip, withRoom } from "./strips";
 
-const HEIGHT_PX = 112;
-const RAIL_PX = 46;
+const HEIGHT_PX = 122;
+const RAIL_PX = 56;
 const MARGIN_PX = 56;
 const LETTER_PX = 7;
 
@@ -128,11 +128,12 @@ export function Schematic({ strip }: { strip: Strip }) {
   const [box, { width }] = useSize<HTMLDivElement>();
   const toPx = (x: number) => MARGIN_PX + x * (width - 2 * MARGIN_PX);
   const troubled = new Set(incidents.value.filter((i) => i.priority !== "low").map((i) => i.place));
-  const stops = strip.stops.map((stop) => ({
-    ...stop,
-    xPx: toPx(stop.x),
-    widthPx: (stop.name.length + 3) * LETTER_PX,
-  }));
+  const stops = strip.stops.map((stop) => {
+    const [atPx, widthPx] = [toPx(stop.x), (stop.name.length + 3) * LETTER_PX];
+    // A long name near an end moves inwards.
+    const xPx = Math.min(Math.max(atPx, widthPx / 2), width - widthPx / 2);
+    return { ...stop, atPx, xPx, widthPx };
+  });
   const named = withRoom([...stops.slice(-1), ...stops]);
   return (
     <div class="schematic" ref={box}>
@@ -148,13 +149,13 @@ export function Schematic({ strip }: { strip: Strip }) {
             <g
               key={n}
               class="stop"
-              transform={`translate(${stop.xPx},${RAIL_PX})`}
+              transform={`translate(${stop.atPx},${RAIL_PX})`}
               {...picking("stop", stop.name)}
             >
               <title>{stop.name}</title>
               <circle r={5} />
               {(named.has(stop) || troubled.has(stop.name)) && (
-                <text y={57}>
+                <text x={stop.xPx - stop.atPx} y={57}>
                   {troubled.has(stop.name) && <tspan class="trouble">▲ </tspan>}
                   {named.has(stop) && stop.name}
                 </text>

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
 const SPARE_ROWS = 8; // either side of the view, so that scrolling and the Tab key meet no gap
-const ROW_EM = 2.25;
+const ROW_EM = 2.35; // every row has this height, so that the scroll position tells which are in view
 
 const printing = signal(false);
 addEventListener("beforeprint", () => (printing.value = true));
@@ -55,5 +55,9 @@ export function Rows<T>({ rows, isPicked, children: draw }: Props<T>) {
     } else skipped++;
   }
   leaveGap();
-  return <tbody ref={body}>{drawn}</tbody>;
+  return (
+    <tbody ref={body} class="even" style={{ "--row-height": `${ROW_EM}em` }}>
+      {drawn}
+    </tbody>
+  );
 }
