@@ -112,7 +112,9 @@ def test_people_and_agents_get_through_the_tls_proxy(tmp_path):
         stack.replay("fixes", log, "--source=unit-1")
         headers = {"Cookie": f"sessionid={cookie.value}", "Origin": url}
         address = f"wss://localhost:{proxy.port}/ws/dashboard/v1"
-        with connect(address, ssl=trust, additional_headers=headers) as socket:
+        with connect(
+            address, ssl=trust, additional_headers=headers, open_timeout=PATIENCE_S
+        ) as socket:
             eventually(lambda: "unit-1" in json.dumps(ask(socket, {"type": "seen"})["topics"]))
         plain = http.client.HTTPConnection("127.0.0.1", stack.port)
         plain.request("GET", "/")
