@@ -31,8 +31,8 @@ def note_visits(crossing: Crossing, now: datetime) -> None:
         return
     passed = arrivals(crossing, span["start"], span["end"] + MATCH)
     heard_until = crossing.heard_until or span["end"]
-    # A feed that has stopped will bring no more of a train's sound.
-    ready_s = (now if crossing.alarm == "no_feed" else span["end"]).timestamp() - AFTER_S
+    # A silent feed may only be stalled. A closed one will bring no more of a train's sound.
+    ready_s = (span["end"] if crossing.is_listening else now).timestamp() - AFTER_S
     with exclusive("crossings.visits"):
         trains = crossing.detections.filter(kind=Detection.Kind.TRAIN, end__gte=span["start"])
         for train_id, arrival in passed:

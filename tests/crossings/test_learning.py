@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 
+from detectors.crossing.teaching import AFTER_S, Lesson
 from detectors.errors import InputError
+from railweb.core.packing import unpack
 from railweb.crossings.jobs import forget, learn
 from railweb.crossings.learning import use
-from railweb.crossings.models import Crossing, Excerpt, SiteModel, Visit
+from railweb.crossings.models import Crossing, Detection, Excerpt, SiteModel, Visit
+from railweb.crossings.watch import CLOSED_AFTER
+from railweb.demo.acoustics import RATE_HZ
 from railweb.formats.crossing_model import model_bytes
 from railweb.maintenance.models import AlarmRecord
 from railweb.site.loading import load_site
@@ -80,6 +84,32 @@ def test_a_microphone_that_keeps_missing_trains_is_not_believed(lane, has_model)
     lane.hear(Scene(20).sound())
     learn()
     assert lane.row()["state"] == "clear"
+
+
+def test_a_link_that_stalls_after_a_train_does_not_shorten_its_lessons(lane):
+    lane.give_model()
+    sound = Scene(80).train(28).sound()
+    lane.hear(sound, until_s=44)
+    lane.train(28, np.arange(20, 36))
+    lane.now_s += 40
+    assert lane.row()["fault"] == "no_feed"
+    learn()
+    lane.feed(*lane.frames(sound[44 * RATE_HZ :], 44))
+    learn()
+    visit, detection = Visit.objects.get(), Detection.objects.get(kind="train")
+    ends_s = [unpack(row.lesson, Lesson).times_s[-1] for row in (visit, detection)]
+    assert ends_s == pytest.approx(
+        [visit.arrival.timestamp() + AFTER_S, detection.end.timestamp()], abs=1
+    )
+
+
+def test_the_last_train_before_a_feed_ends_is_learnt_all_the_same(lane):
+    lane.hear(Scene(44).train(28).sound())
+    lane.train(28, np.arange(20, 36))
+    lane.now_s += CLOSED_AFTER.total_seconds() + 1
+    assert lane.row()["fault"] == "no_feed"
+    learn()
+    assert Visit.objects.get().lesson
 
 
 def test_importing_a_site_again_does_not_undo_what_it_has_learnt(db, tmp_path):
