@@ -35,6 +35,19 @@ COMPARED = {
     "maintenance.incident": ["screen_key"],
 }
 
+# The periodic jobs that write to those tables. Each stack runs them at moments of its own.
+LAST_JOBS = """
+from django.utils import timezone
+from railweb.crossings.visits import note_visits
+from railweb.crossings.watch import CLOSED_AFTER, watch
+from railweb.maintenance.diagnosis import diagnose_outdated
+
+later = timezone.now() + 2 * CLOSED_AFTER
+watch(later)
+note_visits(Crossing.objects.get(), later)
+diagnose_outdated()
+"""
+
 
 class Run:
     """A stack, and the agent that feeds it."""
@@ -62,7 +75,8 @@ class Run:
     def counts(self):
         return {feed["source"]: feed["processed"] for feed in self.stack.items("feeds")}
 
-    def state(self):
+    def end_state(self):
+        self.stack.run("shell", "-c", LAST_JOBS)
         found = collections.defaultdict(collections.Counter)
         for row in json.loads(self.stack.run("dumpdata", *COMPARED)):
             fields = {k: v for k, v in row["fields"].items() if k not in COMPARED[row["model"]]}
@@ -133,7 +147,7 @@ class Harness:
         for run in runs:
             assert run.agent.wait(60) == 0
             eventually(lambda run=run: run.stack.is_idle())
-        return sent, *(run.state() for run in runs)
+        return sent, *(run.end_state() for run in runs)
 
     # Each fault returns the time at which it was over.
 
