@@ -1,15 +1,16 @@
 """Who gets in at the sockets, and what is refused at the door, against the real Daphne."""
 
+import asyncio
 import http.client
-import json
 import re
 import ssl
 import urllib.parse
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from websockets.asyncio.client import connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus
-from websockets.sync.client import connect
 
 from railweb.accounts.roles import TOKEN_ROLES, USER_ROLES
 from railweb.protocol.codec import MAX_MESSAGE_BYTES
@@ -98,6 +99,20 @@ def test_an_agent_s_sources_are_capped_and_the_known_ones_carry_on(make_stack):
         eventually(lambda: [train["id"] for train in stack.items("trains")] == ["a", "b"])
 
 
+def first_message(address, trust, headers):
+    """The threaded client reads and writes one TLS socket at once, which OpenSSL does not allow."""
+
+    async def listen():
+        async with (
+            asyncio.timeout(PATIENCE_S),
+            connect(address, ssl=trust, additional_headers=headers, open_timeout=None) as socket,
+        ):
+            return await socket.recv()
+
+    with ThreadPoolExecutor() as thread:  # Playwright may hold this thread's event loop
+        return thread.submit(asyncio.run, listen()).result()
+
+
 def test_people_and_agents_get_through_the_tls_proxy(tmp_path):
     stack = Stack(tmp_path)
     proxy = Nginx([stack.port], tls=True)
@@ -112,10 +127,7 @@ def test_people_and_agents_get_through_the_tls_proxy(tmp_path):
         stack.replay("fixes", log, "--source=unit-1")
         headers = {"Cookie": f"sessionid={cookie.value}", "Origin": url}
         address = f"wss://localhost:{proxy.port}/ws/dashboard/v1"
-        with connect(
-            address, ssl=trust, additional_headers=headers, open_timeout=PATIENCE_S
-        ) as socket:
-            eventually(lambda: "unit-1" in json.dumps(ask(socket, {"type": "seen"})["topics"]))
+        eventually(lambda: "unit-1" in first_message(address, trust, headers))
         plain = http.client.HTTPConnection("127.0.0.1", stack.port)
         plain.request("GET", "/")
         assert plain.getresponse().getheader("Location") == f"{url}/"

@@ -9,7 +9,8 @@ from tests.support.waiting import PATIENCE_S
 
 def open_socket(stack, path, token=None, **headers):
     headers |= {"Authorization": f"Bearer {token}"} if token else {}
-    return connect(f"ws://127.0.0.1:{stack.port}/ws/{path}/v1", additional_headers=headers)
+    address = f"ws://127.0.0.1:{stack.port}/ws/{path}/v1"
+    return connect(address, additional_headers=headers, open_timeout=PATIENCE_S)
 
 
 def ask(socket, message):
