@@ -91,8 +91,9 @@ def _set_aside(cursor: Cursor, entry_id: str, entry: Entry, error: str) -> None:
     reason = printable(f"set aside after {MAX_TRIES} failures: {error}")
     data = b"" if SHARDS[cursor.shard].lane == "heavy" else bytes(entry.data)
     rejected = [replace(entry, reason=reason)]
+    counts = feeds.counted(rejected)
     with in_turn():
-        if _advance(cursor, entry_id, rejected, feeds.counted(rejected)):
+        if _advance(cursor, entry_id, rejected, counts):
             SetAsideFrame.objects.create(
                 source=entry.source, kind=entry.kind, time=entry.time, reason=reason, data=data
             )
