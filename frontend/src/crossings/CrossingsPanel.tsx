@@ -17,7 +17,7 @@ function CrossingRow({ crossing }: { crossing: Crossing }) {
       <th scope="row">
         <Link to={`/${pathOf(crossing.id)}`}>{crossing.name}</Link>
       </th>
-      <td class="state" title={said(crossing.detail)}>
+      <td class="shortened" title={said(crossing.detail)}>
         <Status crossing={crossing} />
       </td>
       <td>
@@ -63,7 +63,7 @@ export function CrossingsPanel() {
           <thead>
             <tr>
               <th>{t("Crossing")}</th>
-              <th class="state">{t("State")}</th>
+              <th>{t("State")}</th>
               <th>{t("Train sound")}</th>
               <th class="figure">{t("Trains, 24 h")}</th>
               <th class="figure">{t("Last")}</th>

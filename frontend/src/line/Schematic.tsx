@@ -136,7 +136,7 @@ export function Schematic({ strip }: { strip: Strip }) {
   });
   const named = withRoom([...stops.slice(-1), ...stops]);
   return (
-    <div class="schematic" ref={box}>
+    <div class="schematic" ref={box} style={{ height: `${HEIGHT_PX}px` }}>
       {width > 0 && (
         <svg
           width={width}

@@ -18,7 +18,7 @@ function TrainRow({ train }: { train: Train }) {
   const [tone, status] = STATUSES[train.status];
   return (
     <tr {...picking("train", train.id)}>
-      <th scope="row" class="unbroken">
+      <th scope="row">
         <Link to={`/${pathOf(train.id)}`}>{train.id}</Link>
       </th>
       <td>{train.trip_id}</td>
