@@ -96,7 +96,7 @@ def test_accented_latin_is_not_taken_for_japanese(read):
         (dated("2026-02-30 08:00", "2026-02-01"), "row 2.*not a real time"),
         (dated("2026-10-25 01:30", "2026-02-01"), "row 2.*--repeated-hour"),
         (dated("2026-03-29 01:30", "2026-02-01"), "row 2.*skipped"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
     ],
 )
 def test_what_cannot_be_read_is_named(read, content, message):
