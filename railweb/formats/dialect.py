@@ -18,6 +18,7 @@ class Dialect:
     repeated_hour: Literal["first", "second", "in-order"] | None = None
     decimal_mark: str | None = None
     time_numbers: TimeNumbers | None = None
+    code_page: str | None = None  # the likeliest encoding of a file that turns out not to be UTF-8
 
     def among(self, columns: Collection[str]) -> Self:
         """For one of several tables that share the flags."""

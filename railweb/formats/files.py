@@ -164,7 +164,7 @@ def read_document(file: File, max_bytes: int = MAX_DOCUMENT_BYTES) -> str:
         return stream.read()
 
 
-def detect_encoding(file: File) -> str:
+def detect_encoding(file: File, code_page: str | None = None) -> str:
     with open_bytes(file) as stream:
         block = stream.read(_BLOCK_BYTES)
         for mark, encoding in _MARKS.items():
@@ -179,14 +179,14 @@ def detect_encoding(file: File) -> str:
                 decoder.decode(block)
             except UnicodeDecodeError:
                 whole_lines = before[before.rfind(b"\n") + 1 :] + block + stream.readline(2**16)
-                return _legacy_encoding(file, whole_lines)
+                return _legacy_encoding(file, whole_lines, code_page)
             before, block = block, stream.read(_BLOCK_BYTES)
     return "utf-8"
 
 
-def _legacy_encoding(file: File, sample: bytes) -> str:
+def _legacy_encoding(file: File, sample: bytes, code_page: str | None) -> str:
     # Accented Latin often decodes as Japanese too, but hardly ever into whole words.
-    for encoding in ("euc_jp", "cp932"):
+    for encoding in ("euc_jp", "cp932") if code_page in (None, "cp932") else ():
         try:
             text = sample.decode(encoding)
         except UnicodeDecodeError:
@@ -196,5 +196,6 @@ def _legacy_encoding(file: File, sample: bytes) -> str:
             if encoding == "euc_jp" and not _KANA.search(text):
                 log.warning("%s: read as EUC-JP; if that is wrong, use --encoding", file)
             return encoding
-    log.warning("%s: not UTF-8, so read as Windows-1252; if that is wrong, use --encoding", file)
-    return "cp1252"
+    name = code_page or "Windows-1252"
+    log.warning("%s: not UTF-8, so read as %s; if that is wrong, use --encoding", file, name)
+    return code_page or "cp1252"

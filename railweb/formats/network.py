@@ -10,6 +10,7 @@ from detectors.errors import InputError
 from detectors.track.network import Link, Network, Track
 from railweb.formats.cells import composed, shortened
 from railweb.formats.files import File, read_document
+from railweb.formats.omissions import Omissions
 from railweb.protocol.base import MAX_NAME_LENGTH
 
 MAX_HEIGHT_M = 9000
@@ -25,6 +26,7 @@ def read_network(file: File, lat_first: bool = False) -> Network:
         raise InputError(f"{file}: not GeoJSON; expected a FeatureCollection of LineStrings")
     tracks: dict[str, Track] = {}
     relations: list[list[Link]] = []
+    omissions = Omissions()
     for number, feature in enumerate(document.get("features", [document]), 1):
         try:
             properties = feature.get("properties") or {}
@@ -34,7 +36,10 @@ def read_network(file: File, lat_first: bool = False) -> Network:
             # Shapefiles pass their headings on in capitals.
             ids = properties.get("id"), properties.get("ID"), feature.get("id"), number
             name = composed(str(next(id for id in ids if id not in (None, ""))))
-            for track in _tracks(name, feature.get("geometry", feature) or {}, lat_first):
+            found = _tracks(name, feature.get("geometry", feature) or {}, lat_first)
+            if not found:
+                omissions.add("Features left out", f"{file}, feature {number}: not a line")
+            for track in found:
                 if track.id in tracks:
                     raise ValueError(f"a second track has the id {track.id!r}")
                 tracks[track.id] = track
@@ -44,6 +49,7 @@ def read_network(file: File, lat_first: bool = False) -> Network:
             raise InputError(f"{file}, feature {number}: {shortened(str(error))}") from None
     if not tracks:
         raise InputError(f"{file}: holds no LineString, so no track")
+    omissions.report()
     # An extract of a larger network keeps relations to tracks beyond its edge.
     inside = [
         k for links in relations for k in links if {k.from_track, k.to_track} <= tracks.keys()

@@ -14,6 +14,7 @@ from detectors.errors import InputError
 from railweb.formats import cells, habits, numbers, workbooks
 from railweb.formats.dialect import DateOrder, Dialect
 from railweb.formats.files import File, detect_encoding, open_text
+from railweb.formats.records import read_records
 from railweb.formats.rows import Row as Row
 
 log = logging.getLogger(__name__)
@@ -38,6 +39,7 @@ class Layout:
     decimals: Sequence[str] = ()
     large: Sequence[str] = ()  # those in which 1.250 is as likely to mean 1250
     elapsed: bool = False  # whether times may be seconds from the start of the log
+    stray_quotes: bool = False  # whether a row whose quotes do not pair is read as one line
 
 
 class Table:
@@ -61,7 +63,7 @@ class Table:
 
     @functools.cached_property
     def encoding(self) -> str:
-        return self.dialect.encoding or detect_encoding(self.file)
+        return self.dialect.encoding or detect_encoding(self.file, self.dialect.code_page)
 
     @property
     def date_order(self) -> DateOrder | None:
@@ -118,14 +120,10 @@ class Table:
                 raise InputError(f"{self.file}: no header of up to {MAX_COLUMNS} columns")
             above, self.separator, _ = candidates[self._find_header([c[2] for c in candidates])]
             body = itertools.chain(top[above:], lines)
-            reader = csv.reader(body, delimiter=self.separator, skipinitialspace=True, strict=True)
-            number = above + 1
             try:
-                for row in reader:
-                    yield number, row
-                    number = above + reader.line_num + 1
+                yield from read_records(body, self.separator, above + 1, self.layout.stray_quotes)
             except csv.Error as error:
-                raise InputError(f"{self.file}, row {number}: check its quotes ({error})") from None
+                raise InputError(f"{self.file}, {error}") from None
 
     def _lines(self, lines: Iterable[str]) -> Iterator[str]:
         for number, line in enumerate(lines, 1):

@@ -1,11 +1,12 @@
 """A timetable, whichever format it came in."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from detectors.delays.runs import Call, Run
+from detectors.delays.runs import Call, Run, label_of
 
 
 class Stop(NamedTuple):
@@ -13,6 +14,23 @@ class Stop(NamedTuple):
     name: str
     lat_deg: float | None = None
     lon_deg: float | None = None
+
+
+class Platform(NamedTuple):
+    """What makes a stop part of a station."""
+
+    station_id: str
+    code: str = ""
+
+
+@dataclass
+class Route:
+    id: str
+    short_name: str = ""
+    long_name: str = ""
+    colour: str = ""  # as #rrggbb
+    agency_id: str = ""
+    kind: int | None = None  # GTFS's route_type
 
 
 @dataclass
@@ -28,6 +46,11 @@ class Service:
     def runs_on(self, day: date) -> bool:
         usual = self.first <= day <= self.last and day.weekday() in self.weekdays
         return day in self.added or (usual and day not in self.removed)
+
+    @property
+    def bounds(self) -> list[date]:
+        """Days among which are the first and the last on which it can run."""
+        return [*self.added, *([self.first, self.last] if self.weekdays else [])]
 
 
 class PlannedCall(NamedTuple):
@@ -49,6 +72,18 @@ class PlannedTrip:
     block_id: str = ""
     shape_id: str = ""
     calls: list[PlannedCall] = field(default_factory=list)
+    number: str = ""
+    headsign: str = ""
+    by_headway: bool = False  # trains only keep an interval, so none is due at these very times
+
+    def moved(self, shift_s: int) -> "PlannedTrip":
+        calls = [PlannedCall(n, stop, a + shift_s, d + shift_s) for n, stop, a, d in self.calls]
+        return replace(self, calls=calls)
+
+    def starting_at(self, start_s: int) -> "PlannedTrip":
+        """One of its repeats."""
+        trip_id = f"{split_start(self.trip_id)[0][:190]}@{clock_of(start_s)}"
+        return replace(self.moved(start_s - self.calls[0].departure_s), trip_id=trip_id)
 
     def on(self, day: date, stop_names: dict[str, str]) -> Run:
         # Time zero is noon less twelve hours, which is not midnight when the clocks change.
@@ -59,7 +94,11 @@ class PlannedTrip:
             for n, stop, arrival_s, departure_s in self.calls
         ]
         names = self.trip_id, self.route_id, self.direction_id, self.block_id
-        return Run(day.isoformat(), *names, offset.total_seconds(), calls)
+        run = Run(day.isoformat(), *names, offset.total_seconds(), calls)
+        run.headsign = self.headsign or (calls[-1].stop_name if calls else "")
+        run.label = self.number or label_of(run)
+        run.relation = "unscheduled" if self.by_headway else "scheduled"
+        return run
 
 
 @dataclass
@@ -69,3 +108,37 @@ class Timetable:
     services: dict[str, Service] = field(default_factory=dict)
     trips: list[PlannedTrip] = field(default_factory=list)
     shapes: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # latitude first
+    routes: dict[str, Route] = field(default_factory=dict)
+    platforms: dict[str, Platform] = field(default_factory=dict)  # by stop
+    agencies: dict[str, str] = field(default_factory=dict)  # names by id
+    dates: tuple[date, date] = (date.min, date.max)  # those that it says it is for
+    stop_orders: dict[str, list[str]] = field(default_factory=dict)  # by route, where it gives them
+    # The routes that were not wanted, such as buses, and their trips.
+    other_routes: set[str] = field(default_factory=set)
+    other_trips: set[str] = field(default_factory=set)
+    left_out: dict[str, int] = field(default_factory=dict)  # how many faults of each kind
+
+    @property
+    def span(self) -> tuple[date, date]:
+        """The first and last day that it serves."""
+        used = {trip.service_id for trip in self.trips} & self.services.keys()
+        days = [day for key in used for day in self.services[key].bounds] or self.dates
+        first, last = max(min(days), self.dates[0]), min(max(days), self.dates[1])
+        return (first, last) if first <= last else (min(days), max(days))
+
+
+def clock_of(seconds: float) -> str:
+    """A time of the service day, as GTFS writes it."""
+    whole_s = round(seconds)
+    return f"{whole_s // 3600:02}:{whole_s // 60 % 60:02}:{whole_s % 60:02}"
+
+
+def seconds_of(clock: str) -> int | None:
+    found = re.fullmatch(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", clock, re.ASCII)
+    return found and int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+
+
+def split_start(trip_id: str) -> tuple[str, str]:
+    """`TRIP@HH:MM:SS` in its two parts. Any other trip has no start."""
+    found = re.fullmatch(r"(.+)@(\d\d:\d\d:\d\d)", trip_id)
+    return (found[1], found[2]) if found else (trip_id, "")

@@ -62,7 +62,7 @@ def test_a_calendar_has_exceptions(tmp_path):
     [
         ("calendar_dates", "service_id,date,exception_type\nDAILY,20260106,2\n"),
         ("calendar", TABLES["calendar"].replace("daily", "DAILY")),
-        ("stop_times", TABLES["stop_times"].replace("night", "NIGHT", 1)),
+        ("stop_times", TABLES["stop_times"].replace("\n", "\nNIGHT,,,A,0\n", 1)),
     ],
     ids=["calendar_dates", "calendar", "stop_times"],
 )
@@ -84,13 +84,12 @@ def test_a_frequency_becomes_trips(tmp_path):
     ("table", "old", "new", "cause"),
     [
         ("stop_times", "23:50:00,23", "noon,23", r"stop_times.txt, row 2: arrival_time: 'noon'"),
-        ("stop_times", ",B,", ",Z,", "row 3: stop 'Z' is not in stops.txt"),
         ("agency", "Europe/London", "London", "'London' is not a time zone"),
-        ("stops", "51.00,0", "151.00,0", "swapped"),
+        ("stops", ",51.0", ",151.0", "swapped"),
         ("stops", TABLES["stops"], "", "no stops.txt"),
     ],
 )
-def test_a_fault_is_named(tmp_path, table, old, new, cause):
+def test_a_feed_that_yields_no_trip_is_refused_with_the_cause(tmp_path, table, old, new, cause):
     with pytest.raises(InputError, match=cause):
         read_gtfs(write_gtfs(tmp_path, **{table: TABLES[table].replace(old, new)}), Dialect())
 

@@ -1,0 +1,118 @@
+"""The tables of a GTFS feed, and who runs it."""
+
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import TypeVar
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from detectors.errors import InputError
+from railweb.formats.dialect import Dialect
+from railweb.formats.files import File, open_bytes, open_zip
+from railweb.formats.omissions import Omissions
+from railweb.formats.tables import Layout, Row, Table
+
+T = TypeVar("T")
+
+ROWS_LEFT, TRIPS_LEFT, MENDED = "Rows left out", "Trips left out", "Mended"
+_NEEDED = ("agency", "stops", "routes", "trips", "stop_times")
+_DATES = ("date", "start_date", "end_date", "feed_start_date", "feed_end_date")
+_DEGREES = ("_lat", "_lon")
+# A feed that is not UTF-8 was most likely saved by Windows, in the city of its time zone.
+_CODE_PAGES = {
+    "cp1250": "Warsaw|Prague|Bratislava|Budapest|Ljubljana|Zagreb|Sarajevo|Belgrade|Bucharest",
+    "cp1251": "Moscow|Kiev|Kyiv|Minsk|Sofia|Skopje|Yekaterinburg|Novosibirsk",
+    "cp1253": "Athens",
+    "cp1254": "Istanbul",
+    "cp1255": "Jerusalem",
+    "cp1257": "Riga|Tallinn|Vilnius",
+    "cp932": "Tokyo",
+    "cp949": "Seoul",
+    "cp950": "Taipei",
+    "gb18030": "Shanghai",
+}
+
+# A table's name, the columns that it must have, and those that it may have.
+Tables = Callable[[str, str, str], Iterator[Row]]
+
+
+class Feed:
+    def __init__(self, path: Path, files: Mapping[str, File], dialect: Dialect) -> None:
+        for name in _NEEDED:
+            if name not in files:
+                raise InputError(f"{path}: not a GTFS feed, as it has no {name}.txt")
+        self.path, self.omissions, self._files = path, Omissions(), files
+        self._dialect = replace(dialect, code_page=_code_page(files["agency"]))
+
+    def rows(self, name: str, required: str, optional: str = "") -> Iterator[Row]:
+        if name not in self._files:
+            return iter(())
+        columns = dict.fromkeys(f"{required} {optional}".split(), ())
+        degrees = [column for column in columns if column.endswith(_DEGREES)]
+        layout = Layout(columns, [required.split()], _DATES, degrees, stray_quotes=True)
+        return iter(Table(self._files[name], layout, self._dialect.among(columns)))
+
+    def read(
+        self, name: str, required: str, optional: str, parse: Callable[[Row], T | None]
+    ) -> Iterator[T]:
+        """What `parse` makes of each row. A table that the feed can do without may fail whole."""
+        try:
+            for row in self.rows(name, required, optional):
+                try:
+                    if (found := parse(row)) is not None:
+                        yield found
+                except InputError as error:
+                    self.omissions.add(ROWS_LEFT, error)
+        except InputError as error:
+            if name in _NEEDED:
+                raise
+            self.omissions.add("Tables left out", error)
+
+    def agencies(self) -> tuple[dict[str, str], str]:
+        """Their names by id, and the time zone that they share."""
+
+        def agency(row: Row) -> tuple[str, str, str]:
+            try:
+                zone = ZoneInfo(row.text("agency_timezone")).key
+            except (ZoneInfoNotFoundError, ValueError, OSError):
+                raise row.error(f"{row.raw('agency_timezone')!r} is not a time zone") from None
+            return row.optional_text("agency_id"), row.title("agency_name"), zone
+
+        found = list(self.read("agency", "agency_timezone", "agency_id agency_name", agency))
+        if not found:
+            cause = self.omissions.first(ROWS_LEFT)
+            raise InputError(cause or f"{self.path}: agency.txt has no rows")
+        names: dict[str, str] = {}
+        for id, name, _ in found:
+            names.setdefault(id, name)
+        return names, found[0][2]
+
+
+@contextmanager
+def open_feed(path: Path, dialect: Dialect) -> Iterator[Feed]:
+    if path.is_dir():
+        tables = (file for file in path.iterdir() if file.suffix.lower() == ".txt")
+        yield Feed(path, {t.stem.lower(): t for t in tables if t.stat().st_size}, dialect)
+    else:
+        with open_zip(path) as archive:
+            yield Feed(path, _members(archive), dialect)
+
+
+def _members(archive: zipfile.ZipFile) -> dict[str, File]:
+    """Wherever in the archive they are, and whatever the case of their names."""
+    deepest_first = sorted(archive.namelist(), key=lambda name: -name.count("/"))
+    return {
+        PurePosixPath(name.replace("\\", "/")).stem.lower(): zipfile.Path(archive, name)
+        for name in deepest_first
+        if name.lower().endswith(".txt") and archive.getinfo(name).file_size
+    }
+
+
+def _code_page(agency: File) -> str | None:
+    with open_bytes(agency) as stream:
+        text = stream.read(2**16).decode("latin-1")
+    pages = _CODE_PAGES.items()
+    return next((page for page, at in pages if re.search(rf"(Europe|Asia)/({at})", text)), None)
