@@ -17,3 +17,22 @@ def stop_order(trips: Iterable[Sequence[Stop]]) -> list[Stop]:
                 order.insert(place, stop)
             place = order.index(stop) + 1
     return order
+
+
+def order_with_loops(trips: Iterable[Sequence[Stop]]) -> list[Stop]:
+    """The same, but a stop that the longest trip comes back to is there each time."""
+    patterns = sorted(map(tuple, trips), key=len, reverse=True)
+    spine = patterns[0] if patterns else ()
+    visits = (list(zip(pattern, places_in(spine, pattern), strict=True)) for pattern in patterns)
+    return [stop for stop, _ in stop_order(visits)]
+
+
+def places_in(order: Sequence[Stop], trip: Sequence[Stop]) -> list[int | None]:
+    """For each of the trip's stops: its next place in that order, or else its first, if any."""
+    places: list[int | None] = []
+    after = 0
+    for stop in trip:
+        start = after if stop in order[after:] else 0
+        places.append(order.index(stop, start) if stop in order else None)
+        after = after if (place := places[-1]) is None else place + 1
+    return places

@@ -1,4 +1,4 @@
-"""The railway at one moment: every running train's forecast, and the trains that are missing."""
+"""The railway at one moment: every running train's forecast."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,30 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from detectors.arrays import Floats
+from detectors.delays.absence import GONE_AFTER_S as GONE_AFTER_S
+from detectors.delays.absence import MISSING_AFTER_S as MISSING_AFTER_S
+from detectors.delays.absence import is_missing as is_missing
 from detectors.delays.calls import Calls, Origins, either, served
 from detectors.delays.default import Default
+from detectors.delays.expectation import PREDICTION_KEEPS_S as PREDICTION_KEEPS_S
+from detectors.delays.expectation import Expectation, expectation_of
 from detectors.delays.forecaster import Forecaster
 from detectors.delays.form import Form, Traffic
+from detectors.delays.method import with_rough_range
+from detectors.delays.onward import Onward
+from detectors.delays.onward import StopForecast as StopForecast
 from detectors.delays.projection import Assumptions, Projection, project, trip_before
 from detectors.delays.runs import Run
 from detectors.delays.simple import Carried
 
-GONE_AFTER_S = 3600.0  # overdue and silent for so long, a train is taken to have ended unreported
-MISSING_AFTER_S = 600.0
-PREDICTION_KEEPS_S = 600.0
 KNOCK_ON_FROM_S = 20.0
 FIRST_DAY = Forecaster(Default())
-
-
-@dataclass(frozen=True)
-class StopForecast:
-    stop_sequence: int
-    stop_id: str
-    stop_name: str
-    scheduled_s: float
-    delay_s: float
-    low_s: float
-    high_s: float
 
 
 @dataclass(frozen=True)
@@ -47,6 +41,12 @@ class Outlook:
     behind: str | None  # the trip that holds this one up
     knock_on_s: float
     ahead: list[StopForecast]
+    announced: bool = False  # the estimate is the operator's
+    name: str = ""
+    headsign: str = ""
+    vehicle: str = ""
+    last_stop_id: str = ""  # or its first, if it has not started
+    leaving: tuple[int, float] | None = None  # the call at which it stands, and when it will leave
 
 
 class Moment:
@@ -60,21 +60,35 @@ class Moment:
         firsts = np.unique(calls.first)
         origins = Origins.latest(calls, firsts, np.full(len(firsts), now_s))
         origins = origins[origins.call < calls.last[firsts]]
-        self.predicted_s = self._predictions_s(origins)
+        self.expected = self._expectations(origins)  # by a run's first call
         firsts, started = calls.first[origins.call], ~np.isnan(origins.time_s)
-        predicted = np.isin(firsts, list(self.predicted_s))
-        awaited = np.isin(trip_before(calls)[firsts], calls.last[firsts[started | predicted]])
+        told = np.isin(firsts, list(self.expected))
+        shown = {first: e for first, e in self.expected.items() if e.is_fresh and not e.has_ended}
+        running = firsts[(started & ~told) | np.isin(firsts, list(shown))]
+        awaited = np.isin(trip_before(calls)[firsts], calls.last[running])
         from_start = Origins(firsts, firsts * np.nan, firsts < 0, origins.now_s)
-        self.origins = origins[started & ~predicted] + from_start[predicted | (awaited & ~started)]
+        self.origins = origins[started & ~told] + from_start[awaited & ~started & ~told]
+        self.origins += _origins_of(shown, now_s)
 
-    def _predictions_s(self, origins: Origins) -> dict[int, float]:
-        """Of trains with no actual time, or that are said to be well past their last."""
-        calls, predicted_s = self.calls, {}
-        for call, time_s in zip(origins.call.tolist(), origins.time_s.tolist(), strict=True):
-            said = self.runs[calls.run[call]].prediction
-            if said and (math.isnan(time_s) or said.sequence > calls.sequence[call + 1]):
-                predicted_s[int(calls.first[call])] = said.delay_s
-        return predicted_s
+    @property
+    def predicted_s(self) -> dict[int, float]:
+        """The delay that each train is expected to end with, by its first call."""
+        due_s = self.calls.due_in_s[self.calls.last]
+        return {first: e.times_s[0, -1] - due_s[first] for first, e in self.expected.items()}
+
+    def _expectations(self, origins: Origins) -> dict[int, Expectation]:
+        """One that only carries the last actual time on gives way, if there is history to go by."""
+        firsts = self.calls.first[origins.call].tolist()
+        found = {f: e for f in firsts if (e := expectation_of(self._run(f), self.now_s))}
+        plain = [f in found and found[f].is_fresh and found[f].adds_nothing for f in firsts]
+        if len(own := origins[np.array(plain, bool)]):
+            way = project(self.traffic, own)
+            for first in self.calls.first[own.call[way.informed]].tolist():
+                del found[first]
+        return found
+
+    def _run(self, call: int) -> Run:
+        return self.runs[self.calls.run[call]]
 
     def project(self, held_s: Mapping[tuple[str, str], float] | None = None) -> Projection:
         by_first = {
@@ -82,15 +96,19 @@ class Moment:
             for n, run in enumerate(self.runs)
             if held_s and run.key in held_s
         }
-        return project(self.traffic, self.origins, Assumptions(by_first, self.predicted_s))
+        expected_s = np.full((2, len(self.calls)), np.nan)
+        for first, expected in self.expected.items():
+            expected_s[:, first : first + len(expected.covered)] = expected.times_s
+        return project(self.traffic, self.origins, Assumptions(by_first, {}, expected_s))
 
     def outlooks(self, forecaster: Forecaster) -> list[Outlook]:
         if not len(self.origins):
             return []
         way = self.project()
+        due_s = self.calls.due_in_s[way.calls]
         delays_s = np.array(forecaster.forecast(self.traffic, self.origins, way))
-        # No arrival that is still to come can be in the past.
-        delays_s = np.maximum(delays_s, np.ceil(self.now_s - self.calls.due_in_s[way.calls]))
+        told = np.isin(self.calls.first[self.origins.call], list(self.expected))
+        delays_s[:, told] = np.array(with_rough_range(way.in_s - due_s, way))[:, told].round()
         method = forecaster.method
         learnt = (
             method.corrector if isinstance(method, Default) else not isinstance(method, Carried)
@@ -104,33 +122,28 @@ class Moment:
         return [outlook for outlook in found if outlook]
 
     def _outlook(self, row: int, way: Projection, delays_s: Floats, basis: str) -> Outlook | None:
-        calls, origin = self.calls, int(self.origins.call[row])
-        run, first = self.runs[calls.run[origin]], int(calls.first[origin])
-        stops, time_s = served(run)[origin - first :], float(self.origins.time_s[row])
-        overdue_s, started = float(way.overdue_s[row]), not np.isnan(time_s)
-        if overdue_s > GONE_AFTER_S and (run.seen_s or 0) < self.now_s - MISSING_AFTER_S:
+        origin, overdue_s = int(self.origins.call[row]), float(way.overdue_s[row])
+        run, first = self._run(origin), int(self.calls.first[origin])
+        is_gone = overdue_s > GONE_AFTER_S and (run.seen_s or 0) < self.now_s - MISSING_AFTER_S
+        if is_gone or run.has_lapsed(self.now_s):
             return None
-        from_sequence = 0
-        if first in self.predicted_s and run.prediction:
-            if run.prediction.time_s < self.now_s - PREDICTION_KEEPS_S:
-                return None
-            basis, from_sequence = "estimate", run.prediction.sequence
-        elif not started:
-            basis = "previous_trip"
-        ahead = [
-            StopForecast(call.sequence, call.stop_id, call.name, call.due_s, delay_s, low_s, high_s)
-            for call, (low_s, delay_s, high_s) in zip(
-                stops[1:], delays_s.T[1:].tolist(), strict=False
-            )
-            if call.due_s and call.sequence >= from_sequence and not math.isnan(delay_s)
-        ]
-        if not ahead:
+        onward = Onward.of(served(run)[origin - first :], way, row, delays_s)
+        if expected := self.expected.get(first):
+            onward.keep_to(expected)
+        if not (ahead := onward.forecasts(self.now_s)):
             return None
-        leaving_s = way.out_s[row, 0] - calls.due_out_s[origin]
-        due_s = (calls.due_out_s if self.origins.departed[row] else calls.due_in_s)[origin]
-        delay_s = leaving_s if overdue_s else either(time_s - due_s, leaving_s)
-        knock_on_s = float(either(way.knock_on_s[row, : len(stops)], 0).max())
-        held_up = knock_on_s >= KNOCK_ON_FROM_S
+        here, time_s = onward.calls[0], float(self.origins.time_s[row])
+        started, departed = not math.isnan(time_s), self.origins.departed[row]
+        leaves_s = math.nan if departed else float(onward.out_s[0])
+        # The first of these that is known is its present delay.
+        leaving_s = onward.out_s[0] - (here.due_out_s or math.nan)
+        if expected:
+            basis, present_s = "estimate", [math.nan if departed else leaving_s]
+        else:
+            last_s = time_s - ((here.due_out_s if departed else here.due_s) or math.nan)
+            basis = basis if started else "previous_trip"
+            present_s = [leaving_s] if overdue_s else [last_s, leaving_s]
+        held_up = (knock_on_s := onward.knock_ons_s.max()) >= KNOCK_ON_FROM_S
         return Outlook(
             service_date=run.service_date,
             trip_id=run.trip_id,
@@ -138,12 +151,18 @@ class Moment:
             direction_id=run.direction_id,
             basis=basis,
             heard_s=run.seen_s,
-            last_stop=stops[0].name if started else None,
-            delay_s=round(float(either(delay_s, ahead[0].delay_s))),
+            last_stop=here.name if started else None,
+            delay_s=round(next((s for s in present_s if not math.isnan(s)), ahead[0].delay_s)),
             overdue_s=round(overdue_s),
-            behind=self.runs[int(calls.run[way.behind[row]])].trip_id if held_up else None,
+            behind=self._run(way.behind[row]).trip_id if held_up else None,
             knock_on_s=round(knock_on_s) if held_up else 0,
             ahead=ahead,
+            announced=bool(expected and expected.basis == "announced"),
+            name=run.name,
+            headsign=run.headsign,
+            vehicle=run.vehicle_label or run.vehicle_id,
+            last_stop_id=here.stop_id,
+            leaving=None if math.isnan(leaves_s) else (here.sequence, leaves_s),
         )
 
     def what_if(self, key: tuple[str, str], held_s: float) -> dict[tuple[str, str], dict[int, int]]:
@@ -158,8 +177,11 @@ class Moment:
         return added
 
 
-def is_missing(run: Run, now_s: float) -> bool:
-    """It should be well on its way, and nothing has been heard of it."""
-    if run.seen_s or run.cancelled or not (span_s := run.due_span_s):
-        return False
-    return span_s[0] + MISSING_AFTER_S < now_s < span_s[1] + GONE_AFTER_S
+def _origins_of(expected: Mapping[int, Expectation], now_s: float) -> Origins:
+    calls = [first + max(e.at, 0) for first, e in expected.items()]
+    times_s = [
+        min(e.times_s[int(e.departed), e.at], now_s) if e.at >= 0 else np.nan
+        for e in expected.values()
+    ]
+    departed = np.array([e.departed for e in expected.values()], bool)
+    return Origins(np.array(calls, int), np.array(times_s), departed, np.full(len(calls), now_s))

@@ -15,6 +15,7 @@ TOP_SPEED_MPS = 90.0
 FALLS_BACK_M = 300.0  # further back than this, the last sighting was the wrong one
 MAX_GAP_S = 180.0  # an event in a longer gap between sightings stays unknown
 STARTS_WITHIN_S = 900.0  # a train is often given its trip while still on the way to the start
+LEAVES_EARLY_S = 120.0  # at most; before that it is waiting or shunting, wherever it is
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,13 @@ def see_on_path(run: Run, path: Path, time_s: float, lat_deg: float, lon_deg: fl
     if place_m is None:
         return
     run.see(time_s)
+    if not last and _is_too_early(run, time_s):
+        run.prediction = Prediction(time_s, run.calls[1].sequence, 0, has_started=False)
+        return
     if last and place_m == last.place:
         last.time_s = time_s  # standing, or a feed that repeats itself
+        if run.prediction and not run.prediction.has_started:
+            run.prediction = _estimate(run, path, time_s, place_m)
         return
     if last and place_m - last.place > TOP_SPEED_MPS * (time_s - last.since_s) + AT_STOP_M:
         return  # a jump: if it is true, it becomes believable as time passes
@@ -99,6 +105,11 @@ def see_on_path(run: Run, path: Path, time_s: float, lat_deg: float, lon_deg: fl
             for n in np.flatnonzero((last.place < edges_m) & (edges_m <= place_m)):
                 passed_s = np.interp(edges_m[n], [last.place, place_m], [from_s, time_s])
                 _infer(run, int(n), bool(leaving), round(passed_s))
+
+
+def _is_too_early(run: Run, time_s: float) -> bool:
+    due_s = run.calls[0].due_out_s or 0
+    return time_s < due_s - LEAVES_EARLY_S and not any(call.latest_s for call in run.calls[1:])
 
 
 def _place_m(run: Run, path: Path, time_s: float, point_deg: Floats) -> float | None:
@@ -125,7 +136,9 @@ def _estimate(run: Run, path: Path, time_s: float, place_m: float) -> Prediction
             times_s = np.array([here.scheduled_departure_s or here.due_s, there.due_s], float)
             delay_s = time_s - float(np.interp(place_m, [from_m, to_m], times_s))
             waiting = place_m < from_m + AT_STOP_M
-            return Prediction(time_s, there.sequence, max(delay_s, 0) if waiting else delay_s)
+            has_started = not (waiting and here is run.calls[0])
+            delay_s = max(delay_s, 0) if waiting else delay_s
+            return Prediction(time_s, there.sequence, delay_s, has_started)
     return Prediction(time_s, run.calls[-1].sequence + 1, 0) if len(timed) > 1 else None
 
 
@@ -141,9 +154,21 @@ def see_at_call(run: Run, time_s: float, index: int, has_left: bool) -> None:
     run.see(time_s)
     if last and (time_s <= last.time_s or place < last.place):
         return
+    if not last and _is_too_early(run, time_s):
+        place, index, has_left = 0, 0, False
     run.at_call = Sighting(time_s, place, time_s)
+    run.prediction = _at_least(run, time_s, index, has_left)
     if last and place > last.place and time_s - last.time_s <= MAX_GAP_S:
         _infer(run, index, has_left, round((last.time_s + time_s) / 2))
+
+
+def _at_least(run: Run, time_s: float, index: int, has_left: bool) -> Prediction:
+    """It is at least as late as its next departure or arrival is overdue."""
+    if index + 1 == len(run.calls):
+        return Prediction(time_s, run.calls[index].sequence + 1, 0)
+    here, there = run.calls[index : index + 2]
+    due_s = (there.due_s if has_left else here.due_out_s) or time_s
+    return Prediction(time_s, there.sequence, max(time_s - due_s, 0), has_left or index > 0)
 
 
 def _infer(run: Run, index: int, leaving: bool, time_s: float) -> None:

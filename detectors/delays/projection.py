@@ -26,6 +26,8 @@ class Assumptions:
     held_s: Mapping[int, float] = field(default_factory=dict)
     # The delay that a train with no actual time is said to have.
     predicted_s: Mapping[int, float] = field(default_factory=dict)
+    # For every call, in a row of arrivals and one of departures: when it is expected, or NaN.
+    expected_s: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -120,8 +122,17 @@ class _Way:
         self.overdue_s = either(now_s - start_s - np.where(standing, 0, next_run_s), 0).clip(0)
         self.overdue_s[predicted] = 0
         self.start_s = start_s + self.overdue_s
+        if assumed.expected_s is not None:
+            self._keep_to(*assumed.expected_s[:, self.grid])
         for run, held_s in assumed.held_s.items():
             self.start_s[first == run] += held_s
+
+    def _keep_to(self, in_s: Floats, out_s: Floats) -> None:
+        """A train that is expected at certain times keeps to them, unless another holds it up."""
+        told = ~np.isnan(out_s[:, 0])
+        self.run_s[told] = (in_s - np.roll(out_s, 1, axis=1)).clip(0)[told]
+        self.dwell_s[told], self.wait_s[told] = (out_s - in_s)[told], -np.inf
+        self.start_s[told], self.overdue_s[told] = out_s[told, 0], 0
 
     def run(self, floor_s: Floats) -> tuple[Floats, Floats]:
         """Arrivals and departures, no earlier than the floor: in column 0, that of leaving."""

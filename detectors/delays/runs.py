@@ -1,9 +1,19 @@
 """One train's journey on one day, as far as it is known. Times are Unix seconds."""
 
 import math
+import re
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Literal, NamedTuple
 
 TIMES = ("scheduled_arrival_s", "scheduled_departure_s", "actual_arrival_s", "actual_departure_s")
+
+# How a run stands to the timetable, in the words of GTFS Realtime. An unlisted one is said to be
+# scheduled, and is not in the timetable that was imported.
+Relation = Literal[
+    "scheduled", "unscheduled", "duplicated", "replacement", "deleted", "added", "new", "unlisted"
+]
+EXTRA = ("added", "new", "unlisted")
 
 
 @dataclass(slots=True)
@@ -18,6 +28,7 @@ class Call:
     skipped: bool = False
     # When each of the four times was last stated. One that we only inferred gives way to any.
     stated_s: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
+    assigned_stop_id: str = ""  # another platform than the timetable's
 
     @property
     def name(self) -> str:
@@ -28,8 +39,20 @@ class Call:
         return self.scheduled_arrival_s or self.scheduled_departure_s
 
     @property
+    def due_out_s(self) -> float | None:
+        return self.scheduled_departure_s or self.scheduled_arrival_s
+
+    @property
     def latest_s(self) -> float | None:
         return self.actual_departure_s or self.actual_arrival_s
+
+    @property
+    def inferred(self) -> tuple[bool, bool]:
+        """Whether the actual arrival and departure were worked out, and not stated."""
+        return (
+            bool(self.actual_arrival_s and not self.stated_s[2]),
+            bool(self.actual_departure_s and not self.stated_s[3]),
+        )
 
 
 @dataclass(slots=True)
@@ -43,7 +66,7 @@ class Sighting:
 
 @dataclass(slots=True)
 class Prediction:
-    """The delay at the next call, by another system's word or by where the train is seen to be.
+    """The delay at the next call, by where the train is seen to be.
 
     It is never an actual time, and nothing learns from it.
     """
@@ -51,6 +74,27 @@ class Prediction:
     time_s: float
     sequence: int
     delay_s: float
+    has_started: bool = True
+
+
+class Event(NamedTuple):
+    """An arrival or departure, as the operator gives it."""
+
+    time_s: float
+    is_absolute: bool = True  # or else it came as a delay
+    uncertainty_s: int | None = None
+
+
+@dataclass(slots=True)
+class Announcement:
+    """The operator's last word on a run. Each pair is an arrival and a departure, by sequence."""
+
+    heard_s: float
+    until_s: float  # after which it is too old to go by
+    changed_s: float  # when it last said something new
+    listed: dict[int, tuple[Event | None, Event | None]] = field(default_factory=dict)
+    delays_s: dict[int, tuple[float, float]] = field(default_factory=dict)  # listed or carried on
+    delay_s: float | None = None  # of the whole trip, which needs no timetable
 
 
 @dataclass(slots=True)
@@ -68,6 +112,26 @@ class Run:
     on_path: Sighting | None = None
     at_call: Sighting | None = None
     prediction: Prediction | None = None
+    announcement: Announcement | None = None
+    label: str = ""  # its train number, or whatever else people know it by
+    headsign: str = ""
+    timetable: str = ""  # the name of the one that it is from, if any
+    relation: Relation = "scheduled"
+    copy_of: str = ""  # the trip that a duplicated one repeats
+    vehicle_id: str = ""
+    vehicle_label: str = ""
+    first_seen_s: float | None = None
+    feed_s: tuple[float, float] | None = None  # when a feed last had it, and when that is too old
+
+    @property
+    def name(self) -> str:
+        return self.label or self.trip_id
+
+    @property
+    def zero_s(self) -> float:
+        """The moment from which its timetable counts."""
+        midnight = datetime.fromisoformat(self.service_date).replace(tzinfo=UTC)
+        return midnight.timestamp() - self.utc_offset_s
 
     @property
     def key(self) -> tuple[str, str]:
@@ -90,7 +154,18 @@ class Run:
         start_s, end_s = self.due_span_s or self.span_s or (math.inf, math.inf)
         return max(start_s - time_s, time_s - end_s, 0)
 
+    def has_lapsed(self, now_s: float) -> bool:
+        """Its feed has gone quiet or has lost it, and nothing else has told of it since."""
+        return bool(self.feed_s and (self.seen_s or 0) <= self.feed_s[0] and self.feed_s[1] < now_s)
+
+    def hear(self, own_s: float, heard_s: float, keeps_s: float) -> None:
+        """A live feed had it at `heard_s`, with news of it from `own_s`."""
+        self.see(own_s)
+        if heard_s >= (self.feed_s or (0, 0))[0]:
+            self.feed_s = heard_s, heard_s + keeps_s
+
     def see(self, time_s: float) -> None:
+        self.first_seen_s = min(time_s, self.first_seen_s or self.seen_s or time_s)
         self.seen_s = max(time_s, self.seen_s or time_s)
 
     def state(self, news: Call, time_s: float) -> None:
@@ -110,3 +185,12 @@ class Run:
         call.stated_s = stated_s[0], stated_s[1], stated_s[2], stated_s[3]
         if news.latest_s:
             self.see(news.latest_s)
+
+
+def label_of(run: Run) -> str:
+    """For a trip with no number: its id if that could be one, or else its time and destination."""
+    start_s = run.calls[0].due_out_s if run.calls else None
+    if not start_s or re.fullmatch(r"[^\W_]{1,6}", run.trip_id):
+        return run.trip_id
+    start = datetime.fromtimestamp(start_s + run.utc_offset_s, UTC)
+    return f"{start:%H:%M} {run.headsign or run.calls[-1].name}"

@@ -1,0 +1,103 @@
+"""Trips that have no forecast: which are missing, and of which nothing can be said."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from detectors.delays.calls import served
+from detectors.delays.expectation import expectation_of
+from detectors.delays.runs import EXTRA, Run
+
+GONE_AFTER_S = 3600.0  # overdue and silent for so long, a train is taken to have ended unreported
+MISSING_AFTER_S = 600.0
+USUALLY_HEARD = 0.75  # the share of a line's trips, for the silence of one to mean something
+_TIMETABLE_WORTH = 2  # in trips of the line itself
+
+
+def is_missing(run: Run, now_s: float) -> bool:
+    """It should be well on its way, and nothing has been heard of it."""
+    if run.seen_s or run.cancelled or not (span_s := run.due_span_s):
+        return False
+    return span_s[0] + MISSING_AFTER_S < now_s < span_s[1] + GONE_AFTER_S
+
+
+class Watch:
+    """Whether a trip would have been heard of, had it run. Many feeds have only some trains."""
+
+    def __init__(
+        self, runs: Sequence[Run], spans_s: Sequence[tuple[float, float]], now_s: float
+    ) -> None:
+        """`spans_s` are when live feeds answered. With none, the first sighting starts one."""
+        first_s = min((s for run in runs if (s := run.first_seen_s or run.seen_s)), default=now_s)
+        self._spans_s = spans_s or [(first_s, now_s)]
+        self._due, self._heard = Counter[object](), Counter[object]()
+        for run in runs:
+            if run.timetable and (run.seen_s or run.cancelled or self._is_overdue(run, now_s)):
+                groups = run.timetable, (run.timetable, run.route_id)
+                self._due.update(groups)
+                self._heard.update(groups if run.seen_s or run.cancelled else ())
+
+    def misses(self, run: Run, now_s: float) -> bool:
+        """A trip whose timetable came in a feed is one that the feed means to report."""
+        if not is_missing(run, now_s) or not run.timetable:
+            return is_missing(run, now_s)
+        if not self._is_overdue(run, now_s):
+            return False
+        heard, others = self._heard[run.timetable], self._due[run.timetable] - 1
+        overall = heard / others if others > 0 else float(len(self._due) <= 2)
+        line = run.timetable, run.route_id
+        heard_here = self._heard[line] + _TIMETABLE_WORTH * overall
+        return heard_here >= USUALLY_HEARD * (self._due[line] - 1 + _TIMETABLE_WORTH)
+
+    def _is_overdue(self, run: Run, now_s: float) -> bool:
+        """It was listened for from its start, and is not one of a bare headway."""
+        if run.relation == "unscheduled" or not (due_s := run.due_span_s):
+            return False
+        by_s = min(due_s[0] + MISSING_AFTER_S, due_s[1])
+        listened = any(
+            start_s <= due_s[0] + 60 and by_s <= end_s for start_s, end_s in self._spans_s
+        )
+        return listened and due_s[0] + MISSING_AFTER_S < now_s
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A trip that should be running, and whose delay is not known."""
+
+    service_date: str
+    trip_id: str
+    route_id: str
+    name: str
+    headsign: str
+    reason: Literal["unheard", "no_data", "lapsed", "unlisted"]
+    heard_s: float | None
+    last_delay_s: float | None
+
+
+def unknown_of(run: Run, now_s: float) -> Unknown | None:
+    """For a run that has no forecast and is not missing. None if it is over, or still to come."""
+    calls, said = served(run), run.announcement
+    if run.cancelled or (len(calls) > 1 and calls[-1].latest_s):
+        return None
+    delays_s = [said.delay_s, *(pair[0] for pair in said.delays_s.values())] if said else []
+    delays_s += [run.prediction.delay_s] if run.prediction and not any(delays_s) else []
+    delay_s = next((s for s in reversed(delays_s) if s is not None), None)
+    expected = expectation_of(run, now_s)
+    due_s = [call.due_s for call in calls if call.due_s]
+    if due_s:
+        has_ended = expected.has_ended if expected else now_s > due_s[-1]
+        if has_ended or now_s < due_s[0]:
+            return None
+    elif not run.feed_s or run.has_lapsed(now_s):
+        return None
+    reason: Literal["unheard", "no_data", "lapsed", "unlisted"]
+    if not run.seen_s:
+        reason = "unheard"
+    elif run.has_lapsed(now_s) or (expected and not expected.is_fresh):
+        reason = "lapsed"
+    else:
+        reason = "unlisted" if run.relation in EXTRA and len(due_s) < 2 else "no_data"
+    if reason == "unheard" and (not run.timetable or run.relation == "unscheduled"):
+        return None
+    return Unknown(*run.key, run.route_id, run.name, run.headsign, reason, run.seen_s, delay_s)
