@@ -9,7 +9,7 @@ from detectors.errors import InputError
 
 T = TypeVar("T")
 
-VERSION = 1
+VERSION = 2
 
 
 def _from_array(value: Any) -> Any:

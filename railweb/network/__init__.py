@@ -1,1 +1,1 @@
-"""The railway itself: its track and its stops."""
+"""The railway itself: its stations, lines, timetables and track."""

@@ -4,7 +4,8 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from railweb.core.admin import RecordAdmin
-from railweb.network.models import Stop, Track
+from railweb.network.editions import remove
+from railweb.network.models import Edition, Route, Stop, Track
 from railweb.network.store import revise
 
 
@@ -28,7 +29,30 @@ class TrackAdmin(RecordAdmin, RevisingAdmin):
     search_fields = ["id"]
 
 
+class CorrectingAdmin(RevisingAdmin):
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        obj.corrected |= bool(set(form.changed_data) - {"corrected"})
+        super().save_model(request, obj, form, change)
+
+
 @admin.register(Stop)
-class StopAdmin(RevisingAdmin):
-    list_display = ["id", "name", "lat_deg", "lon_deg"]
+class StopAdmin(CorrectingAdmin):
+    list_display = ["id", "name", "platform", "station_id", "lat_deg", "lon_deg", "corrected"]
     search_fields = ["id", "name"]
+
+
+@admin.register(Route)
+class RouteAdmin(CorrectingAdmin):
+    list_display = ["id", "short_name", "long_name", "agency", "corrected"]
+    search_fields = ["id", "short_name", "long_name"]
+
+
+@admin.register(Edition)
+class EditionAdmin(RecordAdmin):
+    list_display = ["name", "dates", "imported"]
+
+    def delete_model(self, request: HttpRequest, obj: Edition) -> None:
+        remove([obj])
+
+    def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
+        remove(list(queryset))

@@ -1,4 +1,3 @@
-from datetime import UTC, date, datetime
 from pathlib import Path
 
 import click
@@ -36,9 +35,15 @@ def track(geojson: Path, replace: bool, lat_first: bool) -> None:
 @click.command()
 @click.argument("feed", type=click.Path(exists=True, path_type=Path))
 @click.option("--route", multiple=True, help="Take only this route.  [default: all but buses]")
+@click.option("--name", help="Tells it from another feed of its agency.  [default: the agency's]")
+@click.option(
+    "--replace", is_flag=True, help="Also remove its agency's timetables for other dates."
+)
 @dialect_options
-def gtfs(feed: Path, route: tuple[str, ...], dialect: Dialect) -> None:
-    """Load a GTFS timetable, with its stops and shapes, in place of the same agency's last.
+def gtfs(
+    feed: Path, route: tuple[str, ...], name: str | None, replace: bool, dialect: Dialect
+) -> None:
+    """Load a GTFS timetable, with its stations, lines and track. It serves its own dates.
 
     \b
     Example:
@@ -48,14 +53,16 @@ def gtfs(feed: Path, route: tuple[str, ...], dialect: Dialect) -> None:
 
     with working(f"Reading {feed.name}"):
         timetable = read_gtfs(feed, dialect, route)
-    _save(timetable, replace=True)
+    if name:
+        timetable.name = name
+    _save(timetable, replace=True, alone=replace, renamed=bool(name))
 
 
 @click.command()
 @click.argument("files", type=INPUT_FILE, nargs=-1, required=True)
 @click.option("--replace", is_flag=True, help="Also remove the ODPT trains that these files lack.")
 def odpt(files: tuple[Path, ...], replace: bool) -> None:
-    """Load ODPT's JSON of railways, stations and train timetables.
+    """Load ODPT's JSON of railways, stations, calendars and train timetables.
 
     \b
     Example:
@@ -63,22 +70,19 @@ def odpt(files: tuple[Path, ...], replace: bool) -> None:
     """
     from railweb.formats.odpt import read_odpt
 
-    _save(read_odpt(progress(files, "Reading")), replace)
+    _save(read_odpt(progress(files, "Reading")), replace, alone=replace)
 
 
-def _save(timetable: Timetable, replace: bool) -> None:
+def _save(timetable: Timetable, replace: bool, alone: bool, renamed: bool = False) -> None:
     open_data_folder()
-    from railweb.network.timetable import save_timetable
+    from railweb.network.editions import save_timetable
+    from railweb.network.report import cautions, summary
 
     with working("Saving the timetable"):
-        save_timetable(timetable, replace)
-    print(f"Imported {len(timetable.trips)} trips and {len(timetable.stops)} stops.")
-    today = datetime.now(UTC).date()
-    last_days = [
-        max([s.last if s.weekdays else date.min, *s.added]) for s in timetable.services.values()
-    ]
-    if timetable.trips and max(last_days, default=date.min) < today:
-        say("This timetable has run out, so none of its trips is due today.")
+        saved = save_timetable(timetable, replace, alone, renamed)
+    print(*summary(timetable, saved), sep="\n")
+    for caution in cautions(timetable, saved):
+        say(caution)
 
 
 IMPORTS = [track, gtfs, odpt]

@@ -1,4 +1,8 @@
+from datetime import date
+
+from django.core.validators import RegexValidator
 from django.db import models
+from django.utils import timezone
 
 
 class Railway(models.Model):
@@ -6,6 +10,9 @@ class Railway(models.Model):
 
     name = models.CharField(max_length=200, blank=True)
     simulated = models.BooleanField(default=False, help_text="Marks every screen as simulated.")
+    replay_of = models.DateTimeField(
+        null=True, editable=False, help_text="The recorded moment from which a replay started."
+    )
     # New with each change to track or stops, which tells every process to read them again.
     revision = models.IntegerField(default=0, editable=False)
 
@@ -38,14 +45,74 @@ class Link(models.Model):
         return f"{self.from_track_id} to {self.to_track_id}"
 
 
-class Stop(models.Model):
+class Correctable(models.Model):
+    """What an import fills in, and a person may put right."""
+
+    timetable = models.CharField(max_length=200, blank=True, editable=False, default="")
+    corrected = models.BooleanField(
+        default=False, help_text="Set by any edit here. Imports then leave it as it is."
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Stop(Correctable):
+    """A station, or one of its platforms. Either has the station's name."""
+
     id = models.CharField(max_length=200, primary_key=True)
     name = models.CharField(max_length=200, blank=True)
     lat_deg = models.FloatField(null=True, blank=True)
     lon_deg = models.FloatField(null=True, blank=True)
+    station_id = models.CharField(
+        max_length=200, blank=True, default="", help_text="Stops that share it are one station."
+    )
+    platform = models.CharField(max_length=200, blank=True, default="")
 
     def __str__(self) -> str:
         return self.name or self.id
+
+
+class Route(Correctable):
+    """Routes of one agency that share a short name and a station are one line."""
+
+    id = models.CharField(max_length=200, primary_key=True)
+    short_name = models.CharField(max_length=200, blank=True)
+    long_name = models.CharField(max_length=200, blank=True)
+    colour = models.CharField(
+        max_length=7, blank=True, validators=[RegexValidator("^#[0-9a-fA-F]{6}$", "As #rrggbb.")]
+    )
+    agency = models.CharField(max_length=200, blank=True)
+    agency_id = models.CharField(max_length=200, blank=True, editable=False)
+    kind = models.IntegerField(null=True, editable=False)
+
+    def __str__(self) -> str:
+        return self.short_name or self.long_name or self.id
+
+
+class Edition(models.Model):
+    """One import of a timetable. Its services, shapes and trips have its key as `timetable`."""
+
+    key = models.CharField(max_length=200, unique=True, editable=False)
+    name = models.CharField(max_length=200)
+    first = models.DateField()
+    last = models.DateField()
+    rank = models.IntegerField(editable=False, help_text="Where dates overlap, the highest serves.")
+    imported = models.DateTimeField(default=timezone.now)
+    outline = models.BinaryField(default=b"")
+    sections = models.BinaryField(default=b"")
+
+    class Meta:
+        verbose_name = "timetable"
+        ordering = ["-rank"]
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.dates}"
+
+    @property
+    def dates(self) -> str:
+        ends = (("from", self.first, date.min), ("until", self.last, date.max))
+        return " ".join(f"{word} {day}" for word, day, open in ends if day != open) or "at any date"
 
 
 class Service(models.Model):

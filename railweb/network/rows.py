@@ -9,6 +9,7 @@ from railweb.network.models import Railway
 class RailwayRow(Row):
     name: str
     simulated: bool
+    replay_of: datetime | None = None
     time_zone: str
     revision: int
 
@@ -20,6 +21,7 @@ def railway_rows(now: datetime) -> list[RailwayRow]:
             id=railway.pk,
             name=railway.name,
             simulated=railway.simulated,
+            replay_of=railway.replay_of,
             time_zone=settings.TIME_ZONE,
             revision=railway.revision,
         )

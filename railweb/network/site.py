@@ -29,5 +29,5 @@ def load_railway(entry: RailwayEntry, folder: Path) -> None:
 
 def load_stops(entries: list[StopEntry], folder: Path) -> None:
     for entry in entries:
-        Stop(**asdict(entry)).save()
+        Stop.objects.update_or_create(pk=entry.id, defaults=asdict(entry) | {"corrected": True})
     revise()

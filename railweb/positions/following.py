@@ -1,5 +1,6 @@
 """One train's frames through its filter."""
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,12 +10,15 @@ import numpy as np
 from django.db.models import QuerySet
 
 from detectors.arrays import Floats
+from detectors.cadence import Cadence
 from detectors.track import earth
 from detectors.track.network import Network
 from detectors.track.position import Position, Status
+from detectors.track.rough import RoughTrack
 from detectors.track.tracker import Tracker
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
+from railweb.network.timetable import Plan, current_plan
 from railweb.positions import feeding, landmarks
 from railweb.positions.models import Landmark, PastPosition
 from railweb.positions.sky import Sky
@@ -37,6 +41,7 @@ class Memory:
     trip_id: str | None = None
     last: Position | None = None
     backlog: Tracker | None = None  # follows frames that live ones have overtaken
+    cadence: Cadence = field(default_factory=Cadence)
 
 
 @dataclass
@@ -48,6 +53,7 @@ class Following:
     pending: list[Landmark]  # oldest first
     history: list[PastPosition] = field(default_factory=list)
     judged: list[Landmark] = field(default_factory=list)
+    rough: RoughTrack | None = None
 
     def take(self, frames: Sequence[TrainFrame]) -> None:
         """Frames from before the filter's time fill the history, and never move it back."""
@@ -61,7 +67,9 @@ class Following:
             time_s = frame.time.timestamp()
             if isinstance(frame.data, Odometer):
                 (late if time_s < self.memory.tracker.time_s - LATE_S else fresh).append(frame)
-            elif time_s > last_s + _SAME_TIME_S:
+                continue
+            self.memory.cadence.note(time_s)
+            if time_s > last_s + _SAME_TIME_S:
                 fresh.append(frame)
                 last_s = time_s
             elif time_s <= self.memory.tracker.time_s:
@@ -76,9 +84,22 @@ class Following:
                 self._meet_landmarks(time_s)
             elif self.pending:
                 self._meet_landmarks(tracker.time_s)
-            if position := feeding.feed(tracker, self.network, time_s, data):
+            if position := self._feed(tracker, frame, data):
                 self.memory.last = position
                 self.history.append(self._row(position, frame, self.memory.trip_id))
+
+    def _feed(
+        self, tracker: Tracker, frame: TrainFrame, data: feeding.Measurement
+    ) -> Position | None:
+        position = feeding.feed(tracker, self.network, frame.time.timestamp(), data)
+        if not (position and self.rough and self.rough.sections and position.track_id is None):
+            return position
+        stations = self._plan.stations_of(getattr(frame.data, "trip_id", None) or "")
+        return self.rough.place(position, getattr(data, "accuracy_m", None), stations)
+
+    @functools.cached_property
+    def _plan(self) -> Plan:
+        return current_plan()
 
     def _kept_trip(self, data: Fix | Gnss) -> str | None:
         return self.memory.trip_id if isinstance(data, Gnss) and not data.signals else None
@@ -106,7 +127,8 @@ class Following:
         frames, tracker = sorted([*late, *again], key=lambda frame: frame.time), Tracker()
         position = self._follow(tracker, frames, noted={frame.time for frame in late})
         if position and position.time_s >= last.time_s:
-            knew_better = last.status == Status.ON_TRACK and last.track_id != position.track_id
+            is_sure = last.status == Status.ON_TRACK and last.track_id in self.network.tracks
+            knew_better = is_sure and last.track_id != position.track_id
             if is_whole or not knew_better:
                 self.memory.tracker, self.memory.last = tracker, position
         return True
@@ -122,7 +144,7 @@ class Following:
     ) -> Position | None:
         position = None
         for frame, data in self._measurements(frames):
-            position = feeding.feed(tracker, self.network, frame.time.timestamp(), data)
+            position = self._feed(tracker, frame, data)
             if position and frame.time in noted:
                 trip_id = getattr(frame.data, "trip_id", None)
                 self.history.append(self._row(position, frame, trip_id))

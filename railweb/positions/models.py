@@ -29,9 +29,24 @@ class Train(Whereabouts):
     """A source of positions, at its newest one."""
 
     id = models.CharField(max_length=200, primary_key=True)
+    every_s = models.FloatField(null=True, help_text="How often it usually reports.")
 
     def __str__(self) -> str:
         return self.id
+
+
+class Vehicle(models.Model):
+    """What a live feed says of a train, besides where it is."""
+
+    train_id = models.CharField(max_length=200, primary_key=True)
+    label = models.CharField(max_length=250)
+    feed = models.CharField(max_length=401)
+    timetable = models.CharField(max_length=200)
+    route_id = models.CharField(max_length=200)
+    stale_after_s = models.FloatField(help_text="By the feed's cadence.")
+
+    def __str__(self) -> str:
+        return self.label
 
 
 class PastPosition(Whereabouts):

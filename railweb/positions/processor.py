@@ -11,6 +11,7 @@ from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.core.upsert import Upsert
 from railweb.network.store import current_network
+from railweb.network.track import current_rough_track
 from railweb.positions.following import Following, Memory, TrainFrame, whereabouts
 from railweb.positions.models import Filter, Landmark, PastPosition, Train
 from railweb.positions.sky import Sky
@@ -37,7 +38,7 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
             results.sky.base_epochs[frame.data.gps_s, frame.source] = frame.data
         else:
             by_train[frame.source].append(cast(TrainFrame, frame))
-    network, pending = current_network(), defaultdict(list)
+    network, rough, pending = current_network(), current_rough_track(), defaultdict(list)
     states = dict(Filter.objects.filter(pk__in=by_train).values_list("train_id", "state"))
     waiting = Landmark.objects.filter(train_id__in=by_train, verdict=Landmark.Verdict.PENDING)
     for landmark in waiting.order_by("time"):
@@ -48,7 +49,7 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
     for train_id, own in by_train.items():
         memory = unpack(states[train_id], Memory) if train_id in states else Memory()
         following, before = (
-            Following(train_id, memory, network, results.sky, pending[train_id]),
+            Following(train_id, memory, network, results.sky, pending[train_id], rough=rough),
             memory.last,
         )
         following.take(own)
@@ -58,7 +59,7 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
             history += following.history
             if last is not before:
                 fields = whereabouts(last, instant(last.time_s), memory.trip_id)
-                moved.append(Train(id=train_id, **fields))
+                moved.append(Train(id=train_id, every_s=memory.cadence.usual_s(2), **fields))
     results.some_moved = bool(moved)
     results.rows = [
         Upsert(filters, ["train_id"], ["state"]),

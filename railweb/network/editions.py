@@ -1,0 +1,210 @@
+"""Timetables into the database. Each import is an edition, which serves its own dates."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+from django.db import transaction
+from django.utils import timezone
+
+from detectors.railway.sections import Halt, Section, build_sections
+from railweb.core.database import exclusive
+from railweb.core.packing import pack, unpack
+from railweb.core.upsert import Upsert, upsert
+from railweb.formats import timetable as plan
+from railweb.network.lines import lines_by_route
+from railweb.network.models import Edition, PlannedTrip, Route, Service, Shape, Stop
+from railweb.network.outline import Outline, Pattern, keys_of, patterns_of
+from railweb.network.sharing import set_apart
+from railweb.network.stations import Stations
+from railweb.network.store import revise
+
+PAST_KEPT = 10  # earlier editions of one timetable
+
+
+@dataclass(frozen=True)
+class Saved:
+    edition: Edition
+    stations: int
+    lines: int
+    sections: list[Section]
+    qualified_ids: int
+    kept: list[Edition]  # the other editions of its timetable
+    removed: list[Edition]
+
+
+def save_timetable(
+    timetable: plan.Timetable, replace: bool, alone: bool = False, renamed: bool = False
+) -> Saved:
+    """With `replace` it is a new edition, and without, it adds to the last one.
+
+    With `alone`, the timetable's other editions go. Unless it was `renamed`, a feed is taken for
+    the stored timetable that is named after any of its agencies.
+    """
+    own, qualified_ids = set_apart(_named(timetable, renamed))
+    last = None if replace else Edition.objects.filter(name=own.name).first()
+    edition = last or Edition(key=secrets.token_hex(8), name=own.name)
+    edition.first, edition.last = (date.min, date.max) if last else own.span
+    # All that takes long is done before the database is locked.
+    stored_stops, stored_routes = Stop.objects.in_bulk(), Route.objects.in_bulk()
+    stops, routes = _stops(own, stored_stops), _routes(own, stored_routes)
+    stations = Stations(all_stops := stored_stops | stops)
+    patterns = _patterns(own, last)
+    sections = _sections(patterns, own, all_stops, stations)
+    edition.outline = pack(Outline(patterns, frozenset(own.other_routes), keys_of(own.other_trips)))
+    edition.sections, edition.imported = pack(sections), timezone.now()
+    trips = _trip_rows(own, edition.key)
+    with exclusive("timetable"):
+        _write(own, edition.key, list(stops.values()), list(routes.values()))
+        trips.write()
+        kept, removed = _take_place(edition, alone)
+        remove(removed)
+    served = {stations.of(stop_id) for pattern in patterns for stop_id in pattern.stop_ids}
+    lines = set(lines_by_route(stored_routes | routes, patterns, stations).values())
+    return Saved(edition, len(served), len(lines), sections, qualified_ids, kept, removed)
+
+
+@transaction.atomic
+def remove(editions: Sequence[Edition]) -> None:
+    """A timetable's stops and routes go with its last edition, unless a person corrected them."""
+    keys = [edition.key for edition in editions]
+    for model in (PlannedTrip, Service, Shape):
+        model.objects.filter(timetable__in=keys).delete()
+    Edition.objects.filter(key__in=keys).delete()
+    left = Edition.objects.defer("sections")
+    if gone := {edition.name for edition in editions} - {edition.name for edition in left}:
+        shared = {id for e in left for pattern in outline_of(e).patterns for id in pattern.stop_ids}
+        Route.objects.filter(timetable__in=gone, corrected=False).delete()
+        for stop in Stop.objects.filter(timetable__in=gone, corrected=False):
+            if stop.id not in shared:
+                stop.delete()
+    revise()
+
+
+def outline_of(edition: Edition) -> Outline:
+    """Release 0.1.0 stored none."""
+    if edition.outline:
+        return unpack(edition.outline, Outline)
+    return Outline(list(patterns_of(_stored_trips(edition))))
+
+
+def _stored_trips(edition: Edition) -> list[plan.PlannedTrip]:
+    stored = PlannedTrip.objects.filter(timetable=edition.key).values_list("packed", flat=True)
+    return [unpack(packed, plan.PlannedTrip) for packed in stored]
+
+
+def _named(timetable: plan.Timetable, renamed: bool) -> plan.Timetable:
+    names = [timetable.name[:200], *([] if renamed else timetable.agencies.values())]
+    known = set(Edition.objects.values_list("name", flat=True))
+    return replace(timetable, name=next((name for name in names if name in known), names[0]))
+
+
+def _stops(timetable: plan.Timetable, stored: dict[str, Stop]) -> dict[str, Stop]:
+    """Those to write. What a person corrected stays, and so does another timetable's."""
+    stops = {}
+    for stop in timetable.stops:
+        station_id, code = timetable.platforms.get(stop.id, ("", ""))
+        new = Stop(**stop._asdict(), station_id=station_id, platform=code, timetable=timetable.name)
+        old = stored.get(stop.id)
+        if old and old.corrected:
+            old.station_id = old.station_id or station_id
+            stops[stop.id] = old
+        elif not old or old.timetable in ("", timetable.name):
+            if old and new.lat_deg is None:
+                new.name, new.lat_deg, new.lon_deg = new.name or old.name, old.lat_deg, old.lon_deg
+            stops[stop.id] = new
+    return stops
+
+
+def _routes(timetable: plan.Timetable, stored: dict[str, Route]) -> dict[str, Route]:
+    agencies = timetable.agencies
+    only = next(iter(agencies)) if len(agencies) == 1 else ""
+    return {
+        id: Route(
+            **vars(route) | {"agency_id": route.agency_id or only},
+            agency=agencies.get(route.agency_id, timetable.name),
+            timetable=timetable.name,
+        )
+        for id, route in timetable.routes.items()
+        if id not in stored or not stored[id].corrected
+    }
+
+
+def _patterns(timetable: plan.Timetable, added_to: Edition | None) -> list[Pattern]:
+    earlier = _stored_trips(added_to) if added_to else []
+    trips = {(trip.trip_id, trip.service_id): trip for trip in [*earlier, *timetable.trips]}
+    orders = (
+        {p.route_id: p for p in outline_of(added_to).patterns if not p.trips} if added_to else {}
+    )
+    orders |= {
+        id: Pattern(id, tuple(order)) for id, order in timetable.stop_orders.items() if order
+    }
+    return [*patterns_of(trips.values()), *orders.values()]
+
+
+def _sections(
+    patterns: list[Pattern], timetable: plan.Timetable, stops: dict[str, Stop], stations: Stations
+) -> list[Section]:
+    shapes = {id: np.array(points) for id, points in timetable.shapes.items()}
+    halts = {
+        id: Halt(stations.of(id), stop.lat_deg, stop.lon_deg)
+        for id, stop in stops.items()
+        if stop.lat_deg is not None and stop.lon_deg is not None
+    }
+    placed = (
+        ([halts[id] for id in p.stop_ids if id in halts], shapes.get(p.shape_id)) for p in patterns
+    )
+    return build_sections(placed, stations.places)
+
+
+def _trip_rows(timetable: plan.Timetable, key: str) -> Upsert:
+    trips = {
+        (t.trip_id, t.service_id): PlannedTrip(
+            timetable=key, trip_id=t.trip_id, service=t.service_id, packed=pack(t)
+        )
+        for t in timetable.trips
+    }
+    return Upsert(list(trips.values()), ["trip_id", "timetable", "service"], ["packed"])
+
+
+def _write(timetable: plan.Timetable, key: str, stops: list[Stop], routes: list[Route]) -> None:
+    for rows, model in ((stops, Stop), (routes, Route)):
+        upsert(rows, ["id"], [field.name for field in model._meta.fields if not field.primary_key])
+    services = {trip.service_id for trip in timetable.trips} & timetable.services.keys()
+    for stored in Service.objects.filter(timetable=key):
+        if stored.key in services:
+            stored.delete()
+    Service.objects.bulk_create(
+        Service(timetable=key, key=id, packed=pack(timetable.services[id])) for id in services
+    )
+    shapes = (
+        Shape(timetable=key, key=id, points=points) for id, points in timetable.shapes.items()
+    )
+    Shape.objects.bulk_create(shapes, batch_size=50)
+
+
+def _take_place(edition: Edition, alone: bool) -> tuple[list[Edition], list[Edition]]:
+    """The newest import serves, except that one for today leaves those that are still to come.
+
+    Returns the other editions that stay, and those that do not.
+    """
+    today = timezone.localdate()
+    siblings = Edition.objects.filter(name=edition.name).exclude(key=edition.key)
+    others = list(siblings.defer("outline", "sections"))
+    coming = [other for other in others if edition.first <= today < other.first]
+    edition.rank = max((other.rank for other in others), default=0) + 1
+    edition.save()
+    for other in coming:
+        siblings.filter(pk=other.pk).update(rank=edition.rank + other.rank)
+        other.rank += edition.rank
+    removed = [
+        other
+        for other in others
+        if alone
+        or (other not in coming and edition.first <= other.first and other.last <= edition.last)
+    ]
+    past = [other for other in others if other not in coming and other not in removed]
+    removed += past[PAST_KEPT:]
+    return [other for other in others if other not in removed], removed
