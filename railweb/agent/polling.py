@@ -11,7 +11,7 @@ import urllib.request
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from detectors.errors import InputError
 
@@ -56,16 +56,28 @@ class Poll:
                 log.warning("the feed at %s failed (%s); next try in %g s", host, error, wait_s)
             sleep(wait_s)
 
-    def _fetch(self) -> bytes:
-        url = urllib.parse.urlsplit(self.url)
-        if self.key and not self.key_header:
-            key = urllib.parse.urlencode({self.key_parameter: self.key}, safe=":")
-            url = url._replace(query="&".join(filter(None, [url.query, key])))
+    def request_for(self, address: str) -> urllib.request.Request:
+        """With the key, if that is the feed's own origin or its upgrade to HTTPS."""
+        url, home = map(urllib.parse.urlsplit, (address, self.url))
+        is_upgrade = (home.scheme, url.scheme, home.port, url.port) == ("http", "https", None, None)
+        is_home = url.hostname == home.hostname and (is_upgrade or _door(url) == _door(home))
+        key = self.key if is_home else None
+        if (
+            key
+            and not self.key_header
+            and self.key_parameter not in urllib.parse.parse_qs(url.query)
+        ):
+            given = urllib.parse.urlencode({self.key_parameter: key}, safe=":")
+            url = url._replace(query="&".join(filter(None, [url.query, given])))
         request = urllib.request.Request(url.geturl(), headers={"User-Agent": "railweb-agent"})
-        if self.key and self.key_header:
-            request.add_unredirected_header(self.key_header, self.key)
+        if key and self.key_header:
+            request.add_unredirected_header(self.key_header, key)
+        return request
+
+    def _fetch(self) -> bytes:
+        opener = urllib.request.build_opener(_Redirects(self))
         deadline_s, content = time.monotonic() + self.timeout_s, bytearray()
-        with urllib.request.urlopen(request, timeout=self.timeout_s) as response:
+        with opener.open(self.request_for(self.url), timeout=self.timeout_s) as response:
             while block := response.read1(2**16):
                 content += block
                 if len(content) > MAX_BYTES or time.monotonic() > deadline_s:
@@ -75,3 +87,16 @@ class Poll:
         return (
             gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES) if packed else bytes(content)
         )
+
+
+def _door(url: urllib.parse.SplitResult) -> tuple[str, int]:
+    return url.scheme, url.port or (443 if url.scheme == "https" else 80)
+
+
+class _Redirects(urllib.request.HTTPRedirectHandler):
+    def __init__(self, poll: Poll) -> None:
+        self._poll = poll
+
+    def redirect_request(self, *redirect: Any) -> urllib.request.Request | None:
+        request = super().redirect_request(*redirect)
+        return request and self._poll.request_for(request.full_url)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
+import numpy as np
 from django.db import transaction
 from django.db.models import Avg, Count, F, Q
 from django.db.models.functions import Abs
@@ -33,7 +34,8 @@ def record(moment: Moment, before: Sequence[Outlook], after: Sequence[Outlook]) 
     """Keep the forecasts from each new departure, by the backtest's protocol."""
     calls, now = moment.calls, instant(moment.now_s)
     origins = moment.origins
-    origins = origins[origins.time_s > moment.now_s - FRESH_S]
+    is_actual = ~np.isnan(calls.first_heard_s[origins.call])
+    origins = origins[is_actual & (origins.time_s > moment.now_s - FRESH_S)]
     runs = [moment.runs[n] for n in calls.run[origins.call]]
     earlier = {(o.service_date, o.trip_id): o.heard_s for o in before}
     outlooks = {(o.service_date, o.trip_id): o for o in after}

@@ -3,7 +3,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from railweb.core.admin import RecordAdmin
-from railweb.delays.models import DelayModel, Trip
+from railweb.delays.models import DelayModel, LiveFeed, Trip
 from railweb.delays.training import use
 
 
@@ -12,6 +12,13 @@ class TripAdmin(RecordAdmin):
     list_display = ["trip_id", "service_date", "route_id", "start", "end"]
     search_fields = ["trip_id", "route_id"]
     ordering = ["-end"]
+
+
+@admin.register(LiveFeed)
+class LiveFeedAdmin(RecordAdmin):
+    """Deleting one that is no longer polled takes its alerts away, and ends its silence."""
+
+    list_display = ["key", "heard"]
 
 
 @admin.register(DelayModel)

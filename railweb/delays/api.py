@@ -7,9 +7,10 @@ from ninja import Field, Router, Schema
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
-from railweb.delays import diagram, rows
+from railweb.delays import alerts, diagram, rows, schematics
 from railweb.delays.accuracy import Accuracy, accuracies
 from railweb.delays.board import moment_at, standing
+from railweb.network.timetable import current_plan
 
 router = Router()
 
@@ -20,6 +21,8 @@ class TripStopForecast(rows.StopForecast):
     trip_id: str
     service_date: date
     basis: str
+    announced: bool = False
+    name: str = ""
 
 
 class KnockOn(Schema):
@@ -33,12 +36,15 @@ class KnockOn(Schema):
 @paginate
 def forecasts(request: HttpRequest, trip_id: str = "") -> list[TripStopForecast]:
     """Each running trip at each stop ahead of it, with an 80 % range."""
+    plan = current_plan()
     return [
         TripStopForecast(
-            **vars(rows.stop_forecast(stop)),
+            **vars(rows.stop_forecast(stop, plan)),
+            name=trip.name or trip.trip_id,
             trip_id=trip.trip_id,
             service_date=date.fromisoformat(trip.service_date),
             basis=trip.basis,
+            announced=trip.announced,
         )
         for trip in standing(timezone.now()).outlooks
         if trip_id in ("", trip.trip_id)
@@ -83,6 +89,34 @@ def absent_trips(request: HttpRequest) -> list[rows.AbsentRow]:
     return rows.absent_rows(timezone.now())
 
 
+@router.get("/trips/unknown", response=list[rows.UnknownRow])
+@paginate
+def unknown_trips(request: HttpRequest) -> list[rows.UnknownRow]:
+    """Trips that should be running, and whose delay is not known."""
+    return rows.unknown_rows(timezone.now())
+
+
+@router.get("/alerts", response=list[alerts.AlertRow])
+@paginate
+def service_alerts(request: HttpRequest) -> list[alerts.AlertRow]:
+    """The operators' service alerts that are in force."""
+    return alerts.alert_rows(timezone.now())
+
+
+@router.get("/feeds/live", response=list[alerts.LiveFeedRow])
+@paginate
+def live_feeds(request: HttpRequest) -> list[alerts.LiveFeedRow]:
+    """Each GTFS Realtime or ODPT feed: its cadence, any fault, and what was passed over in it."""
+    return alerts.live_feed_rows(timezone.now())
+
+
+@router.get("/schematics", response=list[schematics.Schematic])
+@paginate
+def line_schematics(request: HttpRequest) -> list[schematics.Schematic]:
+    """Each line, the busiest first, with its stations laid out."""
+    return [drawing.schematic for drawing in schematics.drawings(timezone.now()).values()]
+
+
 @router.get("/lines", response=list[diagram.Line])
 @paginate
 def lines(request: HttpRequest, minutes: Minutes = 60) -> list[diagram.Line]:
@@ -92,7 +126,17 @@ def lines(request: HttpRequest, minutes: Minutes = 60) -> list[diagram.Line]:
 
 @router.get("/lines/diagram", response=diagram.Diagram)
 def line_diagram(
-    request: HttpRequest, route_id: str = "", direction_id: str = "", minutes: Minutes = 60
+    request: HttpRequest,
+    route_id: str = "",
+    direction_id: str = "",
+    minutes: Minutes = 60,
+    line_id: str | None = None,
+    heading: int = 1,
 ) -> diagram.Diagram:
-    """Timetable, actual running and forecasts, and each station's delay, `minutes` either way."""
+    """Timetable, actual running and forecasts, and each station's delay, `minutes` either way.
+
+    It is of a route and direction, or of a whole line and a `heading` of its schematic.
+    """
+    if line_id is not None:
+        return diagram.line_diagram(line_id, 1 if heading > 0 else -1, timezone.now(), 60 * minutes)
     return diagram.diagram(route_id, direction_id, timezone.now(), 60 * minutes)

@@ -1,12 +1,15 @@
 """Forecasting every running train anew, and keeping the result for all who ask."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from detectors.delays.absence import Unknown, Watch, unknown_of
 from detectors.delays.calls import Calls
 from detectors.delays.form import FORM_S, WINDOW_S, Form, Legs, epoch_of
-from detectors.delays.outlook import Moment, Outlook, is_missing
+from detectors.delays.outlook import Moment, Outlook
+from detectors.delays.runs import Run
 from railweb.core import hints
 from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
@@ -14,6 +17,7 @@ from railweb.core.rows import instant
 from railweb.delays import accuracy
 from railweb.delays.journal import runs_between, stored_runs
 from railweb.delays.models import Board, Trip
+from railweb.delays.realtime.feeds import live_feeds
 from railweb.delays.training import forecaster_in_use
 
 TO_COME_S = 2 * 3600
@@ -29,6 +33,8 @@ class Absent:
     stop_name: str
     due_s: float
     cancelled: bool
+    name: str = ""
+    headsign: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,11 @@ class Standing:
     time_s: float = 0
     outlooks: list[Outlook] = field(default_factory=list)
     absent: list[Absent] = field(default_factory=list)
+    unknown: list[Unknown] = field(default_factory=list)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.outlooks or self.absent or self.unknown)
 
 
 def moment_at(now_s: float) -> Moment:
@@ -51,24 +62,37 @@ def _form(epoch_s: float, trips: int) -> Form:
     return Form.of(Legs.of(Calls.of(stored_runs(epoch_s - FORM_S, epoch_s))), epoch_s)
 
 
+def watch_over(runs: Sequence[Run], now: datetime) -> Watch:
+    spans_s = [span_s for feed in live_feeds(now) for span_s in feed.spans_s]
+    return Watch(runs, spans_s, now.timestamp())
+
+
 def forecast_all(now: datetime) -> None:
     now_s, before = now.timestamp(), standing(now)
     moment = moment_at(now_s)
-    absent = [
-        Absent(*run.key, run.route_id, run.calls[0].name, due_s[0], run.cancelled)
-        for run in moment.all_runs
-        if (run.cancelled or not run.seen_s)
-        and (due_s := run.due_span_s)
-        and (is_missing(run, now_s) or (run.cancelled and now_s < due_s[1]))
-    ]
-    after = Standing(now_s, moment.outlooks(forecaster_in_use()), absent)
-    if not (after.outlooks or after.absent or before.outlooks or before.absent):
+    after = Standing(now_s, moment.outlooks(forecaster_in_use()))
+    forecast, watch = (
+        {(o.service_date, o.trip_id) for o in after.outlooks},
+        watch_over(moment.all_runs, now),
+    )
+    for run in (run for run in moment.all_runs if run.key not in forecast):
+        due_s = run.due_span_s
+        if due_s and (watch.misses(run, now_s) or (run.cancelled and now_s < due_s[1])):
+            after.absent.append(_absent(run, due_s[0]))
+        elif unknown := unknown_of(run, now_s):
+            after.unknown.append(unknown)
+    if after.is_empty and before.is_empty:
         return
     with exclusive("board"):
         Board.objects.get_or_create(pk=1)
         if Board.objects.exclude(time__gt=now).update(time=now, packed=pack(after)):
             accuracy.record(moment, before.outlooks, after.outlooks)
-            hints.changed("trips", "absent_trips")
+            hints.changed("trips", "absent_trips", "unknown_trips")
+
+
+def _absent(run: Run, due_s: float) -> Absent:
+    start = run.calls[0].name
+    return Absent(*run.key, run.route_id, start, due_s, run.cancelled, run.name, run.headsign)
 
 
 def standing(now: datetime) -> Standing:

@@ -1,19 +1,21 @@
 """One line in one direction, for the time-distance chart and the heat map."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
 from pydantic import BaseModel
 
-from detectors.delays.lines import stop_order
+from detectors.delays.lines import order_with_loops, places_in
 from detectors.delays.outlook import Outlook
-from detectors.delays.runs import Call, Run
+from detectors.delays.runs import EXTRA, Call, Run
 from railweb.core.rows import instant
 from railweb.delays.board import standing
 from railweb.delays.journal import runs_between
+from railweb.delays.schematics import StationFinder, drawings
 from railweb.maintenance.rows import open_incidents
+from railweb.network.timetable import current_plan
 
 BIN_S = 300
 
@@ -40,11 +42,13 @@ class LineCall(BaseModel):
     scheduled_s: tuple[float | None, float | None]
     actual_s: tuple[float | None, float | None]
     forecast_s: tuple[float, float, float] | None  # the arrival: early, likely and late
+    inferred: tuple[bool, bool] = (False, False)  # the actual times that nobody stated
 
 
 class LineRun(BaseModel):
     id: str
     trip_id: str
+    name: str = ""
     cancelled: bool
     calls: list[LineCall]
 
@@ -68,22 +72,65 @@ def lines(now_s: float, span_s: float) -> list[Line]:
 
 def diagram(route_id: str, direction_id: str, now: datetime, span_s: float) -> Diagram:
     """Trains of other routes are in it where they share its stops."""
-    start_s = (now.timestamp() - span_s) // BIN_S * BIN_S
-    bins = int(2 * span_s // BIN_S) + 1
-    runs = runs_between(start_s, end_s := start_s + bins * BIN_S)
+    runs, station_of = _runs_around(now, span_s), StationFinder(current_plan())
     own = [run for run in runs if (run.route_id, run.direction_id) == (route_id, direction_id)]
-    order = stop_order([call.stop_id for call in run.calls] for run in own)
-    place = {stop_id: n for n, stop_id in enumerate(order)}
-    outlooks = {(o.service_date, o.trip_id): o for o in standing(now).outlooks}
-    drawn = [_line_run(run, place, outlooks.get(run.key)) for run in runs]
-    drawn = [
-        line_run
-        for run, line_run in zip(runs, drawn, strict=True)
-        if (run.route_id == route_id and run.direction_id == direction_id)
-        or (run.route_id != route_id and _goes_our_way(line_run))
+    usual = [run for run in own if run.relation not in EXTRA] or own
+    order = order_with_loops(list(map(station_of, run.calls)) for run in usual)
+    names = {station_of(call): call.name for run in usual for call in run.calls}
+    others = [run for run in runs if run.route_id != route_id]
+    return _diagram(order, names, own, others, station_of, now, span_s)
+
+
+def line_diagram(line_id: str, heading: int, now: datetime, span_s: float) -> Diagram:
+    """The same for all the routes of a line, at all its stations."""
+    runs, station_of = _runs_around(now, span_s), StationFinder(current_plan())
+    if (drawing := drawings(now, station_of).get(line_id)) is None:
+        return _diagram([], {}, [], [], station_of, now, span_s)
+    ways = [drawing.graph.filled(pattern) for pattern in drawing.graph.patterns]
+    ahead = [way for way in ways if drawing.heading_of(way) == heading]
+    called = {station for way in ahead for station in way}
+    order = order_with_loops(ahead + [way[::-1] for way in ways if not called.issuperset(way)])
+    of_line = {run.key for run in runs if run.route_id in drawing.line.route_ids}
+    own = [
+        run
+        for run in runs
+        if run.key in of_line and drawing.heading_of(list(map(station_of, run.calls))) == heading
     ]
-    names = {call.stop_id: call.name for run in own for call in run.calls}
+    others = [run for run in runs if run.key not in of_line]
+    return _diagram(order, drawing.names, own, others, station_of, now, span_s)
+
+
+def _bins(now: datetime, span_s: float) -> tuple[float, float, int]:
+    start_s, count = (now.timestamp() - span_s) // BIN_S * BIN_S, int(2 * span_s // BIN_S) + 1
+    return start_s, start_s + count * BIN_S, count
+
+
+def _runs_around(now: datetime, span_s: float) -> list[Run]:
+    start_s, end_s, _ = _bins(now, span_s)
+    return runs_between(start_s, end_s)
+
+
+def _diagram(
+    order: list[str],
+    names: Mapping[str, str],
+    own: list[Run],
+    others: list[Run],
+    station_of: StationFinder,
+    now: datetime,
+    span_s: float,
+) -> Diagram:
+    start_s, end_s, bins = _bins(now, span_s)
+    outlooks = {(o.service_date, o.trip_id): o for o in standing(now).outlooks}
+
+    def line_run(run: Run) -> LineRun:
+        places = places_in(order, list(map(station_of, run.calls)))
+        return _line_run(run, places, outlooks.get(run.key))
+
+    stations = set(order)
+    sharing = (run for run in others if not stations.isdisjoint(map(station_of, run.calls)))
+    drawn = [*map(line_run, own), *filter(_goes_our_way, map(line_run, sharing))]
     table_s, incidents = _table_s(drawn, len(order), start_s, bins), list(open_incidents())
+    names = {station: names.get(station) or station for station in order}
     stops = [
         LineStop(
             stop_id=stop_id,
@@ -110,7 +157,7 @@ def _goes_our_way(run: LineRun) -> bool:
     return len(run.calls) >= 2 and run.calls[0].stop < run.calls[-1].stop
 
 
-def _line_run(run: Run, place: dict[str, int], outlook: Outlook | None) -> LineRun:
+def _line_run(run: Run, places: list[int | None], outlook: Outlook | None) -> LineRun:
     ahead = {
         s.stop_sequence: (
             s.scheduled_s + s.low_s,
@@ -120,17 +167,22 @@ def _line_run(run: Run, place: dict[str, int], outlook: Outlook | None) -> LineR
         for s in (outlook.ahead if outlook else [])
     }
 
-    def line_call(call: Call) -> LineCall:
+    def line_call(call: Call, place: int) -> LineCall:
         return LineCall(
-            stop=place[call.stop_id],
+            stop=place,
             sequence=call.sequence,
             scheduled_s=(call.scheduled_arrival_s, call.scheduled_departure_s),
             actual_s=(call.actual_arrival_s, call.actual_departure_s),
             forecast_s=None if call.latest_s else ahead.get(call.sequence),
+            inferred=call.inferred,
         )
 
-    calls = [line_call(call) for call in run.calls if call.stop_id in place and not call.skipped]
-    return LineRun(id="/".join(run.key), trip_id=run.trip_id, cancelled=run.cancelled, calls=calls)
+    placed = zip(run.calls, places, strict=True)
+    calls = [
+        line_call(call, place) for call, place in placed if place is not None and not call.skipped
+    ]
+    names = {"id": "/".join(run.key), "trip_id": run.trip_id, "name": run.name}
+    return LineRun(**names, cancelled=run.cancelled, calls=calls)
 
 
 def _minutes(runs: Sequence[LineRun], stops: int) -> list[float]:

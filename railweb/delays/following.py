@@ -1,6 +1,6 @@
 """Arrivals and departures from the positions of trains that say which trip they are on."""
 
-from detectors.delays.progress import see_on_path
+from detectors.delays.progress import MAX_GAP_S, see_on_path
 from railweb.core.new_rows import settled_id
 from railweb.delays.journal import open_journal
 from railweb.delays.models import Board
@@ -26,5 +26,8 @@ def follow_trains() -> bool:
                 continue
             if path := journal.plan.path_of(run):
                 see_on_path(run, path, time_s, lat_deg, lon_deg)
+            # A train that is under way on a trip outranks a cancellation that is no longer said.
+            if run.cancelled and time_s > run.updated_s + MAX_GAP_S:
+                run.cancelled = not any((c.latest_s or 0) > run.updated_s for c in run.calls)
         Board.objects.update(last_position=seen[-1][1] if len(seen) == BATCH else newest)
     return len(seen) == BATCH

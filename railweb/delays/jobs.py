@@ -8,7 +8,8 @@ from railweb.delays import accuracy
 from railweb.delays.board import forecast_all
 from railweb.delays.following import follow_trains
 from railweb.delays.journal import stored_runs
-from railweb.delays.models import Issued, Trip
+from railweb.delays.models import Issued, LiveFeed, Trip
+from railweb.delays.realtime.feeds import FORGOTTEN_AFTER
 from railweb.delays.training import train_if_due
 
 
@@ -33,6 +34,7 @@ def forget() -> None:
     if newest := Trip.objects.filter(end__lt=now).aggregate(end=Max("end"))["end"]:
         retention.forget(Trip.objects.filter(end__lt=newest - settings.KEPT["trips"]))
     retention.forget(Issued.objects.filter(time__lt=now - accuracy.SCORED_OVER))
+    LiveFeed.objects.filter(heard__lt=now - FORGOTTEN_AFTER).delete()
 
 
 FOLLOW = Job("delays.follow", follow, "fast", every_s=2)

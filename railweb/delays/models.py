@@ -20,6 +20,17 @@ class Trip(models.Model):
         return f"{self.trip_id} on {self.service_date}"
 
 
+class LiveFeed(models.Model):
+    """A GTFS Realtime or ODPT feed: its cadence, its alerts, and what it last listed."""
+
+    key = models.CharField(max_length=401, primary_key=True)
+    heard = models.DateTimeField()
+    state = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.key
+
+
 class Board(models.Model):
     """The latest forecasts. There is one."""
 

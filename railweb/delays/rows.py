@@ -1,10 +1,14 @@
 from datetime import date, datetime
+from typing import Any
 
 from pydantic import BaseModel
 
 from detectors.delays import outlook
+from detectors.delays.absence import Unknown
 from railweb.core.rows import Row, Topic, instant
-from railweb.delays.board import standing
+from railweb.delays.alerts import alert_rows
+from railweb.delays.board import Absent, standing
+from railweb.network.timetable import Plan, current_plan
 
 
 class StopForecast(BaseModel):
@@ -15,12 +19,22 @@ class StopForecast(BaseModel):
     delay_s: float
     low_s: float
     high_s: float
+    station_id: str = ""
+    platform: str = ""
+    assigned_stop_id: str = ""  # the platform that it will use, if that is not `stop_id`
 
 
-class TripRow(Row):
+class NamedTrip(Row):
     trip_id: str
     service_date: date
     route_id: str
+    name: str = ""  # its train number, or else its time and destination
+    headsign: str = ""
+    line_id: str = ""
+    line: str = ""
+
+
+class TripRow(NamedTrip):
     direction_id: str
     time: datetime | None  # when it was last heard of
     last_stop: str | None
@@ -32,40 +46,75 @@ class TripRow(Row):
     next: StopForecast
     worst: StopForecast
     last: StopForecast
+    announced: bool = False  # the estimate is the operator's
+    vehicle: str = ""
+    last_station_id: str = ""  # or its first, if it has not started
 
 
-class AbsentRow(Row):
-    trip_id: str
-    service_date: date
-    route_id: str
+class AbsentRow(NamedTrip):
     stop_name: str
     due: datetime
     cancelled: bool
 
 
-def stop_forecast(stop: outlook.StopForecast) -> StopForecast:
-    return StopForecast(**vars(stop), scheduled=instant(stop.scheduled_s))
+class UnknownRow(NamedTrip):
+    reason: str
+    time: datetime | None
+    last_delay_s: float | None
+
+
+def stop_forecast(stop: outlook.StopForecast, plan: Plan | None = None) -> StopForecast:
+    plan = plan or current_plan()
+    platform = plan.stops.get(stop.assigned_stop_id or stop.stop_id)
+    return StopForecast(
+        **vars(stop),
+        scheduled=instant(stop.scheduled_s),
+        station_id=plan.stations.of(stop.stop_id),
+        platform=platform.platform if platform else "",
+    )
+
+
+def _named(trip: outlook.Outlook | Absent | Unknown, plan: Plan) -> dict[str, Any]:
+    line, id = plan.line_of(trip.route_id), f"{trip.service_date}/{trip.trip_id}"
+    return vars(trip) | {
+        "id": id,
+        "name": trip.name or trip.trip_id,
+        "line_id": line.id,
+        "line": line.name,
+    }
 
 
 def trip_rows(now: datetime) -> list[TripRow]:
+    plan = current_plan()
     return [
         TripRow(
-            **vars(trip),
-            id=f"{trip.service_date}/{trip.trip_id}",
+            **_named(trip, plan),
             time=instant(trip.heard_s) if trip.heard_s else None,
-            next=stop_forecast(trip.ahead[0]),
-            worst=stop_forecast(max(trip.ahead, key=lambda stop: stop.delay_s)),
-            last=stop_forecast(trip.ahead[-1]),
+            last_station_id=plan.stations.of(trip.last_stop_id),
+            next=stop_forecast(trip.ahead[0], plan),
+            worst=stop_forecast(max(trip.ahead, key=lambda stop: stop.delay_s), plan),
+            last=stop_forecast(trip.ahead[-1], plan),
         )
         for trip in standing(now).outlooks
     ]
 
 
 def absent_rows(now: datetime) -> list[AbsentRow]:
+    plan = current_plan()
+    return [AbsentRow(**_named(t, plan), due=instant(t.due_s)) for t in standing(now).absent]
+
+
+def unknown_rows(now: datetime) -> list[UnknownRow]:
+    plan = current_plan()
     return [
-        AbsentRow(**vars(trip), id=f"{trip.service_date}/{trip.trip_id}", due=instant(trip.due_s))
-        for trip in standing(now).absent
+        UnknownRow(**_named(trip, plan), time=instant(trip.heard_s) if trip.heard_s else None)
+        for trip in standing(now).unknown
     ]
 
 
-TOPICS: dict[str, Topic] = {"trips": trip_rows, "absent_trips": absent_rows}
+TOPICS: dict[str, Topic] = {
+    "trips": trip_rows,
+    "absent_trips": absent_rows,
+    "unknown_trips": unknown_rows,
+    "alerts": alert_rows,
+}

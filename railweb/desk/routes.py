@@ -1,4 +1,4 @@
-"""Each route's stops in order, for the schematic and for filtering by line."""
+"""Each route's stations in order."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -6,11 +6,11 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from detectors.delays.lines import stop_order
-from detectors.delays.runs import Run
+from detectors.delays.runs import EXTRA, Run
 from railweb.delays.journal import runs_between
+from railweb.delays.schematics import AROUND_S as AROUND_S
+from railweb.delays.schematics import StationFinder
 from railweb.network.timetable import current_plan
-
-AROUND_S = 6 * 3600
 
 
 class RouteStop(BaseModel):
@@ -24,6 +24,9 @@ class Route(BaseModel):
     id: str
     direction_id: str  # the one in which its stops are listed
     stops: list[RouteStop]
+    line_id: str = ""
+    name: str = ""
+    colour: str = ""
 
 
 def routes(now: datetime) -> list[Route]:
@@ -36,16 +39,19 @@ def routes(now: datetime) -> list[Route]:
 
 
 def _route(runs: list[Run]) -> Route:
-    direction_id, places = min(run.direction_id for run in runs), current_plan().stops
+    plan, runs = current_plan(), [run for run in runs if run.relation not in EXTRA] or runs
+    direction_id, station_of = min(run.direction_id for run in runs), StationFinder(plan)
     one_way = [run.calls for run in runs if run.direction_id == direction_id]
-    names = {call.stop_id: call.name for calls in one_way for call in calls}
+    calls = {station_of(call): call for trip in one_way[::-1] for call in trip}
     stops = [
         RouteStop(
-            id=id,
-            name=names[id],
-            lat_deg=places[id].lat_deg if id in places else None,
-            lon_deg=places[id].lon_deg if id in places else None,
+            id=calls[station].stop_id,
+            name=calls[station].name,
+            lat_deg=plan.stations.places.get(station, (None, None))[0],
+            lon_deg=plan.stations.places.get(station, (None, None))[1],
         )
-        for id in stop_order([call.stop_id for call in calls] for calls in one_way)
+        for station in stop_order(list(map(station_of, trip)) for trip in one_way)
     ]
-    return Route(id=runs[0].route_id, direction_id=direction_id, stops=stops)
+    line = plan.line_of(runs[0].route_id)
+    names = {"line_id": line.id, "name": line.name, "colour": line.colour}
+    return Route(id=runs[0].route_id, direction_id=direction_id, stops=stops, **names)

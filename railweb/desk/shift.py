@@ -5,9 +5,9 @@ from datetime import datetime
 from django.db.models import Count, Q
 from pydantic import BaseModel
 
-from detectors.delays.outlook import is_missing
 from detectors.delays.runs import Run
 from railweb.crossings.models import Conflict, Detection
+from railweb.delays.board import watch_over
 from railweb.delays.journal import runs_between
 from railweb.maintenance.details import RepairRow, repair_row
 from railweb.maintenance.models import AlarmRecord, Incident, Repair
@@ -33,6 +33,7 @@ class CrossingCount(BaseModel):
 
 class LateTrip(BaseModel):
     trip_id: str
+    name: str = ""
     stop_name: str
     delay_s: float
 
@@ -60,6 +61,7 @@ def shift(since: datetime, until: datetime) -> Shift:
         trains=Count("id", filter=Q(kind="train")), vehicles=Count("id", filter=Q(kind="vehicle"))
     )
     runs = runs_between(from_s, to_s)
+    watch = watch_over(runs, until)
     worst = [found for run in runs if (found := _worst(run, from_s, to_s))]
     late = sorted((trip for trip in worst if trip.delay_s >= LATE_S), key=lambda t: -t.delay_s)
     due = [run for run in runs if (due_s := run.due_span_s) and from_s <= due_s[0] <= to_s]
@@ -78,7 +80,7 @@ def shift(since: datetime, until: datetime) -> Shift:
         trips_run=len(worst),
         trips_late=len(late),
         trips_cancelled=sum(run.cancelled for run in due),
-        trips_missing=sum(is_missing(run, min(to_s, run.span_s[1])) for run in due if run.span_s),
+        trips_missing=sum(watch.misses(run, min(to_s, run.span_s[1])) for run in due if run.span_s),
         latest_trips=late[:WORST],
         alarms=AlarmRecord.objects.filter(time__range=span, raised=True).count(),
         incidents=[
@@ -103,4 +105,4 @@ def _worst(run: Run, from_s: float, to_s: float) -> LateTrip | None:
     if not delays:
         return None
     delay_s, stop_name = max(delays)
-    return LateTrip(trip_id=run.trip_id, stop_name=stop_name, delay_s=delay_s)
+    return LateTrip(trip_id=run.trip_id, name=run.name, stop_name=stop_name, delay_s=delay_s)

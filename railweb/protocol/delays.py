@@ -11,6 +11,10 @@ from railweb.protocol.times import MAX_LEAD, settled
 
 TIMETABLE_LEAD = timedelta(days=400)
 TIMES = ("scheduled_arrival", "scheduled_departure", "actual_arrival", "actual_departure")
+ENTITIES_A_PART = 100
+
+Prose = Annotated[str, Meta(max_length=4000, pattern=r"\A[^\x00]*\Z")]
+Texts = Prose | dict[Text, Prose]
 
 
 class StopEvent(Data):
@@ -68,28 +72,34 @@ class StopEvent(Data):
         run.state(Call(self.stop_sequence, self.stop_id, self.stop_name, a, b, c, d), time_s)
 
 
-class GtfsRealtime(Data):
-    """A FeedMessage of trip updates, vehicle positions or both, as it was fetched."""
+class FeedAnswer(Data, kw_only=True):
+    """A live feed's answer, or a part of a long one."""
+
+    feed: Text = ""  # tells it from the source's other feeds
+    every_s: Annotated[float, Meta(gt=0, le=86_400)] | None = None  # how often it is polled
+    more: bool = False  # whether further parts follow
+
+    def has_all(self, entities: int) -> bool:
+        """An agent that names no feed does not say when more follows."""
+        return not self.more and (bool(self.feed) or entities != ENTITIES_A_PART)
+
+
+class GtfsRealtime(FeedAnswer):
+    """A FeedMessage of trip updates, vehicle positions or alerts, as it was fetched."""
 
     kind: ClassVar[str] = "gtfs_rt"
 
     message: bytes
+    timetable: Text = ""  # the name of the one whose ids it uses
 
     def settle_times(self, zone: tzinfo, now: datetime) -> None:
         self.parsed()
 
     def parsed(self) -> Any:
         """Raises ValueError."""
-        from google.protobuf.message import DecodeError
-        from google.transit.gtfs_realtime_pb2 import FeedMessage
+        from railweb.protocol.feed_message import parse_feed
 
-        try:
-            feed = FeedMessage.FromString(self.message)
-        except DecodeError:
-            feed = None
-        if feed is None or not feed.HasField("header"):
-            raise ValueError("the message is not GTFS Realtime")
-        return feed
+        return parse_feed(self.message)
 
 
 class OdptTrain(Struct, omit_defaults=True):
@@ -104,16 +114,33 @@ class OdptTrain(Struct, omit_defaults=True):
     delay_s: Annotated[float, Meta(ge=-86_400, le=86_400)] | None = field(
         name="odpt:delay", default=None
     )
+    valid: datetime | None = field(name="dct:valid", default=None)
 
 
-class Odpt(Data):
+class OdptNotice(Struct, omit_defaults=True):
+    """An `odpt:TrainInformation`. Its texts are in Japanese, or by language."""
+
+    railway: Text | None = field(name="odpt:railway", default=None)
+    status: Texts | None = field(name="odpt:trainInformationStatus", default=None)
+    text: Texts | None = field(name="odpt:trainInformationText", default=None)
+    valid: datetime | None = field(name="dct:valid", default=None)
+
+
+class Odpt(FeedAnswer):
     kind: ClassVar[str] = "odpt"
 
     trains: list[OdptTrain]
+    notices: list[OdptNotice] = []
+    unreadable: Annotated[int, Meta(ge=0, le=10**6)] = 0  # objects of the answer that were left out
 
     def settle_times(self, zone: tzinfo, now: datetime) -> None:
         for train in self.trains:
             train.date = train.date and settled("dc:date", train.date, zone, now)
+        expiring: list[OdptTrain | OdptNotice] = [*self.trains, *self.notices]
+        for one in expiring:
+            one.valid = one.valid and settled(
+                "dct:valid", one.valid, zone, now, 100 * TIMETABLE_LEAD
+            )
 
 
 KINDS: tuple[type[Data], ...] = (StopEvent, GtfsRealtime, Odpt)

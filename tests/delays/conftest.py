@@ -3,6 +3,7 @@ import pytest
 from railweb.core.rows import instant
 from railweb.delays import board
 from railweb.delays.following import follow_trains
+from tests.support.railway import Railway
 
 
 @pytest.fixture
@@ -17,3 +18,9 @@ def board_at(db, valkey):
         return {trip.trip_id: trip for trip in board.standing(instant(now_s)).outlooks}
 
     return forecast
+
+
+@pytest.fixture
+def railway(feed, api, client, railweb, monkeypatch, tmp_path, settings):
+    settings.TIME_ZONE = "Europe/Berlin"
+    return Railway(feed, api("viewer"), client, railweb, monkeypatch, tmp_path)

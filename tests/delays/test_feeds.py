@@ -77,7 +77,9 @@ def test_a_trip_is_missing_until_it_is_cancelled_or_seen(feed, board_at):
         board_at(START_S + after_s)
         return [(row.trip_id, row.cancelled) for row in absent_rows(instant(START_S + after_s))]
 
-    assert (absent(60), absent(700)) == ([], [("night", False)])
+    assert absent(700) == []  # nothing was listening
+    feed(*(realtime(after_s, vehicle={}) for after_s in range(0, 701, 50)))
+    assert (absent(60), absent(701)) == ([], [("night", False)])
     feed(update(710, schedule_relationship="CANCELED"))
     assert absent(720) == [("night", True)]
     feed(update(730, {"stop_sequence": 3, "arrival": {"delay": 60}}))

@@ -1,10 +1,12 @@
 """Other systems' live feeds: GTFS Realtime and ODPT, from a URL or from saved answers."""
 
 import functools
-from collections.abc import Callable, Iterator
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
 import click
 import msgspec
@@ -15,10 +17,19 @@ from railweb.agent.polling import MAX_BYTES, Poll
 from railweb.agent.running import Source
 from railweb.formats.files import open_bytes
 from railweb.protocol.base import Data, Frame
-from railweb.protocol.delays import GtfsRealtime, Odpt, OdptTrain
+from railweb.protocol.delays import (
+    ENTITIES_A_PART,
+    FeedAnswer,
+    GtfsRealtime,
+    Odpt,
+    OdptNotice,
+    OdptTrain,
+)
 from railweb.terminal.options import POSITIVE, Number
 
-TRAINS_A_FRAME = 100
+T = TypeVar("T")
+
+TRAINS_A_FRAME = ENTITIES_A_PART
 
 Reader = Callable[[bytes], list[Data]]
 
@@ -33,13 +44,19 @@ def feed_options(key_parameter: str) -> Callable[[Callable[[], Reader]], Callabl
         @click.option("--key", envvar="RAILWEB_FEED_KEY", show_envvar=True, help="The feed's key.")
         @click.option("--key-parameter", default=key_parameter, show_default=True)
         @click.option("--key-header", help="Send the key in this header, not in the query.")
+        @click.option("--timetable", default="", help="Whose ids it uses, if that is in doubt.")
         @link_options
         @functools.wraps(reader)
-        def command(feeds: tuple[str, ...], source: str, **polling: Any) -> list[Source]:
+        def command(
+            feeds: tuple[str, ...], source: str, timetable: str, **polling: Any
+        ) -> list[Source]:
             urls = [feed for feed in feeds if feed.startswith(("http://", "https://"))]
             saved = [_saved(Path(feed), reader()) for feed in feeds if feed not in urls]
-            answers = [iter(saved), *(Poll(url, **polling).answers(reader()) for url in urls)]
-            return [_frames(source, some) for some in answers]
+            polled = (Poll(url, **polling) for url in urls)
+            return [
+                _frames(source, iter(saved), timetable),
+                *(_frames(source, poll.answers(reader()), timetable, poll) for poll in polled),
+            ]
 
         return command
 
@@ -54,29 +71,65 @@ def _saved(file: Path, read: Reader) -> list[Data]:
             raise InputError(f"{file}: {error}") from None
 
 
-def _frames(source: str, answers: Iterator[list[Data]]) -> Iterator[Frame]:
-    return (Frame(source, datetime.now(UTC), data) for answer in answers for data in answer)
+def _frames(
+    source: str, answers: Iterator[list[Data]], timetable: str, poll: Poll | None = None
+) -> Iterator[Frame]:
+    for answer in answers:
+        fetched = datetime.now(UTC)
+        for data in answer:
+            if poll and isinstance(data, FeedAnswer):
+                data.feed, data.every_s = _name_of(poll.url), min(poll.every_s, 86_400)
+            if isinstance(data, GtfsRealtime):
+                data.timetable = timetable
+            yield Frame(source, fetched, data)
+
+
+def _name_of(url: str) -> str:
+    """It tells one address from another, and shows no key that either may hold."""
+    return f"{urlsplit(url).hostname!s:.100} #{hashlib.sha256(url.encode()).hexdigest()[:4]}"
+
+
+def _parts(items: Sequence[T]) -> Iterator[tuple[Sequence[T], bool]]:
+    """Each with whether more follow. The last is never a full one, which might not be the last."""
+    for start in range(0, len(items) + 1, TRAINS_A_FRAME):
+        yield items[start : start + TRAINS_A_FRAME], start + TRAINS_A_FRAME <= len(items)
 
 
 def read_gtfs_realtime(content: bytes) -> list[Data]:
     feed = GtfsRealtime(content).parsed()
-    parts = (
-        type(feed)(header=feed.header, entity=feed.entity[n : n + TRAINS_A_FRAME])
-        for n in range(0, max(len(feed.entity), 1), TRAINS_A_FRAME)
-    )
-    return [GtfsRealtime(part.SerializePartialToString()) for part in parts]
+    return [
+        GtfsRealtime(
+            type(feed)(header=feed.header, entity=part).SerializePartialToString(), more=more
+        )
+        for part, more in _parts(feed.entity)
+    ]
 
 
 def read_odpt_trains(content: bytes) -> list[Data]:
-    trains = msgspec.json.decode(content.decode("utf-8-sig"), type=list[OdptTrain])
-    starts = range(0, max(len(trains), 1), TRAINS_A_FRAME)
-    return [Odpt(trains[n : n + TRAINS_A_FRAME]) for n in starts]
+    """An object that cannot be read is counted, unless none can."""
+    objects = msgspec.json.decode(content.decode("utf-8-sig"), type=list[dict[str, Any]])
+    trains: list[OdptTrain] = []
+    notices: list[OdptNotice] = []
+    errors = []
+    for fields in objects:
+        try:
+            if fields.get("@type") == "odpt:TrainInformation":
+                notices.append(msgspec.convert(fields, OdptNotice))
+            else:
+                trains.append(msgspec.convert(fields, OdptTrain, strict=False))
+        except msgspec.ValidationError as error:
+            errors.append(error)
+    if errors and not (trains or notices):
+        raise errors[0]
+    parts = [Odpt(list(part), more=more) for part, more in _parts(trains)]
+    parts[-1].notices, parts[-1].unreadable = notices, len(errors)
+    return list(parts)
 
 
 @click.command("gtfs-rt")
 @feed_options("api_key")
 def gtfs_rt() -> Reader:
-    """Poll GTFS Realtime trip updates and vehicle positions, or send saved ones.
+    """Poll GTFS Realtime trip updates, vehicle positions and alerts, or send saved ones.
 
     \b
     Example:
@@ -88,7 +141,7 @@ def gtfs_rt() -> Reader:
 @click.command()
 @feed_options("acl:consumerKey")
 def odpt() -> Reader:
-    """Poll ODPT's odpt:Train, or send saved answers.
+    """Poll ODPT's odpt:Train and odpt:TrainInformation, or send saved answers.
 
     \b
     Example:
