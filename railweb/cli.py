@@ -13,6 +13,7 @@ from railweb.terminal.server import open_data_folder
 
 COMMANDS = {
     "demo": "railweb.demo.commands:demo",
+    "replay": "railweb.replay.commands:replay",
     "serve": "railweb.stack.commands:serve",
     "backup": "railweb.stack.commands:backup",
     "restore": "railweb.stack.commands:restore",
