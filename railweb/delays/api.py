@@ -7,6 +7,7 @@ from ninja import Field, Router, Schema
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
+from detectors.delays.runs import Run
 from railweb.delays import alerts, diagram, rows, schematics
 from railweb.delays.accuracy import Accuracy, accuracies
 from railweb.delays.board import moment_at, standing
@@ -131,12 +132,22 @@ def line_diagram(
     direction_id: str = "",
     minutes: Minutes = 60,
     line_id: str | None = None,
-    heading: int = 1,
+    heading: int | None = None,
+    trip_id: str = "",
 ) -> diagram.Diagram:
     """Timetable, actual running and forecasts, and each station's delay, `minutes` either way.
 
-    It is of a route and direction, or of a whole line and a `heading` of its schematic.
+    It is of a route and direction, or of a whole line and a `heading` of its schematic. With no
+    heading, a line is drawn the way that `trip_id` goes, or else `direction_id`.
     """
-    if line_id is not None:
-        return diagram.line_diagram(line_id, 1 if heading > 0 else -1, timezone.now(), 60 * minutes)
-    return diagram.diagram(route_id, direction_id, timezone.now(), 60 * minutes)
+    now, span_s = timezone.now(), 60 * minutes
+    if line_id is None:
+        return diagram.diagram(route_id, direction_id, now, span_s)
+
+    def is_meant(run: Run) -> bool:
+        if trip_id:
+            return run.trip_id == trip_id
+        return bool(direction_id) and run.direction_id == direction_id
+
+    way = is_meant if heading is None else 1 if heading > 0 else -1
+    return diagram.line_diagram(line_id, way, now, span_s)

@@ -1,7 +1,7 @@
 """One line in one direction, for the time-distance chart and the heat map."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -59,6 +59,7 @@ class Diagram(BaseModel):
     bin_s: int
     stops: list[LineStop]
     runs: list[LineRun]
+    heading: int | None = None  # on its line's schematic
 
 
 def lines(now_s: float, span_s: float) -> list[Line]:
@@ -81,23 +82,30 @@ def diagram(route_id: str, direction_id: str, now: datetime, span_s: float) -> D
     return _diagram(order, names, own, others, station_of, now, span_s)
 
 
-def line_diagram(line_id: str, heading: int, now: datetime, span_s: float) -> Diagram:
-    """The same for all the routes of a line, at all its stations."""
+def line_diagram(
+    line_id: str, way: int | Callable[[Run], bool], now: datetime, span_s: float
+) -> Diagram:
+    """The same for all the routes of a line, at all its stations.
+
+    `way` is a heading, or picks out a run whose heading is wanted.
+    """
     runs, station_of = _runs_around(now, span_s), StationFinder(current_plan())
     if (drawing := drawings(now, station_of).get(line_id)) is None:
         return _diagram([], {}, [], [], station_of, now, span_s)
-    ways = [drawing.graph.filled(pattern) for pattern in drawing.graph.patterns]
-    ahead = [way for way in ways if drawing.heading_of(way) == heading]
-    called = {station for way in ahead for station in way}
-    order = order_with_loops(ahead + [way[::-1] for way in ways if not called.issuperset(way)])
-    of_line = {run.key for run in runs if run.route_id in drawing.line.route_ids}
-    own = [
-        run
+    headings = {
+        run.key: drawing.heading_of(list(map(station_of, run.calls)))
         for run in runs
-        if run.key in of_line and drawing.heading_of(list(map(station_of, run.calls))) == heading
-    ]
-    others = [run for run in runs if run.key not in of_line]
-    return _diagram(order, drawing.names, own, others, station_of, now, span_s)
+        if run.route_id in drawing.line.route_ids
+    }
+    if isinstance(way, int):
+        heading = way
+    else:
+        usual = next(iter(drawing.schematic.headings)).heading
+        heading = next((headings[r.key] for r in runs if r.key in headings and way(r)), usual)
+    own = [run for run in runs if headings.get(run.key) == heading]
+    others = [run for run in runs if run.key not in headings]
+    drawn = _diagram(drawing.order(heading), drawing.names, own, others, station_of, now, span_s)
+    return drawn.model_copy(update={"heading": heading})
 
 
 def _bins(now: datetime, span_s: float) -> tuple[float, float, int]:

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from django.utils import timezone
 from pydantic import BaseModel
 
+from detectors.delays.lines import order_with_loops
 from detectors.delays.runs import Call
 from detectors.railway.line_graph import LineGraph
 from detectors.railway.schematic import Spot, lay_out
@@ -67,6 +68,13 @@ class Drawing:
         main = next(iter(self.spots.values())).row
         steps = [b.x - a.x for a, b in itertools.pairwise(spots) if a.row == b.row == main]
         return -1 if spots and (spots[-1].x - spots[0].x or round(sum(steps), 6)) < 0 else 1
+
+    def order(self, heading: int) -> list[str]:
+        """Its stations as a train that way meets them. A branch comes after its fork."""
+        ways = [self.graph.filled(pattern) for pattern in self.graph.patterns]
+        ahead = [way for way in ways if self.heading_of(way) == heading]
+        called = {station for way in ahead for station in way}
+        return order_with_loops(ahead + [way[::-1] for way in ways if not called.issuperset(way)])
 
     @functools.cached_property
     def schematic(self) -> Schematic:

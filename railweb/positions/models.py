@@ -29,7 +29,6 @@ class Train(Whereabouts):
     """A source of positions, at its newest one."""
 
     id = models.CharField(max_length=200, primary_key=True)
-    every_s = models.FloatField(null=True, help_text="How often it usually reports.")
 
     def __str__(self) -> str:
         return self.id
@@ -65,6 +64,7 @@ class Filter(models.Model):
 
     train_id = models.CharField(max_length=200, primary_key=True)
     state = models.BinaryField()
+    every_s = models.FloatField(null=True, help_text="How often the train usually reports.")
 
     def __str__(self) -> str:
         return self.train_id

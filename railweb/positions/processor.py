@@ -53,16 +53,16 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
             memory.last,
         )
         following.take(own)
-        filters.append(Filter(train_id, pack(memory)))
+        filters.append(Filter(train_id, pack(memory), memory.cadence.usual_s(2)))
         results.judged += following.judged
         if (last := memory.last) is not None:
             history += following.history
             if last is not before:
                 fields = whereabouts(last, instant(last.time_s), memory.trip_id)
-                moved.append(Train(id=train_id, every_s=memory.cadence.usual_s(2), **fields))
+                moved.append(Train(id=train_id, **fields))
     results.some_moved = bool(moved)
     results.rows = [
-        Upsert(filters, ["train_id"], ["state"]),
+        Upsert(filters, ["train_id"], ["state", "every_s"]),
         Upsert(moved, ["id"], _CHANGING),
         Upsert(history, ["train", "time"], []),
     ]

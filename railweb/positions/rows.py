@@ -7,7 +7,7 @@ from detectors.track.position import Status
 from railweb.core.rows import Row, Topic
 from railweb.network.timetable import current_plan
 from railweb.network.track import current_rough_track
-from railweb.positions.models import Train, Vehicle
+from railweb.positions.models import Filter, Train, Vehicle
 
 STALE_AFTER = timedelta(seconds=30)  # at the least
 
@@ -43,12 +43,13 @@ def train_rows(now: datetime) -> list[TrainRow]:
         return []
     plan, vehicles, rows = current_plan(), Vehicle.objects.in_bulk(), []
     rough = current_rough_track().sections if plan.editions else {}
+    every_s = dict(Filter.objects.values_list("train_id", "every_s"))
     for train in trains:
         vehicle = vehicles.get(train["id"])
         run = plan.latest_run(train["trip_id"]) if plan.editions and train["trip_id"] else None
         route_id = run.route_id if run else vehicle and vehicle.route_id
         usual_s = vehicle.stale_after_s if vehicle else STALE_AFTER.total_seconds()
-        stale_after_s = round(max(usual_s, MISSED * (train["every_s"] or 0)))
+        stale_after_s = round(max(usual_s, MISSED * (every_s.get(train["id"]) or 0)))
         rows.append(
             TrainRow(
                 **train,

@@ -1,6 +1,8 @@
 import "../charts/charts.css";
+import { chosenStrip } from "../focus/filter";
 import { type Page, useFetched, useTick } from "../live/api";
-import { duration } from "../ui/format";
+import { type Line, lines } from "../network/lines";
+import { byName, duration } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { setParameter, useQuery } from "../ui/router";
 import { t } from "../ui/words";
@@ -14,26 +16,28 @@ import { WhatIf } from "./WhatIf";
 
 const SPANS_MIN = ["15", "30", "60", "180"];
 
-interface Line {
-  route_id: string;
-  direction_id: string;
-  towards: string;
+/** The one that is asked for, or else the busiest with a trip running. */
+function lineToShow(routeId: string): Line | undefined {
+  const running = new Set(trips.value.map((trip) => trip.line_id));
+  return (
+    lines.value.find((line) => routeId && line.route_ids.includes(routeId)) ??
+    chosenStrip.value?.line ??
+    lines.value.find((line) => running.has(line.id)) ??
+    lines.value[0]
+  );
 }
 
 export function DelaysPage() {
-  const [[route, setRoute], [direction, setDirection]] = [useQuery("route"), useQuery("direction")];
+  const [[route, setRoute], [heading, setHeading]] = [useQuery("route"), useQuery("heading")];
   const [[tripId, setTripId], [heldMin, setHeldMin]] = [useQuery("trip"), useQuery("held")];
-  const [chosenMin, setMinutes] = useQuery("minutes");
+  const [[chosenMin, setMinutes], [direction]] = [useQuery("minutes"), useQuery("direction")];
   const [minutes, tick] = [chosenMin || "30", useTick(5)];
 
-  const lines = useFetched<Page<Line>>("lines?minutes=180", useTick(60)).data?.items ?? [];
-  const heading = direction || trips.value.find((trip) => trip.trip_id === tripId)?.direction_id;
-  const ofRoute = lines.filter(({ route_id }) => route_id === route);
-  const line = ofRoute.find((l) => l.direction_id === heading) ?? ofRoute[0] ?? lines[0];
+  const line = lineToShow(route);
   const query = new URLSearchParams({
-    route_id: line?.route_id ?? "",
-    direction_id: line?.direction_id ?? "",
+    line_id: line?.id ?? "",
     minutes,
+    ...(heading ? { heading } : { trip_id: tripId, direction_id: direction }),
   });
   const { data: diagram, error } = useFetched<Diagram>(line && `lines/diagram?${query}`, tick);
   const asked = heldMin && trips.value.some((trip) => trip.trip_id === tripId);
@@ -41,26 +45,35 @@ export function DelaysPage() {
   const answer = useFetched<Page<KnockOn>>(asked && `forecasts/what-if?${hold}`, tick).data;
   const knockOns = asked ? answer?.items : undefined;
 
-  function show(chosen?: Pick<Line, "route_id" | "direction_id">): void {
-    if (!chosen) return;
-    setRoute(chosen.route_id);
-    setDirection(chosen.direction_id);
+  function show(routeId: string, way = ""): void {
+    setRoute(routeId);
+    setHeading(way);
   }
   function pick(id: string): void {
     setTripId(id);
     setParameter("pick", id && `trip:${id}`);
-    show(trips.value.find((trip) => trip.trip_id === id));
+    const trip = trips.value.find((trip) => trip.trip_id === id);
+    if (trip) show(trip.route_id);
   }
 
+  const ways = lines.value
+    .toSorted((a, b) => byName(a.name, b.name))
+    .flatMap((line) => line.headings.map((way) => ({ line, ...way })));
   const choices = (
     <span class="row">
       <select
         aria-label={t("Line")}
-        onChange={(event) => show(lines[event.currentTarget.selectedIndex])}
+        onChange={(event) => {
+          const way = ways[event.currentTarget.selectedIndex];
+          if (way) show(way.line.id, String(way.heading));
+        }}
       >
-        {lines.map((option) => (
-          <option key={`${option.route_id} ${option.direction_id}`} selected={option === line}>
-            {t("{route} to {stop}", { route: option.route_id, stop: option.towards })}
+        {ways.map((way) => (
+          <option
+            key={`${way.line.id} ${way.heading}`}
+            selected={way.line === line && way.heading === (Number(heading) || diagram?.heading)}
+          >
+            {t("{route} to {stop}", { route: way.line.name, stop: way.towards })}
           </option>
         ))}
       </select>
@@ -77,7 +90,7 @@ export function DelaysPage() {
       </select>
     </span>
   );
-  const drawn = diagram?.stops.length ? diagram : undefined;
+  const drawn = diagram?.runs.length ? diagram : undefined;
   const worsening = trips.value.filter((trip) => getsWorse(trip) || trip.behind);
   return (
     <main class="page">
@@ -107,7 +120,7 @@ export function DelaysPage() {
           title={t("About to get worse, or missing")}
           empty={!worsening.length && !absentTrips.value.length && t("No train is.")}
         >
-          <TripTable rows={worsening} absent={absentTrips.value} />
+          <TripTable rows={worsening} absent={absentTrips.value} unknown={[]} />
         </Panel>
       </div>
       <WhatIf

@@ -6,11 +6,29 @@ import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
 import { t } from "../ui/words";
 import { useAccuracy } from "./AccuracyPanel";
-import { absentTrips, getsWorse, isNews, LATE_S, type Trip, trips } from "./model";
+import {
+  absentTrips,
+  getsWorse,
+  isNews,
+  LATE_S,
+  type NamedTrip,
+  type Trip,
+  trips,
+  unknownTrips,
+} from "./model";
 import { TripTable } from "./TripTable";
+
+const namesOf = (trip: NamedTrip) => [
+  trip.trip_id,
+  trip.route_id,
+  trip.name,
+  trip.line,
+  trip.headsign,
+];
 
 function basis(rows: Trip[]): string {
   const any = (name: Trip["basis"]) => rows.some((trip) => trip.basis === name);
+  if (2 * rows.filter((trip) => trip.announced).length > rows.length) return t("As announced");
   if (any("learnt")) return t("Learnt from history");
   if (any("recent_running")) return t("From recent running");
   return any("carried_forward") ? t("No history yet: delays are carried forward") : "";
@@ -20,9 +38,12 @@ export function DelaysPanel() {
   // In two bands and then by name, so that rows seldom move.
   const calm = (trip: Trip) => Number(trip.delay_s < LATE_S && !getsWorse(trip));
   const rows = trips.value
-    .filter((trip) => isNews(trip) && isShown(trip, trip.trip_id, trip.route_id, trip.last_stop))
-    .sort((a, b) => calm(a) - calm(b) || byName(a.trip_id, b.trip_id));
-  const absent = absentTrips.value.filter((trip) => isShown(trip, trip.trip_id, trip.route_id));
+    .filter((trip) => isNews(trip) && isShown(trip, ...namesOf(trip), trip.last_stop, trip.vehicle))
+    .sort((a, b) => calm(a) - calm(b) || byName(a.name, b.name));
+  const absent = absentTrips.value.filter((trip) => isShown(trip, ...namesOf(trip)));
+  const unknown = unknownTrips.value
+    .filter((trip) => isShown(trip, ...namesOf(trip)))
+    .sort((a, b) => byName(a.name, b.name));
   const [scored] = useAccuracy();
   const accuracy =
     scored &&
@@ -33,8 +54,7 @@ export function DelaysPanel() {
     });
   const hint = (
     <>
-      {t("No trip is running. Send arrivals and departures with")}{" "}
-      <code>railweb agent stop-events</code>
+      {t("No trip is running. Send a live feed with")} <code>railweb agent gtfs-rt</code>
     </>
   );
   return (
@@ -46,9 +66,9 @@ export function DelaysPanel() {
           <Link to="/delays">{t("Chart")}</Link> <CsvLink path="forecasts" />
         </>
       }
-      empty={!trips.value.length && !absentTrips.value.length && hint}
+      empty={!trips.value.length && !absentTrips.value.length && !unknownTrips.value.length && hint}
     >
-      <TripTable rows={rows} absent={absent} />
+      <TripTable rows={rows} absent={absent} unknown={unknown} />
     </Panel>
   );
 }

@@ -1,4 +1,6 @@
+import type { ComponentChildren } from "preact";
 import { isPicked, picking } from "../focus/pick";
+import { LineName } from "../network/LineName";
 import { useSteady } from "../ui/useSteady";
 import { Badge } from "../ui/Badge";
 import { delay } from "../ui/format";
@@ -6,15 +8,33 @@ import { Link } from "../ui/router";
 import { Rows } from "../ui/Rows";
 import { Age, clock } from "../ui/Time";
 import { t } from "../ui/words";
-import { type AbsentTrip, getsWorse, LATE_S, remark, type Trip, tripPath } from "./model";
+import {
+  type AbsentTrip,
+  getsWorse,
+  LATE_S,
+  type NamedTrip,
+  remark,
+  type Trip,
+  tripPath,
+  type UnknownTrip,
+} from "./model";
+
+function TripName({ trip, children }: { trip: NamedTrip; children: ComponentChildren }) {
+  const title = trip.headsign && t("{route} to {stop}", { route: trip.name, stop: trip.headsign });
+  return (
+    <th scope="row" class="trip-name" title={title}>
+      <LineName id={trip.line_id} name={trip.line} /> {children}
+    </th>
+  );
+}
 
 function TripRow({ trip }: { trip: Trip }) {
   const stop = getsWorse(trip) ? trip.worst : trip.last;
   return (
     <tr {...picking("trip", trip.trip_id)}>
-      <th scope="row">
-        <Link to={tripPath(trip)}>{trip.trip_id}</Link>
-      </th>
+      <TripName trip={trip}>
+        <Link to={tripPath(trip)}>{trip.name}</Link>
+      </TripName>
       <td class="shortened" title={`${trip.last_stop ?? ""} ${remark(trip)}`}>
         {trip.last_stop} <span class="quiet">{remark(trip)}</span>
       </td>
@@ -39,7 +59,7 @@ function TripRow({ trip }: { trip: Trip }) {
 function AbsentRow({ trip }: { trip: AbsentTrip }) {
   return (
     <tr {...picking("trip", trip.trip_id)}>
-      <th scope="row">{trip.trip_id}</th>
+      <TripName trip={trip}>{trip.name}</TripName>
       <td colSpan={5} class="shortened" title={trip.stop_name}>
         <Badge tone={trip.cancelled ? "calm" : "unknown"}>
           {trip.cancelled ? t("Cancelled") : t("Missing")}
@@ -50,7 +70,33 @@ function AbsentRow({ trip }: { trip: AbsentTrip }) {
   );
 }
 
-export function TripTable({ rows, absent = [] }: { rows: Trip[]; absent?: AbsentTrip[] }) {
+function UnknownRow({ trip }: { trip: UnknownTrip }) {
+  const reasons = {
+    unheard: t("timetabled, and not reported"),
+    no_data: t("reported, with no times"),
+    lapsed: t("no longer reported"),
+    unlisted: t("not in the timetable"),
+  };
+  const last = trip.last_delay_s !== null && t("last {delay}", { delay: delay(trip.last_delay_s) });
+  const words = [reasons[trip.reason], last].filter(Boolean).join(" · ");
+  return (
+    <tr {...picking("trip", trip.trip_id)}>
+      <TripName trip={trip}>{trip.name}</TripName>
+      <td colSpan={4} class="shortened" title={words}>
+        <Badge tone="unknown">{t("Delay unknown")}</Badge> <span class="quiet">{words}</span>
+      </td>
+      <td class="figure">{trip.time && <Age time={trip.time} />}</td>
+    </tr>
+  );
+}
+
+interface Props {
+  rows: Trip[];
+  absent: AbsentTrip[];
+  unknown: UnknownTrip[];
+}
+
+export function TripTable({ rows, absent, unknown }: Props) {
   const [steady, holding] = useSteady(rows);
   return (
     <div class="scroll" tabIndex={0} {...holding}>
@@ -65,10 +111,15 @@ export function TripTable({ rows, absent = [] }: { rows: Trip[]; absent?: Absent
             <th class="figure">{t("Age")}</th>
           </tr>
         </thead>
-        <Rows rows={[...steady, ...absent]} isPicked={(trip) => isPicked("trip", trip.trip_id)}>
+        <Rows
+          rows={[...steady, ...absent, ...unknown]}
+          isPicked={(trip) => isPicked("trip", trip.trip_id)}
+        >
           {(trip) =>
             "due" in trip ? (
               <AbsentRow key={trip.id} trip={trip} />
+            ) : "reason" in trip ? (
+              <UnknownRow key={trip.id} trip={trip} />
             ) : (
               <TripRow key={trip.id} trip={trip} />
             )

@@ -1,7 +1,7 @@
 import { byName, delay } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { t } from "../ui/words";
-import type { KnockOn, Trip } from "./model";
+import { type KnockOn, nameOfTrip, type Trip } from "./model";
 
 const HOLDS_MIN = [2, 5, 10, 20];
 
@@ -26,10 +26,11 @@ export function WhatIf({ running, tripId, heldMin, knockOns, onPick, onHold }: P
           >
             <option value="">{t("Pick a trip")}</option>
             {running
-              .map((trip) => trip.trip_id)
-              .sort(byName)
-              .map((id) => (
-                <option key={id}>{id}</option>
+              .toSorted((a, b) => byName(a.name, b.name))
+              .map((trip) => (
+                <option key={trip.id} value={trip.trip_id}>
+                  {trip.name}
+                </option>
               ))}
           </select>
           {HOLDS_MIN.map(String).map((minutes) => (
@@ -47,7 +48,7 @@ export function WhatIf({ running, tripId, heldMin, knockOns, onPick, onHold }: P
         {knockOns && (
           <dl class="facts">
             {knockOns.map((knockOn) => [
-              <dt key={knockOn.id}>{knockOn.trip_id}</dt>,
+              <dt key={knockOn.id}>{nameOfTrip(knockOn.trip_id)}</dt>,
               <dd key={`${knockOn.id} added`}>
                 {t("up to {delay} more", { delay: delay(knockOn.most_s) })}
               </dd>,

@@ -1,3 +1,4 @@
+import { computed } from "@preact/signals";
 import { topic } from "../live/store";
 import { t } from "../ui/words";
 
@@ -13,12 +14,23 @@ export interface StopForecast {
   delay_s: number;
   low_s: number;
   high_s: number;
+  station_id: string;
+  platform: string;
+  /** The platform that it will use, if that is not the timetabled one. */
+  assigned_stop_id: string;
 }
 
-export interface Trip {
+export interface NamedTrip {
   id: string;
   trip_id: string;
   route_id: string;
+  name: string;
+  headsign: string;
+  line_id: string;
+  line: string;
+}
+
+export interface Trip extends NamedTrip {
   direction_id: string;
   time: string | null;
   last_stop: string | null;
@@ -30,12 +42,18 @@ export interface Trip {
   next: StopForecast;
   worst: StopForecast;
   last: StopForecast;
+  announced: boolean;
+  vehicle: string;
+  last_station_id: string;
 }
 
-export interface AbsentTrip {
-  id: string;
-  trip_id: string;
-  route_id: string;
+export interface UnknownTrip extends NamedTrip {
+  reason: "unheard" | "no_data" | "lapsed" | "unlisted";
+  time: string | null;
+  last_delay_s: number | null;
+}
+
+export interface AbsentTrip extends NamedTrip {
   stop_name: string;
   due: string;
   cancelled: boolean;
@@ -61,6 +79,7 @@ type Times = [arrival: number | null, departure: number | null];
 export interface LineRun {
   id: string;
   trip_id: string;
+  name: string;
   cancelled: boolean;
   calls: {
     stop: number;
@@ -83,10 +102,21 @@ export interface Diagram {
     delays_s: (number | null)[];
   }[];
   runs: LineRun[];
+  heading: number | null;
 }
 
-export const trips = topic<Trip>("trips");
-export const absentTrips = topic<AbsentTrip>("absent_trips");
+/** A moment that an older release recorded has no names. */
+function named<T extends NamedTrip>(name: string) {
+  const rows = topic<T>(name);
+  return computed(() => rows.value.map((row) => (row.name ? row : { ...row, name: row.trip_id })));
+}
+
+export const trips = named<Trip>("trips");
+export const absentTrips = named<AbsentTrip>("absent_trips");
+export const unknownTrips = named<UnknownTrip>("unknown_trips");
+
+export const nameOfTrip = (id: string) =>
+  trips.value.find((trip) => trip.trip_id === id)?.name ?? id;
 
 export const getsWorse = (trip: Trip) =>
   trip.worst.delay_s >= Math.max(trip.delay_s, 0) + WORSE_BY_S;
@@ -96,13 +126,18 @@ export const isNews = (trip: Trip) => trip.basis !== "previous_trip" || trip.del
 
 /** What is going on with it, in a few words. */
 export function remark(trip: Trip): string {
-  if (trip.basis === "previous_trip") {
-    return trip.behind ? t("waits for {trip}", { trip: trip.behind }) : t("not started");
+  const ahead = trip.behind && { trip: nameOfTrip(trip.behind) };
+  if (trip.next.assigned_stop_id) {
+    const platform = trip.next.platform || trip.next.assigned_stop_id;
+    return t("to platform {platform} at {stop}", { platform, stop: trip.next.stop_name });
   }
-  if (trip.behind) return t("behind {trip}", { trip: trip.behind });
+  if (trip.basis === "previous_trip")
+    return ahead ? t("waits for {trip}", ahead) : t("not started");
+  if (ahead) return t("behind {trip}", ahead);
   if (trip.overdue_s >= OVERDUE_S) return t("standing or silent");
-  return trip.basis === "estimate" ? t("estimated") : "";
+  if (!trip.last_stop) return t("next {stop}", { stop: trip.next.stop_name });
+  return trip.basis === "estimate" && !trip.announced ? t("estimated") : "";
 }
 
-export const tripPath = ({ route_id, direction_id, trip_id }: Trip) =>
-  `/delays?${new URLSearchParams({ route: route_id, direction: direction_id, trip: trip_id })}`;
+export const tripPath = ({ route_id, trip_id }: NamedTrip) =>
+  `/delays?${new URLSearchParams({ route: route_id, trip: trip_id })}`;

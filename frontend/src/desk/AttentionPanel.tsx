@@ -1,5 +1,6 @@
 import { picking } from "../focus/pick";
 import { call, hasRole } from "../live/api";
+import { LineName } from "../network/LineName";
 import { Badge, type Tone } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
@@ -18,6 +19,8 @@ function headline({ kind, minutes }: Matter): [Tone, string] {
   const headlines: Record<Matter["kind"], [Tone, string]> = {
     conflict: ["danger", t("Conflict")],
     urgent_incident: ["warning", t("Failure")],
+    silent_feed: ["unknown", t("Feed silent")],
+    frozen_feed: ["unknown", t("Feed frozen")],
     silent_train: ["unknown", t("Fell silent")],
     lost_train: ["unknown", t("Off the network")],
     missing: ["unknown", t("Missing")],
@@ -28,6 +31,7 @@ function headline({ kind, minutes }: Matter): [Tone, string] {
 }
 
 function pageOf({ subject, subject_id, route_id }: Matter): string {
+  if (subject === "feed") return "/system";
   if (subject === "trip")
     return `/delays?${new URLSearchParams({ route: route_id, trip: subject_id })}`;
   return `/${subject === "incident" ? "parts" : `${subject}s`}/${encodeURIComponent(subject_id)}`;
@@ -36,6 +40,9 @@ function pageOf({ subject, subject_id, route_id }: Matter): string {
 function MatterRow({ matter }: { matter: Matter }) {
   const { run, busy, problem } = useAction();
   const [tone, words] = headline(matter);
+  const detail = matter.affected
+    ? t("Trips affected: {count}", { count: matter.affected })
+    : matter.detail;
   const may = hasRole("dispatcher") || (matter.subject === "incident" && hasRole("maintainer"));
   // The next row moves under the pointer, so a second click is ignored.
   const acknowledge = (event: MouseEvent) =>
@@ -45,14 +52,15 @@ function MatterRow({ matter }: { matter: Matter }) {
       <div>
         <div class="row">
           <Badge tone={tone}>{words}</Badge>
+          <LineName id={matter.line_id} />
           <Link to={pageOf(matter)}>
             <b>{matter.name}</b>
           </Link>
         </div>
         <p class="quiet">
           {matter.since && <Age time={matter.since} />}
-          {matter.since && matter.detail && " · "}
-          {matter.detail}
+          {matter.since && detail && " · "}
+          {detail}
         </p>
         {matter.acknowledged_by && (
           <p class="quiet">{t("Acknowledged by {name}", { name: matter.acknowledged_by })}</p>

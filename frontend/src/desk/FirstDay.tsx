@@ -32,8 +32,8 @@ export function FirstDay() {
       <ol class="scroll steps" tabIndex={0}>
         <li>
           <b>{t("Import a line")}</b> {hasGround.value && `✓ ${t("done")}`}
-          <p class="quiet">{t("On the server: its track, its timetable, or both.")}</p>
-          <Command text={"railweb import track network.geojson\nrailweb import gtfs feed.zip"} />
+          <p class="quiet">{t("On the server: its timetable, and its track if you have one.")}</p>
+          <Command text={"railweb import gtfs gtfs.zip\nrailweb import track network.geojson"} />
         </li>
         <li>
           <b>{t("Make a token")}</b> {token && `✓ ${t("done")}`}
@@ -53,6 +53,7 @@ export function FirstDay() {
           <p class="quiet">
             {t("Where the data is. The other sensors are under railweb agent --help.")}
           </p>
+          <Command text={`railweb agent gtfs-rt FEED_ADDRESS ${link}`} />
           <Command text={`railweb agent alarms monitor.csv --follow ${link}`} />
         </li>
       </ol>

@@ -19,7 +19,7 @@ interface Shift {
   trips_late: number;
   trips_cancelled: number;
   trips_missing: number;
-  latest_trips: { trip_id: string; stop_name: string; delay_s: number }[];
+  latest_trips: { name: string; stop_name: string; delay_s: number }[];
   alarms: number;
   incidents: Incident[];
   repairs: { time: string; device: string; part: string; outcome: string; logged_by: string }[];
@@ -53,7 +53,7 @@ function Sections({ shift }: { shift: Shift }) {
         <Table
           rows={shift.latest_trips}
           columns={[
-            [t("Trip"), (row) => row.trip_id],
+            [t("Trip"), (row) => row.name],
             [t("Place"), (row) => row.stop_name],
             [t("Delay"), (row) => delay(row.delay_s), "figure"],
           ]}

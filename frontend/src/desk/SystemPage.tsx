@@ -7,6 +7,7 @@ import { Panel } from "../ui/Panel";
 import { Table } from "../ui/Table";
 import { Age, clock } from "../ui/Time";
 import { t } from "../ui/words";
+import { LiveFeeds } from "./LiveFeeds";
 
 const SILENT_MS = 120_000;
 
@@ -116,6 +117,7 @@ export function SystemPage() {
   return (
     <main class="page">
       {system && <Server {...system} />}
+      <LiveFeeds tick={tick} />
       <Agents feeds={feeds} />
       <Panel
         title={t("Rejected frames")}

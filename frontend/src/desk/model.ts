@@ -7,6 +7,8 @@ export interface Matter {
   kind:
     | "conflict"
     | "urgent_incident"
+    | "silent_feed"
+    | "frozen_feed"
     | "silent_train"
     | "lost_train"
     | "missing"
@@ -18,6 +20,8 @@ export interface Matter {
   name: string;
   detail: string;
   route_id: string;
+  line_id: string | null;
+  affected: number | null;
   minutes: number | null;
   since: string | null;
   level: number;

@@ -11,12 +11,18 @@ export const line = parameter("line");
 const folded = (text: string) => text.normalize("NFKC").toLowerCase();
 const words = computed(() => folded(search.value).split(/\s+/).filter(Boolean));
 // Trips that name no route make a strip with an empty id, which is not the one that was chosen.
-const strip = computed(() => line.value && strips.value.find(({ id }) => id === line.value));
+export const chosenStrip = computed(() =>
+  strips.value.find((strip) => line.value && answersTo(strip, line.value)),
+);
 const trips = topic<{ id: string; trip_id: string; route_id: string }>("trips");
 const routeOfTrip = computed(() => new Map(trips.value.map((t) => [t.trip_id, t.route_id])));
 
+const answersTo = (strip: Strip, id: string) =>
+  strip.id === id || !!strip.line?.route_ids.includes(id);
+
 export interface Whereabouts {
   route_id?: string;
+  line_id?: string | null;
   trip_id?: string | null;
   lat_deg?: number | null;
   lon_deg?: number | null;
@@ -25,14 +31,14 @@ export interface Whereabouts {
 }
 
 export function isOn(strip: Strip, row: Whereabouts): boolean {
-  const route = row.route_id ?? routeOfTrip.value.get(row.trip_id ?? "");
-  if (route !== undefined && strip.direction_id !== null) return route === strip.id;
-  if (row.line === strip.id || strip.stops.some(({ name }) => name === row.place)) return true;
-  return locate(strip, row) !== null;
+  const route = row.line_id ?? row.route_id ?? routeOfTrip.value.get(row.trip_id ?? "");
+  if (route !== undefined && strip.line) return answersTo(strip, route);
+  if (row.line === strip.id || row.line === strip.name) return true;
+  return strip.stations.some(({ name }) => name === row.place) || locate(strip, row) !== null;
 }
 
-export function isShown(row: Whereabouts, ...texts: (string | null)[]): boolean {
+export function isShown(row: Whereabouts, ...texts: (string | null | undefined)[]): boolean {
   const text = words.value.length ? folded(texts.join(" ")) : "";
   const found = words.value.every((word) => text.includes(word));
-  return found && (!strip.value || isOn(strip.value, row));
+  return found && (!chosenStrip.value || isOn(chosenStrip.value, row));
 }

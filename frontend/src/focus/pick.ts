@@ -3,7 +3,7 @@ import { computed, effect } from "@preact/signals";
 import { link, topic } from "../live/store";
 import { parameter, setParameter } from "../ui/router";
 
-export type Subject = "train" | "trip" | "crossing" | "incident" | "stop";
+export type Subject = "train" | "trip" | "crossing" | "incident" | "stop" | "feed";
 
 const pick = parameter("pick");
 const trains = topic<{ id: string; trip_id: string | null }>("trains");

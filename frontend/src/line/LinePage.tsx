@@ -3,19 +3,19 @@ import { isShown } from "../focus/filter";
 import type { Place } from "../network/projection";
 import { hasGround } from "../network/railway";
 import { TrackMap } from "../network/TrackMap";
-import { trains } from "../trains/model";
-import { TrainMark } from "../trains/TrainMark";
+import { namesOf, trains } from "../trains/model";
+import { TrainMarks } from "../trains/TrainMark";
 import { Panel } from "../ui/Panel";
 import { t } from "../ui/words";
 import { LinePanel } from "./LinePanel";
-import { CrossingMark } from "./Schematic";
+import { CrossingMark } from "./marks";
 
 export function LinePage() {
-  const shownTrains = trains.value.filter((train) => isShown(train, train.id, train.trip_id));
+  const shownTrains = trains.value.filter((train) => isShown(train, ...namesOf(train)));
   const placed = crossings.value.filter((c) => c.lat_deg !== null && isShown(c, c.name, c.id));
   return (
     <main class="line-page">
-      <LinePanel most={20} />
+      <LinePanel rows={60} roomy />
       <Panel
         title={t("Map")}
         empty={
@@ -32,13 +32,7 @@ export function LinePage() {
                   at={projection.toPx(crossing as Place)}
                 />
               ))}
-              {shownTrains.map((train) => (
-                <TrainMark
-                  key={train.id}
-                  {...{ train, projection }}
-                  named={shownTrains.length <= 30}
-                />
-              ))}
+              <TrainMarks trains={shownTrains} projection={projection} />
             </>
           )}
         </TrackMap>

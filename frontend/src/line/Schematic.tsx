@@ -1,176 +1,96 @@
-import { type Crossing, crossings, STATES } from "../crossings/model";
-import { LATE_S, trips } from "../delays/model";
-import { isOn } from "../focus/filter";
-import { picking, type Subject } from "../focus/pick";
+import { crossings } from "../crossings/model";
+import { picking } from "../focus/pick";
+import { coloured } from "../network/LineName";
 import { incidents } from "../parts/model";
-import { trains } from "../trains/model";
-import { delay } from "../ui/format";
+import { LETTER_PX, widthPx, withRoom } from "../ui/room";
 import { useSize } from "../ui/useSize";
 import { t } from "../ui/words";
 import "./line.css";
-import { locate, type Strip, withRoom } from "./strips";
+import { CrossingMark, MoverMarks, type ToPx } from "./marks";
+import { along, locate, type Strip } from "./strips";
 
-const HEIGHT_PX = 122;
-const RAIL_PX = 56;
-const MARGIN_PX = 56;
-const LETTER_PX = 7;
+const ROW_PX = 82;
+const RAIL_PX = 35;
+const NAME_PX = 42;
+const MARGIN_PX = 64;
+const SLANT_DEG = 35;
+const SLANTED_APART_PX = 19;
+const SLANTED_LETTERS = 22;
 
-interface Mover {
-  subject: Subject;
-  id: string;
-  x: number;
-  bound: number;
-  /** 1 to the right, -1 to the left, 0 if that is not known. */
-  heading: number;
-  delay_s?: number;
-  stale: boolean;
-}
-
-/** Trains where they are measured to be, and trips with no position where they last called. */
-function movers(strip: Strip): Mover[] {
-  const running = new Map(
-    trips.value.filter((trip) => trip.time).map((trip) => [trip.trip_id, trip]),
-  );
-  const heading = (direction_id?: string) =>
-    direction_id === undefined || strip.direction_id === null
-      ? 0
-      : direction_id === strip.direction_id
-        ? 1
-        : -1;
-  const found: Mover[] = [];
-  for (const train of trains.value) {
-    const [at, trip] = [locate(strip, train), running.get(train.trip_id ?? "")];
-    if (!at || !isOn(strip, train)) continue;
-    running.delete(train.trip_id ?? "");
-    found.push({
-      subject: "train",
-      id: train.id,
-      x: at.x,
-      bound: (train.bound_m ?? 0) * at.perM,
-      heading: heading(trip?.direction_id),
-      delay_s: trip?.delay_s,
-      stale: train.stale,
-    });
-  }
-  for (const { route_id, trip_id, last_stop, next, direction_id, delay_s } of running.values()) {
-    const [from, to] = [last_stop, next.stop_name].map(
-      (name) => strip.stops.find((stop) => stop.name === name)?.x,
-    );
-    if (route_id !== strip.id || to === undefined) continue;
-    const [x, bound] = [((from ?? to) + to) / 2, Math.abs(to - (from ?? to)) / 2];
-    found.push({
-      subject: "trip",
-      id: trip_id,
-      x,
-      bound,
-      heading: heading(direction_id),
-      delay_s,
-      stale: false,
-    });
-  }
-  return found;
-}
-
-function Movers({ strip, toPx }: { strip: Strip; toPx: (x: number) => number }) {
-  const marks = movers(strip).map((mover) => {
-    const label = mover.delay_s === undefined ? mover.id : `${mover.id} ${delay(mover.delay_s)}`;
-    const props = picking(mover.subject, mover.id);
-    const rank = props["aria-current"] ? Infinity : (mover.delay_s ?? 0);
-    return { ...mover, label, props, rank, xPx: toPx(mover.x), widthPx: label.length * LETTER_PX };
-  });
-  const labelled = [true, false].map((above) =>
-    withRoom(marks.filter((mark) => mark.heading >= 0 === above).sort((a, b) => b.rank - a.rank)),
-  );
-  return marks.map((mark) => {
-    const side = mark.heading >= 0 ? -1 : 1;
-    const boundPx = toPx(mark.bound) - toPx(0);
-    const tone = mark.stale ? "stale" : (mark.delay_s ?? 0) >= LATE_S ? "late" : "";
-    const shape = mark.heading
-      ? `M${8 * mark.heading},0L${-6 * mark.heading},-6v12z`
-      : "M-5,-5h10v10h-10z";
-    return (
-      <g
-        key={`${mark.subject} ${mark.id}`}
-        class={`mover ${tone}`}
-        transform={`translate(${mark.xPx.toFixed(1)},${RAIL_PX + 13 * side})`}
-        {...mark.props}
-      >
-        <title>{mark.label}</title>
-        <line x1={-boundPx} x2={boundPx} />
-        <path d={shape} />
-        {labelled.some((set) => set.has(mark)) && <text y={side < 0 ? -12 : 21}>{mark.label}</text>}
-      </g>
-    );
-  });
-}
-
-/** A cross in a shape that says its state, as its colour does. */
-export function CrossingMark({ crossing, at }: { crossing: Crossing; at: [number, number] }) {
-  const [tone, words] = STATES[crossing.state];
-  return (
-    <g
-      class={`crossing-mark ${tone}`}
-      transform={`translate(${at.join()})`}
-      {...picking("crossing", crossing.id)}
-    >
-      <title>{`${crossing.name}: ${words}`}</title>
-      {tone === "danger" ? (
-        <path class="back" d="M0,-13L13,0L0,13L-13,0z" />
-      ) : (
-        <circle class="back" r={8} />
-      )}
-      <path class="cross" d="M-4,-4L4,4M-4,4L4,-4" />
-    </g>
-  );
-}
-
-export function Schematic({ strip }: { strip: Strip }) {
-  const [box, { width }] = useSize<HTMLDivElement>();
-  const toPx = (x: number) => MARGIN_PX + x * (width - 2 * MARGIN_PX);
-  const troubled = new Set(incidents.value.filter((i) => i.priority !== "low").map((i) => i.place));
-  const stops = strip.stops.map((stop) => {
-    const [atPx, widthPx] = [toPx(stop.x), (stop.name.length + 3) * LETTER_PX];
+/** Ends and forks come first, as they are what a line is known by. */
+function namesOf({ stations, sections }: Strip, xPxOf: (x: number) => number, width: number) {
+  const names = stations.map((station) => {
+    const [atPx, roomPx] = [xPxOf(station.x), widthPx(station.name) + 2 * LETTER_PX];
     // A long name near an end moves inwards.
-    const xPx = Math.min(Math.max(atPx, widthPx / 2), width - widthPx / 2);
-    return { ...stop, atPx, xPx, widthPx };
+    const xPx = Math.min(Math.max(atPx, roomPx / 2), width - roomPx / 2);
+    const ways = sections.filter(({ from, to }) => from === station || to === station).length;
+    const rank = station.x === 0 || station.x === 1 || ways === 1 ? 0 : ways > 2 ? 1 : 2;
+    return { station, atPx, xPx, yPx: station.row * ROW_PX, widthPx: roomPx, rank };
   });
-  const named = withRoom([...stops.slice(-1), ...stops]);
+  return names.sort((a, b) => a.rank - b.rank);
+}
+
+const shortened = (name: string) =>
+  name.length > SLANTED_LETTERS ? `${name.slice(0, SLANTED_LETTERS - 1)}…` : name;
+
+/** With `roomy`, names that do not fit side by side are slanted, so that every station has one. */
+export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
+  const [box, { width }] = useSize<HTMLDivElement>();
+  const spread = (leftPx: number) => (x: number) => leftPx + x * (width - leftPx - MARGIN_PX);
+  const level = namesOf(strip, spread(MARGIN_PX), width);
+  const slanted = roomy && width > 0 && withRoom(level).size < level.length;
+  const longestPx = Math.max(0, ...strip.stations.map(({ name }) => widthPx(shortened(name))));
+  const xPxOf = spread(slanted ? Math.max(MARGIN_PX, 0.7 * longestPx) : MARGIN_PX);
+  const names = slanted
+    ? namesOf(strip, xPxOf, width).map((n) => ({ ...n, xPx: n.atPx, widthPx: SLANTED_APART_PX }))
+    : level;
+  const named = withRoom(names);
+  const rowPx = ROW_PX + (slanted ? 0.85 * longestPx * Math.sin((SLANT_DEG * Math.PI) / 180) : 0);
+  const toPx: ToPx = ({ x, row }) => [xPxOf(x), RAIL_PX + row * rowPx];
+  const troubled = new Set(incidents.value.filter((i) => i.priority !== "low").map((i) => i.place));
+  const rails = strip.sections.map((section) => {
+    const bend = along({ ...section, bow: (2 * section.bow * ROW_PX) / rowPx }, 0.5);
+    return `M${toPx(section.from).join()}Q${toPx(bend).join()} ${toPx(section.to).join()}`;
+  });
+  const heightPx = Math.ceil(strip.rows * rowPx) + 2;
   return (
-    <div class="schematic" ref={box} style={{ height: `${HEIGHT_PX}px` }}>
+    <div class="schematic" ref={box} style={{ height: heightPx, ...coloured(strip.line?.colour) }}>
       {width > 0 && (
         <svg
           width={width}
-          height={HEIGHT_PX}
+          height={heightPx}
           role="img"
-          aria-label={t("Schematic of {line}", { line: strip.id })}
+          aria-label={t("Schematic of {line}", { line: strip.name })}
         >
-          <line class="rail" x1={toPx(0)} x2={toPx(1)} y1={RAIL_PX} y2={RAIL_PX} />
-          {stops.map((stop, n) => (
-            <g
-              key={n}
-              class="stop"
-              transform={`translate(${stop.atPx},${RAIL_PX})`}
-              {...picking("stop", stop.name)}
-            >
-              <title>{stop.name}</title>
-              <circle r={5} />
-              {(named.has(stop) || troubled.has(stop.name)) && (
-                <text x={stop.xPx - stop.atPx} y={57}>
-                  {troubled.has(stop.name) && <tspan class="trouble">▲ </tspan>}
-                  {named.has(stop) && stop.name}
-                </text>
-              )}
-            </g>
-          ))}
-          {crossings.value.map((crossing) => {
-            const at = locate(strip, crossing);
+          <path class="rail edge" d={rails.join("")} />
+          <path class="rail" d={rails.join("")} />
+          {names.map((name) => {
+            const { id, name: text } = name.station;
+            const turn = slanted ? ` rotate(-${SLANT_DEG})` : "";
             return (
-              at && (
-                <CrossingMark key={crossing.id} crossing={crossing} at={[toPx(at.x), RAIL_PX]} />
-              )
+              <g
+                key={id}
+                class={slanted ? "stop slanted" : "stop"}
+                transform={`translate(${toPx(name.station).join()})`}
+                {...picking("stop", text)}
+              >
+                <title>{text}</title>
+                {named.has(name) && <line y2={NAME_PX - 12} />}
+                <circle r={4.5} />
+                {(named.has(name) || troubled.has(text)) && (
+                  <text transform={`translate(${name.xPx - name.atPx},${NAME_PX})${turn}`}>
+                    {troubled.has(text) && <tspan class="trouble">▲ </tspan>}
+                    {named.has(name) && (slanted ? shortened(text) : text)}
+                  </text>
+                )}
+              </g>
             );
           })}
-          <Movers strip={strip} toPx={toPx} />
+          {crossings.value.map((crossing) => {
+            const at = locate(strip, crossing);
+            return at && <CrossingMark key={crossing.id} crossing={crossing} at={toPx(at)} />;
+          })}
+          <MoverMarks strip={strip} toPx={toPx} />
         </svg>
       )}
     </div>

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import { widthPx, withRoom } from "../ui/room";
 import { useSize } from "../ui/useSize";
 import { t } from "../ui/words";
 import "./map.css";
@@ -17,6 +18,7 @@ interface Props {
 const MARGIN_PX = 36;
 const STEP_PX = 60;
 const MAX_ZOOM = 512;
+const MOST_NAMED = 60;
 const ARROWS: Record<string, [number, number]> = {
   ArrowLeft: [1, 0],
   ArrowRight: [-1, 0],
@@ -44,21 +46,29 @@ function useLens() {
   return { lens, zoomBy, panning };
 }
 
-/** The track and its stops. It needs no tiles. Its parent draws what stands and moves on them. */
+/** The track and its stations. It needs no tiles. Its parent draws what stands and moves on them. */
 export function TrackMap({ label, view, children }: Props) {
   const [box, { width, height }] = useSize<HTMLDivElement>();
   const { lens, zoomBy, panning } = useLens();
-  const { tracks, shapes, stops, tiles } = network.value;
+  const { tracks, shapes, stations, tiles } = network.value;
   const { projection, ground } = useMemo(() => {
     const lines = (tracks.length ? tracks.map((track) => track.points) : shapes).map((points) =>
       points.map(([lon_deg, lat_deg]) => ({ lat_deg, lon_deg })),
     );
-    const places = view ?? [...lines.flat(), ...stops];
+    const places = view ?? [...lines.flat(), ...stations];
     if (!places.length || !width) return {};
     const projection = fit(places, width, height, MARGIN_PX, lens);
     const points = (line: Place[]) =>
       line.map((place) => projection.toPx(place).map((px) => px.toFixed(1)));
-    const named = stops.length <= 30 * lens.zoom;
+    const marks = stations.map(({ id, name, ...place }) => {
+      const [xPx, yPx] = projection.toPx(place);
+      return { id, name: name || id, xPx, yPx, widthPx: widthPx(name || id) };
+    });
+    const inView = marks.filter(
+      ({ xPx, yPx }) => xPx > 0 && xPx < width && yPx > 0 && yPx < height,
+    );
+    const isSparse = inView.length <= MOST_NAMED;
+    const named = withRoom(isSparse ? inView : []);
     const ground = (
       <g>
         {tiles?.url &&
@@ -66,10 +76,10 @@ export function TrackMap({ label, view, children }: Props) {
             <image key={tile.href} {...tile} preserveAspectRatio="none" />
           ))}
         <path class="track" d={lines.map((line) => `M${points(line).join("L")}`).join("")} />
-        {stops.map((stop) => (
-          <g key={stop.id} class="stop" transform={`translate(${projection.toPx(stop).join()})`}>
-            <circle r={named ? 5 : 3} />
-            {named && <text y={24}>{stop.name || stop.id}</text>}
+        {inView.map((mark) => (
+          <g key={mark.id} class="stop" transform={`translate(${mark.xPx},${mark.yPx})`}>
+            <circle r={isSparse ? 4 : 1.5} />
+            {named.has(mark) && <text y={20}>{mark.name}</text>}
           </g>
         ))}
       </g>

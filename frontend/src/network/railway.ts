@@ -6,6 +6,7 @@ interface Railway {
   id: number;
   name: string;
   simulated: boolean;
+  replay_of: string | null;
   time_zone: string;
   revision: number;
 }
@@ -13,16 +14,16 @@ interface Railway {
 type Points = [lon: number, lat: number][];
 
 export interface Network {
-  tracks: { id: string; points: Points; length_m: number }[];
+  tracks: { id: string; points: Points; length_m: number; surveyed: boolean }[];
   shapes: Points[];
-  stops: { id: string; name: string; lat_deg: number; lon_deg: number }[];
+  stations: { id: string; name: string; lat_deg: number; lon_deg: number }[];
   tiles?: { url: string; credit: string };
 }
 
 export const railway = computed(() => liveTopic<Railway>("railway").value[0]);
-export const network = signal<Network>({ tracks: [], shapes: [], stops: [] });
+export const network = signal<Network>({ tracks: [], shapes: [], stations: [] });
 export const hasGround = computed(
-  () => network.value.tracks.length + network.value.stops.length > 0,
+  () => network.value.tracks.length + network.value.stations.length > 0,
 );
 
 const revision = computed(() => railway.value?.revision);

@@ -12,7 +12,7 @@ export function Overview() {
     <main class="overview">
       {system.value?.has_feeds === false ? <FirstDay /> : <AttentionPanel />}
       <div class="railway">
-        <LinePanel most={2} />
+        <LinePanel rows={3} />
         <div class="panels">
           <crossings.Overview />
           <trains.Overview />

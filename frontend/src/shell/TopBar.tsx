@@ -1,9 +1,11 @@
 import { lookBack } from "../desk/LookingBack";
-import { line, search } from "../focus/filter";
+import { chosenStrip, line, search } from "../focus/filter";
 import { strips } from "../line/routes";
 import { caller } from "../live/api";
 import { past, serverMs } from "../live/store";
+import { fullName } from "../network/lines";
 import { railway } from "../network/railway";
+import { byName } from "../ui/format";
 import { Link, path, setParameter, showsThePast } from "../ui/router";
 import { clock } from "../ui/Time";
 import { t } from "../ui/words";
@@ -35,14 +37,17 @@ function Filters() {
       {(strips.value.length > 1 || line.value) && (
         <select
           aria-label={t("Line")}
-          value={line.value}
+          value={chosenStrip.value?.id ?? line.value}
           onChange={(event) => setParameter("line", event.currentTarget.value)}
         >
           <option value="">{t("All lines")}</option>
           {strips.value
             .filter(({ id }) => id)
-            .map(({ id }) => (
-              <option key={id}>{id}</option>
+            .sort((a, b) => byName(a.name, b.name))
+            .map((strip) => (
+              <option key={strip.id} value={strip.id}>
+                {fullName(strip)}
+              </option>
             ))}
         </select>
       )}
@@ -57,6 +62,11 @@ export function TopBar() {
       <h1>Railweb</h1>
       <span>{railway.value?.name}</span>
       {railway.value?.simulated && <span class="simulated">{t("Simulated")}</span>}
+      {railway.value?.replay_of && (
+        <span class="simulated">
+          {t("Replay of {time}", { time: clock(railway.value.replay_of, "day").slice(0, -3) })}
+        </span>
+      )}
       <nav aria-label={t("Pages")}>
         <Link to="/">{t("Overview")}</Link>
         <Link to="/line">{t("Line")}</Link>

@@ -1,6 +1,9 @@
-import { picking } from "../focus/pick";
+import { isPicked, picking } from "../focus/pick";
 import type { Projection } from "../network/projection";
-import type { Train } from "./model";
+import { widthPx, withRoom } from "../ui/room";
+import { nameOf, type Train } from "./model";
+
+const MOST_NAMED = 100;
 
 /** A dot, in a circle as wide as its 99 % bound. */
 export function TrainMark(props: { train: Train; projection: Projection; named: boolean }) {
@@ -13,7 +16,24 @@ export function TrainMark(props: { train: Train; projection: Projection; named: 
     >
       <circle class="bound" r={(train.bound_m ?? 0) * projection.pxPerM} />
       <circle class="dot" r={6} />
-      {named && <text y={-13}>{train.id}</text>}
+      {named && <text y={-13}>{nameOf(train)}</text>}
     </g>
+  );
+}
+
+/** Each is named if there is room, the picked one first. */
+export function TrainMarks({ trains, projection }: { trains: Train[]; projection: Projection }) {
+  const picked = trains.filter((train) => isPicked("train", train.id));
+  const labels = [...picked, ...(trains.length <= MOST_NAMED ? trains : [])].map((train) => {
+    const [xPx, yPx] = projection.toPx(train);
+    return { train, xPx, yPx, widthPx: 1.2 * widthPx(nameOf(train)) };
+  });
+  const named = new Set([...withRoom(labels)].map((label) => label.train));
+  return (
+    <>
+      {trains.map((train) => (
+        <TrainMark key={train.id} {...{ train, projection }} named={named.has(train)} />
+      ))}
+    </>
   );
 }

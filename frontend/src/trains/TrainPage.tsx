@@ -1,6 +1,7 @@
 import { type Page, useFetched } from "../live/api";
 import { link, nowMs } from "../live/store";
 import { LastRead } from "../markers/LastRead";
+import { LineName } from "../network/LineName";
 import type { Place } from "../network/projection";
 import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
@@ -9,10 +10,18 @@ import { Panel } from "../ui/Panel";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
 import { BoundTrend } from "./BoundTrend";
-import { type Evidence, pathOf, type Position, type Train, trains } from "./model";
+import {
+  type Evidence,
+  pathOf,
+  type Position,
+  type Train,
+  trains,
+  tripOf,
+  vehicleOf,
+} from "./model";
 import { SkyPlot } from "./SkyPlot";
 import { TrainMark } from "./TrainMark";
-import { bound, chainage, speed, STATUSES } from "./words";
+import { bound, chainage, speed, statusOf } from "./words";
 
 /** Two corners of the square that reaches this far from a place. */
 function around({ lat_deg, lon_deg }: Place, reachM: number): Place[] {
@@ -35,7 +44,9 @@ function Facts({ train, tracks }: { train: Train; tracks: Evidence["tracks"] }) 
       <dt>{t("Speed")}</dt>
       <dd>{speed(train)}</dd>
       <dt>{t("Trip")}</dt>
-      <dd>{train.trip_id ?? UNKNOWN}</dd>
+      <dd>
+        <LineName id={train.line_id} /> {tripOf(train) ?? UNKNOWN}
+      </dd>
       <dt>{t("Place")}</dt>
       <dd>
         {train.lat_deg.toFixed(6)}, {train.lon_deg.toFixed(6)}
@@ -61,7 +72,7 @@ function Details({ train }: { train: Train }) {
           {(projection) => <TrainMark train={train} projection={projection} named={false} />}
         </TrackMap>
       </Panel>
-      <Panel title={t("Position")} summary={STATUSES[train.status][2]}>
+      <Panel title={t("Position")} summary={statusOf(train)[2]}>
         <div class="padded">
           <Facts train={train} tracks={evidence?.tracks ?? []} />
           <BoundTrend past={history.data?.items ?? []} />
@@ -91,11 +102,11 @@ export function TrainPage({ id }: { id: string }) {
       </main>
     );
   }
-  const [tone, status] = STATUSES[train.status];
+  const [tone, status] = statusOf(train);
   return (
     <main class="page train">
       <div class="row heading">
-        <h2>{train.id}</h2>
+        <h2>{vehicleOf(train)}</h2>
         {train.stale ? (
           <Badge tone="unknown">{t("Stale")}</Badge>
         ) : (

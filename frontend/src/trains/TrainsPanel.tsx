@@ -1,6 +1,7 @@
 import { isShown } from "../focus/filter";
 import { isPicked, picking } from "../focus/pick";
-import { hasGround } from "../network/railway";
+import { LineName } from "../network/LineName";
+import { hasGround, network } from "../network/railway";
 import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
@@ -10,22 +11,25 @@ import { Link } from "../ui/router";
 import { Rows } from "../ui/Rows";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
-import { pathOf, type Train, trains } from "./model";
-import { TrainMark } from "./TrainMark";
-import { bound, chainage, speed, STATUSES } from "./words";
+import { namesOf, pathOf, type Train, trains, tripOf, vehicleOf } from "./model";
+import { TrainMarks } from "./TrainMark";
+import { bound, chainage, speed, statusOf } from "./words";
 
-function TrainRow({ train }: { train: Train }) {
-  const [tone, status] = STATUSES[train.status];
+function TrainRow({ train, surveyed }: { train: Train; surveyed: boolean }) {
+  const [tone, status] = statusOf(train);
+  const isPlain = train.status === "on_track" || (train.rough && tone === "calm");
   return (
     <tr {...picking("train", train.id)}>
       <th scope="row">
-        <Link to={`/${pathOf(train.id)}`}>{train.id}</Link>
+        <Link to={`/${pathOf(train.id)}`}>{vehicleOf(train)}</Link>
       </th>
-      <td>{train.trip_id}</td>
       <td>
-        {train.track_id} {train.status !== "on_track" && <Badge tone={tone}>{status}</Badge>}
+        <LineName id={train.line_id} /> {tripOf(train)}
       </td>
-      <td class="figure">{chainage(train)}</td>
+      <td class={train.rough ? "shortened" : undefined} title={train.track_id ?? undefined}>
+        {train.track_id} {!isPlain && <Badge tone={tone}>{status}</Badge>}
+      </td>
+      {surveyed && <td class="figure">{chainage(train)}</td>}
       <td class="figure quiet">{bound(train)}</td>
       <td class="figure">{speed(train)}</td>
       <td class="figure">
@@ -37,8 +41,9 @@ function TrainRow({ train }: { train: Train }) {
 
 export function TrainsPanel() {
   const rows = trains.value
-    .filter((train) => isShown(train, train.id, train.trip_id, train.track_id))
-    .sort((a, b) => byName(a.id, b.id));
+    .filter((train) => isShown(train, ...namesOf(train), train.track_id))
+    .sort((a, b) => byName(vehicleOf(a), vehicleOf(b)));
+  const surveyed = network.value.tracks.some((track) => track.surveyed);
   const hint = (
     <>
       {t("No train has reported. Send positions with")} <code>railweb agent gnss</code>
@@ -55,11 +60,7 @@ export function TrainsPanel() {
       empty={!trains.value.length && hint}
     >
       <TrackMap label={t("Map of the trains")} view={hasGround.value ? undefined : rows}>
-        {(projection) =>
-          rows.map((train) => (
-            <TrainMark key={train.id} {...{ train, projection }} named={rows.length <= 30} />
-          ))
-        }
+        {(projection) => <TrainMarks trains={rows} projection={projection} />}
       </TrackMap>
       <div class="scroll train-list" tabIndex={0}>
         <table>
@@ -68,14 +69,14 @@ export function TrainsPanel() {
               <th>{t("Train")}</th>
               <th>{t("Trip")}</th>
               <th>{t("Track")}</th>
-              <th class="figure">{t("Chainage")}</th>
+              {surveyed && <th class="figure">{t("Chainage")}</th>}
               <th class="figure">{t("99 % bound")}</th>
               <th class="figure">{t("Speed")}</th>
               <th class="figure">{t("Age")}</th>
             </tr>
           </thead>
           <Rows rows={rows} isPicked={(train) => isPicked("train", train.id)}>
-            {(train) => <TrainRow key={train.id} train={train} />}
+            {(train) => <TrainRow key={train.id} {...{ train, surveyed }} />}
           </Rows>
         </table>
       </div>

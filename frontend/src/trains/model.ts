@@ -1,4 +1,4 @@
-import { topic } from "../live/store";
+import { nowMs, topic } from "../live/store";
 
 export interface Position {
   time: string;
@@ -15,6 +15,12 @@ export interface Position {
 export interface Train extends Position {
   id: string;
   stale: boolean;
+  /** The vehicle's label. A moment recorded by an older release has none of these. */
+  name?: string;
+  trip_name?: string | null;
+  line_id?: string | null;
+  /** Its track is a timetable's, and was not surveyed. */
+  rough?: boolean;
 }
 
 export interface Satellite {
@@ -31,5 +37,19 @@ export interface Evidence {
 }
 
 export const trains = topic<Train>("trains");
+
+const GONE_AFTER_MS = 3_600_000;
+
+export const vehicleOf = (train: Train) => train.name ?? train.id;
+export const tripOf = (train: Train) => train.trip_name ?? train.trip_id;
+
+/** The name that it has among the delays, if it has one there. */
+export const nameOf = (train: Train) => tripOf(train) ?? vehicleOf(train);
+
+/** All that a person may search for it by. */
+export const namesOf = (train: Train) => [train.id, train.name, train.trip_id, train.trip_name];
+
+export const isLongGone = (train: Train) =>
+  train.stale && nowMs.value - Date.parse(train.time) > GONE_AFTER_MS;
 
 export const pathOf = (id: string) => `trains/${encodeURIComponent(id)}`;

@@ -72,8 +72,8 @@ export const JA: Record<string, string> = {
     "サーバーの一部が応答していません。新しいデータの反映が遅れることがあります。",
   "Getting started": "はじめに",
   "Import a line": "路線を取り込む",
-  "On the server: its track, its timetable, or both.":
-    "サーバーで、線路、時刻表、またはその両方を取り込みます。",
+  "On the server: its timetable, and its track if you have one.":
+    "サーバーで時刻表を取り込みます。線路データがあれば、それも取り込みます。",
   "Make a token": "トークンを作成",
   "Start an agent": "エージェントを起動",
   "Where the data is. The other sensors are under railweb agent --help.":
@@ -287,8 +287,8 @@ export const JA: Record<string, string> = {
   "From recent running": "直近の運行から",
   "No history yet: delays are carried forward": "履歴がないため、現在の遅れを据え置いています",
   "error {error} s, carried forward {carried} s": "誤差{error}秒（据え置きでは{carried}秒）",
-  "No trip is running. Send arrivals and departures with":
-    "運行中の列車はありません。次のコマンドで着発時刻を送信します：",
+  "No trip is running. Send a live feed with":
+    "運行中の列車はありません。次のコマンドでリアルタイム情報を送信します：",
   "No trip is timetabled around now.": "この時間帯の列車はありません。",
   "{route} to {stop}": "{route} {stop}方面",
   "Time and distance": "ダイヤ図",
@@ -427,4 +427,30 @@ export const JA: Record<string, string> = {
   "{equipment}: each part's share of failures": "{equipment}：部品ごとの故障の割合",
   "Mean and 95 % interval, against the number of repairs": "平均と95 %区間、横軸は修理件数",
   "How often each sign shows when {part} fails": "{part}の故障時に各表示が出る確率",
+  "Service alert": "運行情報",
+  "{count} service alerts": "運行情報 {count} 件",
+  "until {time}": "{time} まで",
+  Frozen: "更新停止",
+  "Operators' live data": "事業者のリアルタイム情報",
+  "Left out of its last answer": "直近の応答で除外したもの",
+  Every: "間隔",
+  "Stale after": "古いとみなすまで",
+  "Replay of {time}": "{time} の再生",
+  "On its line": "路線上",
+  "The track is the timetable's, so it is only rough.": "線路は時刻表から作った概略のものです。",
+  "No track known": "線路データなし",
+  "Import a timetable or a track to place it on.":
+    "時刻表か線路データを取り込むと、線路上に表示します。",
+  "to platform {platform} at {stop}": "{stop} は {platform} 番線に変更",
+  "next {stop}": "次は {stop}",
+  "timetabled, and not reported": "時刻表にありますが、報告がありません",
+  "reported, with no times": "報告に時刻がありません",
+  "no longer reported": "報告が途絶えました",
+  "not in the timetable": "時刻表にありません",
+  "last {delay}": "最後は {delay}",
+  "Delay unknown": "遅れ不明",
+  "As announced": "事業者の発表による",
+  "Feed silent": "配信なし",
+  "Feed frozen": "配信の更新停止",
+  "Trips affected: {count}": "影響する列車：{count} 本",
 };

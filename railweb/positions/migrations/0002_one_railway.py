@@ -22,8 +22,8 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.AddField(
-            model_name='train',
+            model_name='filter',
             name='every_s',
-            field=models.FloatField(help_text='How often it usually reports.', null=True),
+            field=models.FloatField(help_text='How often the train usually reports.', null=True),
         ),
     ]

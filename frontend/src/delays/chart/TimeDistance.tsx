@@ -21,7 +21,7 @@ function RunLines({ run, frame: { x, y }, picked, knockOn, onPick }: RunProps) {
   const [labelAt] = likely;
   return (
     <g class={picked ? "run picked" : "run"} onClick={() => onPick(run.trip_id)}>
-      <title>{run.trip_id}</title>
+      <title>{run.name}</title>
       <polyline
         class={run.cancelled ? "planned cancelled" : "planned"}
         points={drawn(timetabled(run))}
@@ -32,7 +32,7 @@ function RunLines({ run, frame: { x, y }, picked, knockOn, onPick }: RunProps) {
       {knockOn && <polyline class="held" points={drawn(forecast(run, 1, knockOn))} />}
       {labelAt && (
         <text x={x(labelAt[0]) + 5} y={y(labelAt[1]) - 3}>
-          {run.trip_id.slice(-10)}
+          {run.name.slice(0, 18)}
         </text>
       )}
     </g>

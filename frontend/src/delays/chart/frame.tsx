@@ -7,7 +7,7 @@ import { t } from "../../ui/words";
 import type { Diagram } from "../model";
 
 export const TOP_PX = 24;
-const NAMES_PX = 130;
+const NAMES_PX = 170;
 const STEPS_S = [5, 10, 15, 30, 60, 120, 240].map((minutes) => 60 * minutes);
 
 export interface Frame {

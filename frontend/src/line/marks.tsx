@@ -1,0 +1,65 @@
+/** What stands and moves on a schematic. */
+import { type Crossing, STATES } from "../crossings/model";
+import { LATE_S } from "../delays/model";
+import { picking } from "../focus/pick";
+import { delay } from "../ui/format";
+import { widthPx, withRoom } from "../ui/room";
+import { movers } from "./movers";
+import type { Spot, Strip } from "./strips";
+
+export type ToPx = (spot: Spot) => [x: number, y: number];
+
+/** Those that go right are above their rail, and the others below. */
+export function MoverMarks({ strip, toPx }: { strip: Strip; toPx: ToPx }) {
+  const marks = movers(strip).map((mover) => {
+    const label = [mover.name, mover.delay_s !== undefined && delay(mover.delay_s)]
+      .filter(Boolean)
+      .join(" ");
+    const props = picking(mover.subject, mover.id);
+    const rank = props["aria-current"] ? Infinity : (mover.delay_s ?? 0);
+    const [[xPx, railPx], side] = [toPx(mover), mover.heading >= 0 ? -1 : 1];
+    const room = { xPx, yPx: railPx + 11 * side, widthPx: widthPx(label) };
+    return { ...mover, ...room, label, props, rank, side };
+  });
+  const labelled = withRoom(marks.toSorted((a, b) => b.rank - a.rank));
+  return marks.map((mark) => {
+    const boundPx = toPx({ x: mark.bound, row: 0 })[0] - toPx({ x: 0, row: 0 })[0];
+    const tone = mark.stale ? "stale" : (mark.delay_s ?? 0) >= LATE_S ? "late" : "";
+    const shape = mark.heading
+      ? `M${8 * mark.heading},0L${-6 * mark.heading},-6v12z`
+      : "M-5,-5h10v10h-10z";
+    return (
+      <g
+        key={`${mark.subject} ${mark.id}`}
+        class={`mover ${tone}`}
+        transform={`translate(${mark.xPx.toFixed(1)},${mark.yPx.toFixed(1)})`}
+        {...mark.props}
+      >
+        <title>{mark.label}</title>
+        <line x1={-boundPx} x2={boundPx} />
+        <path d={shape} />
+        {labelled.has(mark) && <text y={mark.side < 0 ? -9 : 18}>{mark.label}</text>}
+      </g>
+    );
+  });
+}
+
+/** A cross in a shape that says its state, as its colour does. */
+export function CrossingMark({ crossing, at }: { crossing: Crossing; at: [number, number] }) {
+  const [tone, words] = STATES[crossing.state];
+  return (
+    <g
+      class={`crossing-mark ${tone}`}
+      transform={`translate(${at.join()})`}
+      {...picking("crossing", crossing.id)}
+    >
+      <title>{`${crossing.name}: ${words}`}</title>
+      {tone === "danger" ? (
+        <path class="back" d="M0,-13L13,0L0,13L-13,0z" />
+      ) : (
+        <circle class="back" r={8} />
+      )}
+      <path class="cross" d="M-4,-4L4,4M-4,4L4,-4" />
+    </g>
+  );
+}

@@ -1,0 +1,18 @@
+import { linesById } from "./lines";
+import "./map.css";
+
+/** A style that gives `--line` the operator's colour, if it has one. */
+export const coloured = (colour = "") =>
+  /^[0-9a-f]{6}$/i.test(colour) ? { "--line": `#${colour}` } : undefined;
+
+/** The colour is only an edge: strong colour is kept for what needs a person. */
+export function LineName({ id, name }: { id?: string | null; name?: string }) {
+  const line = linesById.value.get(id ?? "");
+  const text = line?.name ?? name;
+  if (!text) return null;
+  return (
+    <span class="line-name" style={coloured(line?.colour)} title={line?.description || text}>
+      {text}
+    </span>
+  );
+}

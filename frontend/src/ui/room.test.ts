@@ -1,0 +1,15 @@
+import { expect, test } from "vitest";
+import { widthPx, withRoom } from "./room";
+
+test("a label gives way to a more important one", () => {
+  const labels = [10, 25, 50].map((xPx) => ({ xPx, widthPx: 20 }));
+  expect([...withRoom(labels)].map(({ xPx }) => xPx)).toEqual([10, 50]);
+});
+
+test("labels on different rows do not meet", () => {
+  expect(withRoom([0, 40].map((yPx) => ({ xPx: 10, yPx, widthPx: 20 }))).size).toBe(2);
+});
+
+test("a Japanese name is given its width", () => {
+  expect(widthPx("三宮")).toBe(widthPx("Kobe"));
+});
