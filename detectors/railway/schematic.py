@@ -45,16 +45,17 @@ def _chains(
                 break
             chain = [*chain, max(onward, key=lambda s: uses[frozenset((chain[-1], s))])]
             if chain[-1] in chain[:-1]:
-                return _opened(chain)
+                break
         return chain
 
     while len(placed) < len(free) or any(free.values()):
         if starts := [station for station in free if station in placed and free[station]]:
-            chain = max((extended([station]) for station in starts), key=len)
+            chain = max((_opened(extended([station])) for station in starts), key=len)
         else:
-            chain = _opened(max((way for way in ways if way[0] not in placed), key=len))
-            for _ in range(2):
-                if len(free[chain[-1]]) == 2 and len(longer := extended(chain)) > len(chain):
+            longest = max((way for way in ways if way[0] not in placed), key=len)
+            chain = max(_opened(longest), _opened(longest[::-1]), key=len)
+            for _ in range(2):  # on to each end of the line, but not past a terminus on a loop
+                if len(free[chain[-1]]) == 2 and len(free[(longer := extended(chain))[-1]]) == 1:
                     chain = longer
                 chain = chain[::-1]
         for one, other in itertools.pairwise(chain):

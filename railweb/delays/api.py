@@ -115,7 +115,7 @@ def live_feeds(request: HttpRequest) -> list[alerts.LiveFeedRow]:
 @paginate
 def line_schematics(request: HttpRequest) -> list[schematics.Schematic]:
     """Each line, the busiest first, with its stations laid out."""
-    return [drawing.schematic for drawing in schematics.drawings(timezone.now()).values()]
+    return schematics.schematics(timezone.now())
 
 
 @router.get("/lines", response=list[diagram.Line])
@@ -132,13 +132,13 @@ def line_diagram(
     direction_id: str = "",
     minutes: Minutes = 60,
     line_id: str | None = None,
-    heading: int | None = None,
+    way: int | None = None,
     trip_id: str = "",
 ) -> diagram.Diagram:
     """Timetable, actual running and forecasts, and each station's delay, `minutes` either way.
 
-    It is of a route and direction, or of a whole line and a `heading` of its schematic. With no
-    heading, a line is drawn the way that `trip_id` goes, or else `direction_id`.
+    It is of a route and direction, or of a line and one `way` of its schematic, counted from 0.
+    With no way, a line is drawn the way that `trip_id` goes, or else `direction_id`.
     """
     now, span_s = timezone.now(), 60 * minutes
     if line_id is None:
@@ -149,5 +149,4 @@ def line_diagram(
             return run.trip_id == trip_id
         return bool(direction_id) and run.direction_id == direction_id
 
-    way = is_meant if heading is None else 1 if heading > 0 else -1
-    return diagram.line_diagram(line_id, way, now, span_s)
+    return diagram.line_diagram(line_id, is_meant if way is None else way, now, span_s)

@@ -1,5 +1,6 @@
 """One line in one direction, for the time-distance chart and the heat map."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
@@ -10,6 +11,7 @@ from pydantic import BaseModel
 from detectors.delays.lines import order_with_loops, places_in
 from detectors.delays.outlook import Outlook
 from detectors.delays.runs import EXTRA, Call, Run
+from detectors.railway.ways import stretch_on
 from railweb.core.rows import instant
 from railweb.delays.board import standing
 from railweb.delays.journal import runs_between
@@ -18,6 +20,8 @@ from railweb.maintenance.rows import open_incidents
 from railweb.network.timetable import current_plan
 
 BIN_S = 300
+
+Placed = tuple[Run, list[int | None]]  # with each call's place among the diagram's stops
 
 
 class Line(BaseModel):
@@ -59,7 +63,7 @@ class Diagram(BaseModel):
     bin_s: int
     stops: list[LineStop]
     runs: list[LineRun]
-    heading: int | None = None  # on its line's schematic
+    way: int | None = None  # which of its line's ways it follows
 
 
 def lines(now_s: float, span_s: float) -> list[Line]:
@@ -78,34 +82,33 @@ def diagram(route_id: str, direction_id: str, now: datetime, span_s: float) -> D
     usual = [run for run in own if run.relation not in EXTRA] or own
     order = order_with_loops(list(map(station_of, run.calls)) for run in usual)
     names = {station_of(call): call.name for run in usual for call in run.calls}
-    others = [run for run in runs if run.route_id != route_id]
-    return _diagram(order, names, own, others, station_of, now, span_s)
+
+    def placed(run: Run) -> Placed:
+        return run, places_in(order, list(map(station_of, run.calls)))
+
+    others = (placed(run) for run in runs if run.route_id != route_id)
+    return _diagram(order, names, [*map(placed, own), *filter(_goes_our_way, others)], now, span_s)
 
 
 def line_diagram(
     line_id: str, way: int | Callable[[Run], bool], now: datetime, span_s: float
 ) -> Diagram:
-    """The same for all the routes of a line, at all its stations.
+    """One way through a line, with every train for as long as it follows that.
 
-    `way` is a heading, or picks out a run whose heading is wanted.
+    `way` is its number, or picks out a run whose way is wanted.
     """
     runs, station_of = _runs_around(now, span_s), StationFinder(current_plan())
-    if (drawing := drawings(now, station_of).get(line_id)) is None:
-        return _diagram([], {}, [], [], station_of, now, span_s)
-    headings = {
-        run.key: drawing.heading_of(list(map(station_of, run.calls)))
-        for run in runs
-        if run.route_id in drawing.line.route_ids
-    }
-    if isinstance(way, int):
-        heading = way
-    else:
-        usual = next(iter(drawing.schematic.headings)).heading
-        heading = next((headings[r.key] for r in runs if r.key in headings and way(r)), usual)
-    own = [run for run in runs if headings.get(run.key) == heading]
-    others = [run for run in runs if run.key not in headings]
-    drawn = _diagram(drawing.order(heading), drawing.names, own, others, station_of, now, span_s)
-    return drawn.model_copy(update={"heading": heading})
+    drawing = drawings(now, station_of).get(line_id)
+    if not drawing or not (ways := [stations for stations, _ in drawing.ways]):
+        return _diagram([], {}, [], now, span_s)
+    if not isinstance(way, int):
+        meant = (run for run in runs if run.route_id in drawing.line.route_ids and way(run))
+        calls = [station_of(call) for run in itertools.islice(meant, 1) for call in run.calls]
+        way = min(range(len(ways)), key=lambda n: stretch_on(ways[n], calls).count(None))
+    order = ways[way := way if 0 <= way < len(ways) else 0]
+    placed = ((run, stretch_on(order, list(map(station_of, run.calls)))) for run in runs)
+    drawn = _diagram(order, drawing.names, list(filter(_goes_our_way, placed)), now, span_s)
+    return drawn.model_copy(update={"way": way})
 
 
 def _bins(now: datetime, span_s: float) -> tuple[float, float, int]:
@@ -119,24 +122,11 @@ def _runs_around(now: datetime, span_s: float) -> list[Run]:
 
 
 def _diagram(
-    order: list[str],
-    names: Mapping[str, str],
-    own: list[Run],
-    others: list[Run],
-    station_of: StationFinder,
-    now: datetime,
-    span_s: float,
+    order: list[str], names: Mapping[str, str], runs: list[Placed], now: datetime, span_s: float
 ) -> Diagram:
     start_s, end_s, bins = _bins(now, span_s)
     outlooks = {(o.service_date, o.trip_id): o for o in standing(now).outlooks}
-
-    def line_run(run: Run) -> LineRun:
-        places = places_in(order, list(map(station_of, run.calls)))
-        return _line_run(run, places, outlooks.get(run.key))
-
-    stations = set(order)
-    sharing = (run for run in others if not stations.isdisjoint(map(station_of, run.calls)))
-    drawn = [*map(line_run, own), *filter(_goes_our_way, map(line_run, sharing))]
+    drawn = [_line_run(run, places, outlooks.get(run.key)) for run, places in runs]
     table_s, incidents = _table_s(drawn, len(order), start_s, bins), list(open_incidents())
     names = {station: names.get(station) or station for station in order}
     stops = [
@@ -161,8 +151,9 @@ def _length(run: Run) -> int:
     return len(run.calls)
 
 
-def _goes_our_way(run: LineRun) -> bool:
-    return len(run.calls) >= 2 and run.calls[0].stop < run.calls[-1].stop
+def _goes_our_way(placed: Placed) -> bool:
+    places = [place for place in placed[1] if place is not None]
+    return bool(places) and places[0] < places[-1]
 
 
 def _line_run(run: Run, places: list[int | None], outlook: Outlook | None) -> LineRun:

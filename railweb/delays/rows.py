@@ -5,6 +5,7 @@ from pydantic import BaseModel
 
 from detectors.delays import outlook
 from detectors.delays.absence import Unknown
+from detectors.railway.names import undated
 from railweb.core.rows import Row, Topic, instant
 from railweb.delays.alerts import alert_rows
 from railweb.delays.board import Absent, standing
@@ -78,7 +79,7 @@ def _named(trip: outlook.Outlook | Absent | Unknown, plan: Plan) -> dict[str, An
     line, id = plan.line_of(trip.route_id), f"{trip.service_date}/{trip.trip_id}"
     return vars(trip) | {
         "id": id,
-        "name": trip.name or trip.trip_id,
+        "name": undated(trip.name or trip.trip_id),
         "line_id": line.id,
         "line": line.name,
     }

@@ -1,19 +1,19 @@
 """Each line with its stations laid out: from the timetable, or else from the trips that run."""
 
 import functools
-import itertools
+import statistics
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from django.utils import timezone
 from pydantic import BaseModel
 
-from detectors.delays.lines import order_with_loops
 from detectors.delays.runs import Call
 from detectors.railway.line_graph import LineGraph
 from detectors.railway.schematic import Spot, lay_out
+from detectors.railway.ways import Way, ways_through
 from railweb.delays.journal import stored_runs
 from railweb.network.lines import Line
 from railweb.network.timetable import Plan, current_plan
@@ -30,9 +30,12 @@ class SchematicStation(BaseModel):
     row: int
 
 
-class Heading(BaseModel):
-    heading: int  # 1 to the right, -1 to the left
+class SchematicWay(BaseModel):
+    """From one end of the line to another."""
+
+    origin: str
     towards: str
+    via: str | None
 
 
 class Schematic(BaseModel):
@@ -44,7 +47,7 @@ class Schematic(BaseModel):
     route_ids: list[str]
     stations: list[SchematicStation]
     sections: list[tuple[int, int]]  # indices of stations that are neighbours
-    headings: list[Heading]
+    ways: list[SchematicWay]
 
 
 @dataclass
@@ -62,26 +65,19 @@ class Drawing:
     def spots(self) -> dict[str, Spot]:
         return lay_out(self.graph)
 
-    def heading_of(self, stations: Sequence[str]) -> int:
-        """By its ends; for a loop, by the way that it goes along the main row."""
-        spots = [self.spots[station] for station in stations if station in self.spots]
-        main = next(iter(self.spots.values())).row
-        steps = [b.x - a.x for a, b in itertools.pairwise(spots) if a.row == b.row == main]
-        return -1 if spots and (spots[-1].x - spots[0].x or round(sum(steps), 6)) < 0 else 1
+    @functools.cached_property
+    def ways(self) -> list[Way]:
+        return ways_through(self.graph, self.patterns)
 
-    def order(self, heading: int) -> list[str]:
-        """Its stations as a train that way meets them. A branch comes after its fork."""
-        ways = [self.graph.filled(pattern) for pattern in self.graph.patterns]
-        ahead = [way for way in ways if self.heading_of(way) == heading]
-        called = {station for way in ahead for station in way}
-        return order_with_loops(ahead + [way[::-1] for way in ways if not called.issuperset(way)])
+    def _name(self, station: str) -> str:
+        return self.names.get(station) or station
 
     @functools.cached_property
     def schematic(self) -> Schematic:
         stations = [
             SchematicStation(
                 id=id,
-                name=self.names.get(id) or id,
+                name=self._name(id),
                 lat_deg=self.places.get(id, (None, None))[0],
                 lon_deg=self.places.get(id, (None, None))[1],
                 **spot._asdict(),
@@ -89,14 +85,17 @@ class Drawing:
             for id, spot in self.spots.items()
         ]
         index = {station.id: n for n, station in enumerate(stations)}
-        ends = {self.heading_of(way): way[-1] for way in reversed(self.graph.patterns)}
         return Schematic(
             **vars(self.line),
             stations=stations,
             sections=[(index[a], index[b]) for a, b in self.graph.sections],
-            headings=[
-                Heading(heading=heading, towards=stations[index[ends[heading]]].name)
-                for heading in sorted(ends, reverse=True)
+            ways=[
+                SchematicWay(
+                    origin=self._name(way[0]),
+                    towards=self._name(way[-1]),
+                    via=via and self._name(via),
+                )
+                for way, via in self.ways
             ],
         )
 
@@ -135,6 +134,25 @@ def drawings(now: datetime, station_of: StationFinder | None = None) -> dict[str
         line.id: Drawing(line, own, names, plan.stations.places) for line, own in patterns.items()
     }
     return dict(sorted(found.items(), key=lambda item: (-item[1].patterns.total(), item[0])))
+
+
+def schematics(now: datetime) -> list[Schematic]:
+    """A line is turned round if that puts the stations that it shares in the order of others."""
+    drawn: list[Schematic] = []
+    xs_of: dict[str, dict[str, float]] = defaultdict(dict)  # by station, and then by line
+    for schematic in (drawing.schematic for drawing in drawings(now).values()):
+        shared = defaultdict[str, list[tuple[float, float]]](list)
+        for station in schematic.stations:
+            for line_id, x in xs_of[station.id].items():
+                shared[line_id].append((station.x, x))
+        pairs = max(shared.values(), key=len, default=[])
+        if len(pairs) > 1 and statistics.covariance(*zip(*pairs, strict=True)) < 0:
+            turned = [s.model_copy(update={"x": 1 - s.x}) for s in schematic.stations]
+            schematic = schematic.model_copy(update={"stations": turned})
+        for station in schematic.stations:
+            xs_of[station.id][schematic.id] = station.x
+        drawn.append(schematic)
+    return drawn
 
 
 @functools.lru_cache(maxsize=2)

@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 from pydantic import BaseModel, ConfigDict
 
 from detectors.cadence import MISSED
+from detectors.railway.names import undated
 from detectors.track.position import Status
 from railweb.core.rows import Row, Topic
 from railweb.network.timetable import current_plan
@@ -56,7 +57,7 @@ def train_rows(now: datetime) -> list[TrainRow]:
                 stale=(now - train["time"]).total_seconds() > stale_after_s,
                 stale_after_s=stale_after_s,
                 name=vehicle.label if vehicle else train["id"],
-                trip_name=run.name if run else train["trip_id"],
+                trip_name=run.name if run else train["trip_id"] and undated(train["trip_id"]),
                 line_id=plan.line_of(route_id).id if route_id else None,
                 feed=vehicle and vehicle.feed,
                 rough=train["track_id"] in rough,

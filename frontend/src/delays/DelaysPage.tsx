@@ -27,8 +27,20 @@ function lineToShow(routeId: string): Line | undefined {
   );
 }
 
+/** Where it is from, and by way of where, is said only if that tells it from another. */
+function nameOfWay({ name, ways }: Line, n: number): string {
+  const { origin, towards, via } = ways[n] as Line["ways"][number];
+  const hasTwin = ways.filter((other) => other.towards === towards).length > 1;
+  const words = [
+    t("{route} to {stop}", { route: name, stop: towards }),
+    hasTwin && origin !== towards && t("from {stop}", { stop: origin }),
+    via && t("via {stop}", { stop: via }),
+  ];
+  return words.filter(Boolean).join(", ");
+}
+
 export function DelaysPage() {
-  const [[route, setRoute], [heading, setHeading]] = [useQuery("route"), useQuery("heading")];
+  const [[route, setRoute], [way, setWay]] = [useQuery("route"), useQuery("way")];
   const [[tripId, setTripId], [heldMin, setHeldMin]] = [useQuery("trip"), useQuery("held")];
   const [[chosenMin, setMinutes], [direction]] = [useQuery("minutes"), useQuery("direction")];
   const [minutes, tick] = [chosenMin || "30", useTick(5)];
@@ -37,7 +49,7 @@ export function DelaysPage() {
   const query = new URLSearchParams({
     line_id: line?.id ?? "",
     minutes,
-    ...(heading ? { heading } : { trip_id: tripId, direction_id: direction }),
+    ...(way ? { way } : { trip_id: tripId, direction_id: direction }),
   });
   const { data: diagram, error } = useFetched<Diagram>(line && `lines/diagram?${query}`, tick);
   const asked = heldMin && trips.value.some((trip) => trip.trip_id === tripId);
@@ -45,9 +57,9 @@ export function DelaysPage() {
   const answer = useFetched<Page<KnockOn>>(asked && `forecasts/what-if?${hold}`, tick).data;
   const knockOns = asked ? answer?.items : undefined;
 
-  function show(routeId: string, way = ""): void {
+  function show(routeId: string, chosenWay = ""): void {
     setRoute(routeId);
-    setHeading(way);
+    setWay(chosenWay);
   }
   function pick(id: string): void {
     setTripId(id);
@@ -56,24 +68,25 @@ export function DelaysPage() {
     if (trip) show(trip.route_id);
   }
 
-  const ways = lines.value
+  const options = lines.value
     .toSorted((a, b) => byName(a.name, b.name))
-    .flatMap((line) => line.headings.map((way) => ({ line, ...way })));
+    .flatMap((line) => line.ways.map((_, n) => ({ line, n })));
   const choices = (
     <span class="row">
       <select
+        class="ways"
         aria-label={t("Line")}
         onChange={(event) => {
-          const way = ways[event.currentTarget.selectedIndex];
-          if (way) show(way.line.id, String(way.heading));
+          const option = options[event.currentTarget.selectedIndex];
+          if (option) show(option.line.id, String(option.n));
         }}
       >
-        {ways.map((way) => (
+        {options.map((option) => (
           <option
-            key={`${way.line.id} ${way.heading}`}
-            selected={way.line === line && way.heading === (Number(heading) || diagram?.heading)}
+            key={`${option.line.id} ${option.n}`}
+            selected={option.line === line && option.n === Number(way || diagram?.way || 0)}
           >
-            {t("{route} to {stop}", { route: way.line.name, stop: way.towards })}
+            {nameOfWay(option.line, option.n)}
           </option>
         ))}
       </select>

@@ -54,7 +54,7 @@ export function DelaysPanel() {
     });
   const hint = (
     <>
-      {t("No trip is running. Send a live feed with")} <code>railweb agent gtfs-rt</code>
+      {t("No trip is reported. Send a live feed with")} <code>railweb agent gtfs-rt</code>
     </>
   );
   return (

@@ -72,7 +72,7 @@ function AbsentRow({ trip }: { trip: AbsentTrip }) {
 
 function UnknownRow({ trip }: { trip: UnknownTrip }) {
   const reasons = {
-    unheard: t("timetabled, and not reported"),
+    unheard: t("not reported"),
     no_data: t("reported, with no times"),
     lapsed: t("no longer reported"),
     unlisted: t("not in the timetable"),

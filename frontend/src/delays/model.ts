@@ -102,7 +102,7 @@ export interface Diagram {
     delays_s: (number | null)[];
   }[];
   runs: LineRun[];
-  heading: number | null;
+  way: number | null;
 }
 
 /** A moment that an older release recorded has no names. */

@@ -15,6 +15,7 @@ import { Schematic } from "./Schematic";
 import type { Strip } from "./strips";
 
 const MOST_CHOICES = 40;
+const FEW = 3;
 
 const needs = computed(() => {
   const found = new Map<string, Need>();
@@ -27,6 +28,10 @@ const needs = computed(() => {
   const late = trips.value.filter((trip) => trip.delay_s >= LATE_S);
   const told = alerts.value.flatMap(({ line_ids }) => line_ids.map((line_id) => ({ line_id })));
   count("matters", matters.value);
+  for (const { line_id, level } of matters.value) {
+    const need = found.get(line_id ?? "");
+    if (need) need.gravity = Math.max(need.gravity, level || 1);
+  }
   count("troubles", [...late, ...absentTrips.value, ...told]);
   count("trains", [...trips.value, ...trains.value.filter((train) => !train.stale)]);
   return found;
@@ -70,7 +75,7 @@ export function LinePanel({ rows, roomy = false }: { rows: number; roomy?: boole
   if (!shown.length && !general.length) return null;
   return (
     <section class="panel strips" aria-label={t("Line")}>
-      {ranked.length > shown.length && <Choices ranked={ranked} />}
+      {(ranked.length > shown.length || shown.length > FEW) && <Choices ranked={ranked} />}
       <div class="scroll" tabIndex={0}>
         <Alerts rows={general} />
         {shown

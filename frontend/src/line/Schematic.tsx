@@ -2,7 +2,7 @@ import { crossings } from "../crossings/model";
 import { picking } from "../focus/pick";
 import { coloured } from "../network/LineName";
 import { incidents } from "../parts/model";
-import { LETTER_PX, widthPx, withRoom } from "../ui/room";
+import { inside, LETTER_PX, shortened, widthPx, withoutTown, withRoom } from "../ui/room";
 import { useSize } from "../ui/useSize";
 import { t } from "../ui/words";
 import "./line.css";
@@ -19,19 +19,17 @@ const SLANTED_LETTERS = 22;
 
 /** Ends and forks come first, as they are what a line is known by. */
 function namesOf({ stations, sections }: Strip, xPxOf: (x: number) => number, width: number) {
+  const brief = withoutTown(stations.map(({ name }) => name));
   const names = stations.map((station) => {
-    const [atPx, roomPx] = [xPxOf(station.x), widthPx(station.name) + 2 * LETTER_PX];
-    // A long name near an end moves inwards.
-    const xPx = Math.min(Math.max(atPx, roomPx / 2), width - roomPx / 2);
+    const text = brief(station.name);
+    const [atPx, roomPx] = [xPxOf(station.x), widthPx(text) + 2 * LETTER_PX];
+    const xPx = inside(atPx, roomPx, width);
     const ways = sections.filter(({ from, to }) => from === station || to === station).length;
     const rank = station.x === 0 || station.x === 1 || ways === 1 ? 0 : ways > 2 ? 1 : 2;
-    return { station, atPx, xPx, yPx: station.row * ROW_PX, widthPx: roomPx, rank };
+    return { station, text, atPx, xPx, yPx: station.row * ROW_PX, widthPx: roomPx, rank };
   });
   return names.sort((a, b) => a.rank - b.rank);
 }
-
-const shortened = (name: string) =>
-  name.length > SLANTED_LETTERS ? `${name.slice(0, SLANTED_LETTERS - 1)}…` : name;
 
 /** With `roomy`, names that do not fit side by side are slanted, so that every station has one. */
 export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
@@ -39,13 +37,16 @@ export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
   const spread = (leftPx: number) => (x: number) => leftPx + x * (width - leftPx - MARGIN_PX);
   const level = namesOf(strip, spread(MARGIN_PX), width);
   const slanted = roomy && width > 0 && withRoom(level).size < level.length;
-  const longestPx = Math.max(0, ...strip.stations.map(({ name }) => widthPx(shortened(name))));
-  const xPxOf = spread(slanted ? Math.max(MARGIN_PX, 0.7 * longestPx) : MARGIN_PX);
+  const longestPx = Math.max(
+    0,
+    ...level.map(({ text }) => widthPx(shortened(text, SLANTED_LETTERS))),
+  );
+  const xPxOf = spread(slanted ? Math.max(MARGIN_PX, 0.85 * longestPx) : MARGIN_PX);
   const names = slanted
     ? namesOf(strip, xPxOf, width).map((n) => ({ ...n, xPx: n.atPx, widthPx: SLANTED_APART_PX }))
     : level;
   const named = withRoom(names);
-  const rowPx = ROW_PX + (slanted ? 0.85 * longestPx * Math.sin((SLANT_DEG * Math.PI) / 180) : 0);
+  const rowPx = ROW_PX + (slanted ? longestPx * Math.sin((SLANT_DEG * Math.PI) / 180) : 0);
   const toPx: ToPx = ({ x, row }) => [xPxOf(x), RAIL_PX + row * rowPx];
   const troubled = new Set(incidents.value.filter((i) => i.priority !== "low").map((i) => i.place));
   const rails = strip.sections.map((section) => {
@@ -54,7 +55,11 @@ export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
   });
   const heightPx = Math.ceil(strip.rows * rowPx) + 2;
   return (
-    <div class="schematic" ref={box} style={{ height: heightPx, ...coloured(strip.line?.colour) }}>
+    <div
+      class="schematic"
+      ref={box}
+      style={{ height: `${heightPx}px`, ...coloured(strip.line?.colour) }}
+    >
       {width > 0 && (
         <svg
           width={width}
@@ -65,22 +70,22 @@ export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
           <path class="rail edge" d={rails.join("")} />
           <path class="rail" d={rails.join("")} />
           {names.map((name) => {
-            const { id, name: text } = name.station;
+            const [{ id, name: whole }, text] = [name.station, name.text];
             const turn = slanted ? ` rotate(-${SLANT_DEG})` : "";
             return (
               <g
                 key={id}
                 class={slanted ? "stop slanted" : "stop"}
                 transform={`translate(${toPx(name.station).join()})`}
-                {...picking("stop", text)}
+                {...picking("stop", whole)}
               >
-                <title>{text}</title>
+                <title>{whole}</title>
                 {named.has(name) && <line y2={NAME_PX - 12} />}
                 <circle r={4.5} />
-                {(named.has(name) || troubled.has(text)) && (
+                {(named.has(name) || troubled.has(whole)) && (
                   <text transform={`translate(${name.xPx - name.atPx},${NAME_PX})${turn}`}>
-                    {troubled.has(text) && <tspan class="trouble">▲ </tspan>}
-                    {named.has(name) && (slanted ? shortened(text) : text)}
+                    {troubled.has(whole) && <tspan class="trouble">▲ </tspan>}
+                    {named.has(name) && (slanted ? shortened(text, SLANTED_LETTERS) : text)}
                   </text>
                 )}
               </g>
@@ -90,7 +95,7 @@ export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
             const at = locate(strip, crossing);
             return at && <CrossingMark key={crossing.id} crossing={crossing} at={toPx(at)} />;
           })}
-          <MoverMarks strip={strip} toPx={toPx} />
+          <MoverMarks strip={strip} toPx={toPx} width={width} />
         </svg>
       )}
     </div>

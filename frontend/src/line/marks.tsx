@@ -3,23 +3,26 @@ import { type Crossing, STATES } from "../crossings/model";
 import { LATE_S } from "../delays/model";
 import { picking } from "../focus/pick";
 import { delay } from "../ui/format";
-import { widthPx, withRoom } from "../ui/room";
+import { inside, LETTER_PX, shortened, widthPx, withRoom } from "../ui/room";
 import { movers } from "./movers";
 import type { Spot, Strip } from "./strips";
+
+const NAME_LETTERS = 14;
 
 export type ToPx = (spot: Spot) => [x: number, y: number];
 
 /** Those that go right are above their rail, and the others below. */
-export function MoverMarks({ strip, toPx }: { strip: Strip; toPx: ToPx }) {
+export function MoverMarks({ strip, toPx, width }: { strip: Strip; toPx: ToPx; width: number }) {
   const marks = movers(strip).map((mover) => {
-    const label = [mover.name, mover.delay_s !== undefined && delay(mover.delay_s)]
-      .filter(Boolean)
-      .join(" ");
+    const late = mover.delay_s === undefined ? "" : ` ${delay(mover.delay_s)}`;
+    const label = shortened(mover.name, NAME_LETTERS) + late;
     const props = picking(mover.subject, mover.id);
     const rank = props["aria-current"] ? Infinity : (mover.delay_s ?? 0);
-    const [[xPx, railPx], side] = [toPx(mover), mover.heading >= 0 ? -1 : 1];
-    const room = { xPx, yPx: railPx + 11 * side, widthPx: widthPx(label) };
-    return { ...mover, ...room, label, props, rank, side };
+    const [[atPx, railPx], side] = [toPx(mover), mover.heading >= 0 ? -1 : 1];
+    const roomPx = widthPx(label) + LETTER_PX;
+    const xPx = inside(atPx, roomPx, width);
+    const room = { atPx, xPx, yPx: railPx + 11 * side, widthPx: roomPx };
+    return { ...mover, ...room, late, label, props, rank, side };
   });
   const labelled = withRoom(marks.toSorted((a, b) => b.rank - a.rank));
   return marks.map((mark) => {
@@ -32,13 +35,17 @@ export function MoverMarks({ strip, toPx }: { strip: Strip; toPx: ToPx }) {
       <g
         key={`${mark.subject} ${mark.id}`}
         class={`mover ${tone}`}
-        transform={`translate(${mark.xPx.toFixed(1)},${mark.yPx.toFixed(1)})`}
+        transform={`translate(${mark.atPx.toFixed(1)},${mark.yPx.toFixed(1)})`}
         {...mark.props}
       >
-        <title>{mark.label}</title>
+        <title>{mark.name + mark.late}</title>
         <line x1={-boundPx} x2={boundPx} />
         <path d={shape} />
-        {labelled.has(mark) && <text y={mark.side < 0 ? -9 : 18}>{mark.label}</text>}
+        {labelled.has(mark) && (
+          <text x={mark.xPx - mark.atPx} y={mark.side < 0 ? -9 : 18}>
+            {mark.label}
+          </text>
+        )}
       </g>
     );
   });

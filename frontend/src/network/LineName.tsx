@@ -3,7 +3,7 @@ import "./map.css";
 
 /** A style that gives `--line` the operator's colour, if it has one. */
 export const coloured = (colour = "") =>
-  /^[0-9a-f]{6}$/i.test(colour) ? { "--line": `#${colour}` } : undefined;
+  /^#[0-9a-f]{6}$/i.test(colour) ? { "--line": colour } : undefined;
 
 /** The colour is only an edge: strong colour is kept for what needs a person. */
 export function LineName({ id, name }: { id?: string | null; name?: string }) {

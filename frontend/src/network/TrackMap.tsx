@@ -19,6 +19,7 @@ const MARGIN_PX = 36;
 const STEP_PX = 60;
 const MAX_ZOOM = 512;
 const MOST_NAMED = 60;
+const NAME_BELOW_PX = 16;
 const ARROWS: Record<string, [number, number]> = {
   ArrowLeft: [1, 0],
   ArrowRight: [-1, 0],
@@ -68,7 +69,8 @@ export function TrackMap({ label, view, children }: Props) {
       ({ xPx, yPx }) => xPx > 0 && xPx < width && yPx > 0 && yPx < height,
     );
     const isSparse = inView.length <= MOST_NAMED;
-    const named = withRoom(isSparse ? inView : []);
+    const dots = inView.map(({ xPx, yPx }) => ({ xPx, yPx: yPx - NAME_BELOW_PX, widthPx: 8 }));
+    const named = withRoom(isSparse ? inView : [], dots);
     const ground = (
       <g>
         {tiles?.url &&
@@ -79,7 +81,7 @@ export function TrackMap({ label, view, children }: Props) {
         {inView.map((mark) => (
           <g key={mark.id} class="stop" transform={`translate(${mark.xPx},${mark.yPx})`}>
             <circle r={isSparse ? 4 : 1.5} />
-            {named.has(mark) && <text y={20}>{mark.name}</text>}
+            {named.has(mark) && <text y={NAME_BELOW_PX + 4}>{mark.name}</text>}
           </g>
         ))}
       </g>

@@ -20,13 +20,13 @@ export interface Line {
   id: string;
   name: string;
   description: string;
-  /** Six hexadecimal digits, or none. */
+  /** Such as #0072b2, or empty. */
   colour: string;
   agency: string;
   route_ids: string[];
   stations: Station[];
   sections: [number, number][];
-  headings: { heading: number; towards: string }[];
+  ways: { origin: string; towards: string; via: string | null }[];
 }
 
 /** The busiest first. */
@@ -52,5 +52,5 @@ export function fullName(line: Pick<Line, "id" | "name">): string {
   const found = linesById.value.get(line.id);
   const hasNamesake = lines.value.some(({ id, name }) => id !== line.id && name === line.name);
   if (!found || !hasNamesake) return line.name;
-  return `${line.name} (${found.description || found.headings[0]?.towards})`;
+  return `${line.name} (${found.description || found.ways[0]?.towards})`;
 }

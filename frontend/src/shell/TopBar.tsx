@@ -63,8 +63,11 @@ export function TopBar() {
       <span>{railway.value?.name}</span>
       {railway.value?.simulated && <span class="simulated">{t("Simulated")}</span>}
       {railway.value?.replay_of && (
-        <span class="simulated">
-          {t("Replay of {time}", { time: clock(railway.value.replay_of, "day").slice(0, -3) })}
+        <span
+          class="simulated"
+          title={t("Recorded at {time}", { time: clock(railway.value.replay_of, "day") })}
+        >
+          {t("Replay")}
         </span>
       )}
       <nav aria-label={t("Pages")}>

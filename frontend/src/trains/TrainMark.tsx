@@ -4,6 +4,7 @@ import { widthPx, withRoom } from "../ui/room";
 import { nameOf, type Train } from "./model";
 
 const MOST_NAMED = 100;
+const NAME_ABOVE_PX = 17;
 
 /** A dot, in a circle as wide as its 99 % bound. */
 export function TrainMark(props: { train: Train; projection: Projection; named: boolean }) {
@@ -16,7 +17,7 @@ export function TrainMark(props: { train: Train; projection: Projection; named: 
     >
       <circle class="bound" r={(train.bound_m ?? 0) * projection.pxPerM} />
       <circle class="dot" r={6} />
-      {named && <text y={-13}>{nameOf(train)}</text>}
+      {named && <text y={4 - NAME_ABOVE_PX}>{nameOf(train)}</text>}
     </g>
   );
 }
@@ -28,7 +29,9 @@ export function TrainMarks({ trains, projection }: { trains: Train[]; projection
     const [xPx, yPx] = projection.toPx(train);
     return { train, xPx, yPx, widthPx: 1.2 * widthPx(nameOf(train)) };
   });
-  const named = new Set([...withRoom(labels)].map((label) => label.train));
+  const dots = labels.map(({ xPx, yPx }) => ({ xPx, yPx: yPx + NAME_ABOVE_PX, widthPx: 12 }));
+  const clear = withRoom(labels, dots);
+  const named = new Set([...labels.slice(0, picked.length), ...clear].map((label) => label.train));
   return (
     <>
       {trains.map((train) => (

@@ -26,7 +26,11 @@ export const chainage = ({ chainage_m, rough }: Train) =>
   chainage_m === null || rough ? "" : `${(chainage_m / 1000).toFixed(3)} km`;
 
 export const bound = ({ bound_m }: Position) =>
-  bound_m === null ? "" : `±${Math.ceil(bound_m)} m`;
+  bound_m === null
+    ? ""
+    : bound_m < 1000
+      ? `±${Math.ceil(bound_m)} m`
+      : `±${(Math.ceil(bound_m / 100) / 10).toFixed(1)} km`;
 
 export const speed = ({ speed_mps }: Position) =>
   speed_mps === null ? UNKNOWN : `${Math.round(speed_mps * 3.6)} km/h`;

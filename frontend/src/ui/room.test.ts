@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { widthPx, withRoom } from "./room";
+import { widthPx, withoutTown, withRoom } from "./room";
 
 test("a label gives way to a more important one", () => {
   const labels = [10, 25, 50].map((xPx) => ({ xPx, widthPx: 20 }));
@@ -8,6 +8,12 @@ test("a label gives way to a more important one", () => {
 
 test("labels on different rows do not meet", () => {
   expect(withRoom([0, 40].map((yPx) => ({ xPx: 10, yPx, widthPx: 20 }))).size).toBe(2);
+});
+
+test("only a town that most stations share is left out", () => {
+  const names = ["Ulm, Messe", "Ulm, Theater", "Neu-Ulm, Bahnhof"];
+  expect(names.map(withoutTown(names))).toEqual(["Messe", "Theater", "Neu-Ulm, Bahnhof"]);
+  expect(withoutTown(["Ulm, Messe", "Theater"])("Ulm, Messe")).toBe("Ulm, Messe");
 });
 
 test("a Japanese name is given its width", () => {

@@ -1,6 +1,7 @@
 /** What the time-distance chart and the heat map share: time across, and stops down. */
 import { linear, type Scale, ticks } from "../../charts/scales";
 import { nowMs } from "../../live/store";
+import { shortened, withoutTown } from "../../ui/room";
 import { Link } from "../../ui/router";
 import { clock } from "../../ui/Time";
 import { t } from "../../ui/words";
@@ -47,12 +48,13 @@ export function TimeAxis({ diagram, x, left, right, bottom }: Frame) {
 
 export function StopNames({ diagram, y, left }: Frame) {
   const letters = Math.floor(left / 7);
+  const brief = withoutTown(diagram.stops.map(({ name }) => name));
   return (
     <>
-      {diagram.stops.map(({ stop_id, name }, n) => (
-        <text key={stop_id} class="y-label" x={left - 6} y={y(n)}>
+      {diagram.stops.map(({ name }, n) => (
+        <text key={n} class="y-label" x={left - 6} y={y(n)}>
           <title>{name}</title>
-          {name.length > letters ? `${name.slice(0, letters - 1)}…` : name}
+          {shortened(brief(name), letters)}
         </text>
       ))}
     </>
@@ -63,9 +65,9 @@ export function IncidentMarks({ diagram, y, right }: Frame) {
   return (
     <>
       {diagram.stops.map(
-        ({ stop_id, name, incident_ids: [first] }, n) =>
+        ({ name, incident_ids: [first] }, n) =>
           first && (
-            <Link key={stop_id} to={`/parts/${first}`}>
+            <Link key={n} to={`/parts/${first}`}>
               <title>{t("Open incident at {stop}", { stop: name })}</title>
               <path class="incident-mark" d={`M${right + 10},${y(n) - 7}l7,13h-14z`} />
             </Link>
