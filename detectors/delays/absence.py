@@ -1,7 +1,7 @@
 """Trips that have no forecast: which are missing, and of which nothing can be said."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,6 +14,8 @@ MISSING_AFTER_S = 600.0
 USUALLY_HEARD = 0.75  # the share of a line's trips, for the silence of one to mean something
 _TIMETABLE_WORTH = 2  # in trips of the line itself
 
+Spans = Sequence[tuple[float, float]]
+
 
 def is_missing(run: Run, now_s: float) -> bool:
     """It should be well on its way, and nothing has been heard of it."""
@@ -25,15 +27,16 @@ def is_missing(run: Run, now_s: float) -> bool:
 class Watch:
     """Whether a trip would have been heard of, had it run. Many feeds have only some trains."""
 
-    def __init__(
-        self, runs: Sequence[Run], spans_s: Sequence[tuple[float, float]], now_s: float
-    ) -> None:
-        """`spans_s` are when live feeds answered. With none, the first sighting starts one."""
-        first_s = min((s for run in runs if (s := run.first_seen_s or run.seen_s)), default=now_s)
-        self._spans_s = spans_s or [(first_s, now_s)]
+    def __init__(self, runs: Sequence[Run], spans_s: Mapping[str, Spans], now_s: float) -> None:
+        """`spans_s` are when each timetable's feeds worked. With no feed, a sighting starts one."""
+        first_s: dict[str, float] = {}
+        for run in runs:
+            seen_s = run.first_seen_s or run.seen_s or now_s
+            first_s[run.timetable] = min(seen_s, first_s.get(run.timetable, now_s))
+        self._spans_s = {name: spans_s.get(name, [(s, now_s)]) for name, s in first_s.items()}
         self._due, self._heard = Counter[object](), Counter[object]()
         for run in runs:
-            if run.timetable and (run.seen_s or run.cancelled or self._is_overdue(run, now_s)):
+            if run.timetable and (run.seen_s or run.cancelled or self._ran_unheard(run, now_s)):
                 groups = run.timetable, (run.timetable, run.route_id)
                 self._due.update(groups)
                 self._heard.update(groups if run.seen_s or run.cancelled else ())
@@ -42,7 +45,7 @@ class Watch:
         """A trip whose timetable came in a feed is one that the feed means to report."""
         if not is_missing(run, now_s) or not run.timetable:
             return is_missing(run, now_s)
-        if not self._is_overdue(run, now_s):
+        if not self._ran_unheard(run, now_s, from_start=True):
             return False
         heard, others = self._heard[run.timetable], self._due[run.timetable] - 1
         overall = heard / others if others > 0 else float(len(self._due) <= 2)
@@ -50,14 +53,14 @@ class Watch:
         heard_here = self._heard[line] + _TIMETABLE_WORTH * overall
         return heard_here >= USUALLY_HEARD * (self._due[line] - 1 + _TIMETABLE_WORTH)
 
-    def _is_overdue(self, run: Run, now_s: float) -> bool:
-        """It was listened for from its start, and is not one of a bare headway."""
+    def _ran_unheard(self, run: Run, now_s: float, from_start: bool = False) -> bool:
+        """It was listened for when it should have been on its way, and is not a bare headway's."""
         if run.relation == "unscheduled" or not (due_s := run.due_span_s):
             return False
         by_s = min(due_s[0] + MISSING_AFTER_S, due_s[1])
-        listened = any(
-            start_s <= due_s[0] + 60 and by_s <= end_s for start_s, end_s in self._spans_s
-        )
+        from_s = due_s[0] + 60 if from_start else due_s[1]
+        spans_s = self._spans_s.get(run.timetable, ())
+        listened = any(start_s <= from_s and by_s <= end_s for start_s, end_s in spans_s)
         return listened and due_s[0] + MISSING_AFTER_S < now_s
 
 

@@ -15,6 +15,7 @@ LINGERS_S = 45.0  # a feed may list a stop for so long after the train has left
 DROPPED_EARLY_S = (120.0, 30.0)  # or drop it so long before the arrival and the departure
 UNMEASURED_FOR_S = 1800.0  # after which what is said of a running train is too old to go by
 GRACE_S = 60.0  # for a trip that a feed loses and finds again
+ROUNDING_S = 60.0  # by which a stop's time may seem to be before that of the stop before it
 
 Events = tuple[Event | None, Event | None]
 
@@ -40,7 +41,7 @@ class Word:
 
 def announce(run: Run, word: Word) -> None:
     """It takes the place of all that was announced before."""
-    before = run.announcement
+    before, word = run.announcement, replace(word, stops=_possible(run, word.stops))
     listed = {
         run.calls[n].sequence: (stop.arrival, stop.departure)
         for n, stop in sorted(word.stops.items())
@@ -74,6 +75,23 @@ def withdraw(run: Run, heard_s: float) -> None:
         run.cancelled = False
 
 
+def _possible(run: Run, stops: Mapping[int, StopUpdate]) -> dict[int, StopUpdate]:
+    """Without the times that go backwards. A hold is believed, and not what ignores it."""
+    kept, last_s = {}, -math.inf
+    for n, stop in sorted(stops.items()):
+        if not (stop.skipped or stop.no_data):
+            earliest_s = last_s - ROUNDING_S
+            arrival = stop.arrival if stop.arrival and stop.arrival.time_s >= earliest_s else None
+            earliest_s = arrival.time_s if arrival else earliest_s
+            left = (
+                stop.departure if stop.departure and stop.departure.time_s >= earliest_s else None
+            )
+            last_s = event.time_s if (event := left or arrival) else last_s
+            stop = StopUpdate(arrival, left)
+        kept[n] = stop
+    return kept
+
+
 def _mark_skips(run: Run, word: Word) -> None:
     """A skip that is no longer said is withdrawn, unless the stop was passed and dropped."""
     first = min(word.stops, default=len(run.calls))
@@ -92,8 +110,6 @@ def _delays_s(run: Run, word: Word) -> dict[int, tuple[float, float]]:
             continue
         in_s = stop.arrival and stop.arrival.time_s - call.due_s
         out_s = stop.departure and stop.departure.time_s - call.due_out_s
-        if in_s is not None and out_s is not None and call.due_out_s + out_s < call.due_s + in_s:
-            out_s = None  # nothing leaves before it arrives
         is_listed = in_s is not None or out_s is not None
         carried_s = next((s for s in (out_s, in_s, carried_s) if s is not None), None)
         if carried_s is not None:
@@ -112,10 +128,13 @@ def _waits_for_time(run: Run, index: int, stop: StopUpdate, word: Word) -> bool:
     """Some feeds call a train early while it waits at its first stop."""
     left = stop.departure
     has_left = left and left.is_absolute and left.time_s < word.measured_s
-    is_due = (run.calls[0].due_out_s or 0) < word.heard_s
     if index or has_left or run.relation in EXTRA:
         return False
-    return bool(stop.arrival or left) or not is_due
+    due_s = run.calls[0].due_out_s or 0
+    later = (s.arrival or s.departure for n, s in word.stops.items() if n and not s.skipped)
+    if any(event and event.time_s < due_s for event in later):
+        return False  # it is said to be further on by then
+    return bool(stop.arrival or left) or due_s >= word.heard_s
 
 
 def _put_in_order(rows: list[tuple[Call, list[float], bool]]) -> None:

@@ -47,13 +47,10 @@ def expectation_of(run: Run, now_s: float) -> Expectation | None:
         listed = np.isin(sequences, list(said.listed))
         basis, is_fresh = "announced", now_s <= said.until_s
         seen = seen if seen and seen.time_s > said.heard_s - AT_ODDS_S else None
-        if seen and (ahead := sequences >= seen.sequence).any():
-            unlisted = np.isnan(delays_s[0, ahead][0])
-            if (unlisted and seen.delay_s > AT_ODDS_S) or seen.delay_s > delays_s[0, ahead][
-                0
-            ] + AT_ODDS_S:
-                delays_s[:, ahead] = np.fmax(delays_s[:, ahead], seen.delay_s)
-                delays_s[:, ~ahead], listed[:], basis = np.nan, False, "estimate"
+        ahead = sequences >= (seen.sequence if seen else np.inf)
+        if seen and (seen.delay_s > np.nan_to_num(delays_s[0, ahead][:1]) + AT_ODDS_S).any():
+            delays_s[:, ahead] = np.fmax(delays_s[:, ahead], seen.delay_s)
+            delays_s[:, ~ahead], listed[:], basis = np.nan, False, "estimate"
     elif seen and _knows_more(run, calls, made, seen):
         delays_s = np.tile(np.where(sequences >= seen.sequence, seen.delay_s, np.nan), (2, 1))
         listed = np.zeros(len(calls), bool)
@@ -66,7 +63,10 @@ def expectation_of(run: Run, now_s: float) -> Expectation | None:
     at = max(made, int(np.searchsorted(passed_s[0], now_s, "right")) - 1)
     if seen and (seen.has_started or basis == "estimate"):
         by_sight = int(np.searchsorted(sequences, seen.sequence)) - 1 - (not seen.has_started)
-        at = max(made, by_sight, at if covered[at] else -1)
+        # A train that its feed still has short of a stop is not there, however overdue.
+        is_named = run.at_call and run.at_call.time_s == seen.time_s
+        is_short = is_named and (passed_s[0, by_sight + 1 :] <= seen.time_s).any()
+        at = max(made, by_sight, at if covered[at] and not is_short else -1)
     departed = at >= 0 and (passed_s[1, at] <= now_s or bool(calls[at].actual_departure_s))
     if at == 0 and not departed and not calls[0].actual_departure_s:
         at = -1

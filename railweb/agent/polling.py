@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 MAX_BYTES = 32 * 2**20
 MAX_WAIT_S = 600.0
+REPEAT_AFTER_S = 3600.0  # an answer that has not changed, so that its alerts are known to stand
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,14 @@ class Poll:
     def answers(
         self, read: Callable[[bytes], T], sleep: Callable[[float], None] = time.sleep
     ) -> Iterator[T]:
-        """For ever, and only what has changed. `read` raises ValueError for a bad answer."""
-        wait_s, last = self.every_s, None
+        """For ever, and mostly what has changed. `read` raises ValueError for a bad answer."""
+        wait_s, last, waited_s = self.every_s, None, 0.0
         host = urllib.parse.urlsplit(self.url).hostname  # the rest may hold a key
         while True:
             try:
-                if (content := self._fetch()) != last:
+                if (content := self._fetch()) != last or waited_s >= REPEAT_AFTER_S:
                     yield read(content)
+                    waited_s = 0
                 wait_s, last = self.every_s, content
             except (OSError, ValueError, EOFError, zlib.error, http.client.HTTPException) as error:
                 asked_s = 0
@@ -55,13 +57,15 @@ class Poll:
                 wait_s = max(min(max(2 * wait_s, asked_s), MAX_WAIT_S), self.every_s)
                 log.warning("the feed at %s failed (%s); next try in %g s", host, error, wait_s)
             sleep(wait_s)
+            waited_s += wait_s
 
     def request_for(self, address: str) -> urllib.request.Request:
         """With the key, if that is the feed's own origin or its upgrade to HTTPS."""
         url, home = map(urllib.parse.urlsplit, (address, self.url))
         is_upgrade = (home.scheme, url.scheme, home.port, url.port) == ("http", "https", None, None)
         is_home = url.hostname == home.hostname and (is_upgrade or _door(url) == _door(home))
-        key = self.key if is_home else None
+        in_address = urllib.parse.parse_qs(home.query).get(self.key_parameter, [None])[0]
+        key = (self.key or in_address) if is_home else None
         if (
             key
             and not self.key_header

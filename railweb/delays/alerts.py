@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from railweb.core.rows import Row, instant
-from railweb.delays.realtime.feeds import Alert, FeedState, Scope, live_feeds
-from railweb.network.models import Route
+from railweb.delays.realtime.alerts import routes_of
+from railweb.delays.realtime.feeds import Alert, FeedState, live_feeds
 from railweb.network.timetable import Plan, current_plan
 
 KEEPS_S = 86_400  # after its feed last had it
@@ -39,13 +39,13 @@ def alert_rows(now: datetime) -> list[AlertRow]:
         for id, alert in feed.alerts.items():
             periods_s = alert.periods_s or [(None, None)]
             ends_s = [end for start, end in periods_s if (start or 0) <= now_s < (end or now_s + 1)]
-            if ends_s and now_s < alert.heard_s + KEEPS_S:
+            if ends_s and now_s < alert.fetched_s + KEEPS_S:
                 rows.append(_alert_row(f"{feed.key}/{id}", alert, ends_s[0], current_plan()))
     return rows
 
 
 def _alert_row(id: str, alert: Alert, end_s: float | None, plan: Plan) -> AlertRow:
-    routes = {route_id for scope in alert.scopes for route_id in _routes(scope, plan)}
+    routes = {route.id for scope in alert.scopes for route in routes_of(scope, plan)}
     stations = (scope.station_id for scope in alert.scopes if scope.station_id)
     return AlertRow(
         **vars(alert),
@@ -53,22 +53,9 @@ def _alert_row(id: str, alert: Alert, end_s: float | None, plan: Plan) -> AlertR
         line_ids=sorted({plan.line_of(route_id).id for route_id in routes}),
         stations=list(dict.fromkeys(plan.stations.names.get(id) or id for id in stations)),
         trips=[scope.trip for scope in alert.scopes if scope.trip],
-        time=instant(alert.heard_s),
+        time=instant(alert.fetched_s),
         until=instant(end_s) if end_s else None,
     )
-
-
-def _routes(scope: Scope, plan: Plan) -> list[str]:
-    if scope.route_id or scope.trip:
-        return [scope.route_id] * bool(scope.route_id)
-    through = plan.routes_through.get(scope.station_id, ()) if scope.station_id else plan.lines
-    return [
-        route.id
-        for route in (plan.routes.get(id) or Route(id=id) for id in through)
-        if route.timetable in ("", scope.timetable)
-        and (not scope.agency_id or route.agency_id in ("", scope.agency_id))
-        and scope.route_kind in (None, route.kind)
-    ]
 
 
 def live_feed_rows(now: datetime) -> list[LiveFeedRow]:

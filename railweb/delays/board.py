@@ -63,7 +63,12 @@ def _form(epoch_s: float, trips: int) -> Form:
 
 
 def watch_over(runs: Sequence[Run], now: datetime) -> Watch:
-    spans_s = [span_s for feed in live_feeds(now) for span_s in feed.spans_s]
+    feeds = live_feeds(now)
+    spans_s: dict[str, list[tuple[float, float]]] = {}
+    # One that has always been empty may be a feed of alerts.
+    for feed in [f for f in feeds if f.has_trains] or [f for f in feeds if f.spans_s]:
+        for timetable in feed.covers or {feed.timetable}:
+            spans_s.setdefault(timetable, []).extend(feed.spans_s)
     return Watch(runs, spans_s, now.timestamp())
 
 

@@ -32,7 +32,8 @@ def trip_updates(request: HttpRequest, timetable: str = "") -> HttpResponse:
     trains = {t.trip_id: (str(t.id), t.name) for t in train_rows(issue.now) if not t.stale}
     for run, outlook in issue.runs():
         stops = [] if run.cancelled else list(issue.stop_updates(run, outlook))
-        if stops or (run.cancelled and run.relation not in EXTRA):
+        # A trip that is not in the timetable is cancelled by leaving it out.
+        if stops or (run.cancelled and run.relation not in EXTRA and not run.copy_of):
             update = issue.feed.entity.add(id="/".join(run.key)).trip_update
             update.stop_time_update.extend(type(update).StopTimeUpdate(**stop) for stop in stops)
             update.timestamp = issue.stamp(run.seen_s or run.updated_s)
@@ -135,6 +136,7 @@ class _Issue:
         stands_at, leaves_s = (outlook and outlook.leaving) or (None, None)
         for call in run.calls:
             stop, is_due = ahead.get(call.sequence), (call.due_s or 0) > now_s
+            is_untold = is_known is None and not outlook
             if stop:
                 times_s = [stop.scheduled_s + stop.delay_s, stop.departure_s]
                 uncertainties_s = [max(round((stop.high_s - stop.low_s) / 2), 1)] * 2
@@ -147,7 +149,7 @@ class _Issue:
             else:
                 if call.skipped and (is_due or is_known):
                     yield self._stop(call, schedule_relationship="SKIPPED")
-                elif is_known or (is_known is None and is_due and not outlook):
+                elif is_known or (is_due and (call.assigned_stop_id or is_untold)):
                     yield self._stop(call, schedule_relationship="NO_DATA")
                     is_known = False
                 continue
@@ -165,10 +167,12 @@ class _Issue:
             yield self._stop(call, schedule_relationship=relation, **events)
 
     def _stop(self, call: Call, **fields: Any) -> dict[str, Any]:
-        stop_id = self.own(call.assigned_stop_id or call.stop_id)
+        """With another platform it has no `stop_id`, which could agree with only one of the two."""
         if call.assigned_stop_id:
-            fields["stop_time_properties"] = {"assigned_stop_id": stop_id}
-        return {"stop_sequence": call.sequence, "stop_id": stop_id, **fields}
+            fields["stop_time_properties"] = {"assigned_stop_id": self.own(call.assigned_stop_id)}
+        else:
+            fields["stop_id"] = self.own(call.stop_id)
+        return {"stop_sequence": call.sequence, **fields}
 
     def add_vehicle(self, id: str, label: str, time_s: float, run: Run | None) -> Any:
         vehicle = self.feed.entity.add(id=id).vehicle

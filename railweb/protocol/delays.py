@@ -12,6 +12,7 @@ from railweb.protocol.times import MAX_LEAD, settled
 TIMETABLE_LEAD = timedelta(days=400)
 TIMES = ("scheduled_arrival", "scheduled_departure", "actual_arrival", "actual_departure")
 ENTITIES_A_PART = 100
+MAX_UNREADABLE = 10**6
 
 Prose = Annotated[str, Meta(max_length=4000, pattern=r"\A[^\x00]*\Z")]
 Texts = Prose | dict[Text, Prose]
@@ -131,16 +132,27 @@ class Odpt(FeedAnswer):
 
     trains: list[OdptTrain]
     notices: list[OdptNotice] = []
-    unreadable: Annotated[int, Meta(ge=0, le=10**6)] = 0  # objects of the answer that were left out
+    unreadable: Annotated[int, Meta(ge=0, le=MAX_UNREADABLE)] = 0  # objects that were left out
 
     def settle_times(self, zone: tzinfo, now: datetime) -> None:
+        """A train whose times cannot be is left out and counted, unless all are."""
+
+        def expiry(time: datetime | None) -> datetime | None:
+            return time and settled("dct:valid", time, zone, now, 100 * TIMETABLE_LEAD)
+
+        trains, errors = [], []
         for train in self.trains:
-            train.date = train.date and settled("dc:date", train.date, zone, now)
-        expiring: list[OdptTrain | OdptNotice] = [*self.trains, *self.notices]
-        for one in expiring:
-            one.valid = one.valid and settled(
-                "dct:valid", one.valid, zone, now, 100 * TIMETABLE_LEAD
-            )
+            try:
+                train.date = train.date and settled("dc:date", train.date, zone, now)
+                train.valid = expiry(train.valid)
+                trains.append(train)
+            except ValueError as error:
+                errors.append(error)
+        if errors and not trains:
+            raise errors[0]
+        self.trains, self.unreadable = trains, min(self.unreadable + len(errors), MAX_UNREADABLE)
+        for notice in self.notices:
+            notice.valid = expiry(notice.valid)
 
 
 KINDS: tuple[type[Data], ...] = (StopEvent, GtfsRealtime, Odpt)

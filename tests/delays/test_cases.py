@@ -1,4 +1,4 @@
-"""The made-up feeds of `tests/cases/feeds`. A case's inputs are taken in the order of their names."""
+"""The made-up feeds of `tests/cases/feeds`. A case's inputs are taken in order of name."""
 
 from datetime import date
 
@@ -60,7 +60,7 @@ def test_where_the_train_is(railway, case, last_stop, delay_s):
 def test_a_platform_change_is_shown_and_published(railway):
     assert railway.play("platform-change").trips()["T1"]["next"]["assigned_stop_id"] == "C2"
     stop = railway.published("trip-updates").entity[0].trip_update.stop_time_update[0]
-    assert (stop.stop_id, stop.stop_time_properties.assigned_stop_id) == ("C2", "C2")
+    assert (stop.stop_id, stop.stop_time_properties.assigned_stop_id) == ("", "C2")
 
 
 def test_a_trip_with_no_data_is_heard_of_and_its_delay_unknown(railway):
@@ -147,7 +147,9 @@ def test_what_is_published_is_valid_and_whole(railway):
     assert [s.arrival.time - TEN_S for s in updates["X9"].stop_time_update] == [900, 1200]
 
 
-@pytest.mark.parametrize("case", ["added-trip-shrinks-line", "platforms-drawn-twice", "no-direction"])
+@pytest.mark.parametrize(
+    "case", ["added-trip-shrinks-line", "platforms-drawn-twice", "no-direction"]
+)
 def test_each_station_is_drawn_once(railway, case):
     assert railway.play(case).drawn() == (["ABCDEF"], "AB BC CD DE EF")
     for stops in (

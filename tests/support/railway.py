@@ -14,6 +14,7 @@ from railweb.delays.following import follow_trains
 from railweb.delays.journal import stored_runs
 from tests.support.frames import frame
 from tests.support.places import ROOT
+from tests.support.validity import faults_of
 
 CASES = ROOT / "tests/cases/feeds"
 # `CASES/timetable` has one trip, T1, which calls at A to F every five minutes from then.
@@ -27,9 +28,10 @@ def table(name):
 def stop_times(**starts_min):
     """T1's calls, for each of these trips, so many minutes after ten."""
     rows = [
-        f"{trip},{(clock := f'{10 + (m := start + 5 * n) // 60}:{m % 60:02}:00')},{clock},{stop},{n + 1}"
+        f"{trip},{clock},{clock},{stop},{n + 1}"
         for trip, start in starts_min.items()
         for n, stop in enumerate("ABCDEF")
+        for clock in ["{}:{:02}:00".format(*divmod(600 + start + 5 * n, 60))]
     ]
     return "\n".join([table("stop_times").splitlines()[0], *rows])
 
@@ -51,6 +53,25 @@ def update(*stops, trip_id="T1", trip=(), **fields):
     return {"trip_update": {"trip": trip, "stop_time_update": stops, **fields}}
 
 
+def late(stop_id, delay_s, **fields):
+    return {"stop_id": stop_id, "arrival": {"delay": delay_s}, **fields}
+
+
+def timed(stop_id, arrival_s, departure_s=None, **fields):
+    """In seconds after ten."""
+    times_s = {"arrival": arrival_s, "departure": departure_s}
+    events = {name: {"time": TEN_S + s} for name, s in times_s.items() if s is not None}
+    return {"stop_id": stop_id, **events, **fields}
+
+
+def marked(stop_id, relation, **fields):
+    return {"stop_id": stop_id, "schedule_relationship": relation, **fields}
+
+
+def trip_that_is(relation, *stops, trip=(), **fields):
+    return update(*stops, trip={"schedule_relationship": relation, **dict(trip)}, **fields)
+
+
 def vehicle(lon_deg, id="car1", trip_id="T1", lat_deg=50.0, **fields):
     place = {"latitude": lat_deg, "longitude": lon_deg, "speed": 7}
     trip = {"trip": {"trip_id": trip_id}} if trip_id else {}
@@ -66,7 +87,7 @@ class Railway:
         board._form.cache_clear()
 
     def load(self, *flags, over=None, **tables):
-        """Imports the one-trip timetable, with the files in `over` and these tables in their place."""
+        """Imports the one-trip timetable, but with the files in `over` and these tables."""
         self._loads += 1
         folder = shutil.copytree(CASES / "timetable", self.folder / f"gtfs-{self._loads}")
         if over:
@@ -106,7 +127,9 @@ class Railway:
         return self
 
     def delays(self, trip_id="T1"):
-        return {f["stop_id"]: f["delay_s"] for f in self.items("forecasts") if f["trip_id"] == trip_id}
+        return {
+            f["stop_id"]: f["delay_s"] for f in self.items("forecasts") if f["trip_id"] == trip_id
+        }
 
     def trips(self):
         return {trip["trip_id"]: trip for trip in self.items("trips")}
@@ -114,13 +137,19 @@ class Railway:
     def unknown(self):
         return {trip["trip_id"]: trip["reason"] for trip in self.items("trips/unknown")}
 
+    def absent(self):
+        trips = self.items("trips/absent")
+        return {t["trip_id"]: "cancelled" if t["cancelled"] else "missing" for t in trips}
+
     def attention(self):
         return [(matter["kind"], matter["name"]) for matter in self.items("attention")]
 
     def actual_times(self):
         """By stop: arrival and departure, in seconds after ten."""
         return {
-            call.stop_id: tuple(t and t - TEN_S for t in (call.actual_arrival_s, call.actual_departure_s))
+            call.stop_id: tuple(
+                t and t - TEN_S for t in (call.actual_arrival_s, call.actual_departure_s)
+            )
             for run in stored_runs(0, 2**32)
             for call in run.calls
             if call.latest_s
@@ -139,3 +168,10 @@ class Railway:
         answer = self.client.get(f"/gtfs-rt/{name}.pb{query}", headers=self.viewer.headers)
         assert answer.status_code == 200
         return FeedMessage.FromString(answer.content)
+
+    def published_updates(self):
+        """By trip, once both of our feeds are found valid."""
+        updates = self.published("trip-updates")
+        faults = faults_of(updates, self.published("vehicle-positions"))
+        assert not faults, faults
+        return {entity.id.partition("/")[2]: entity.trip_update for entity in updates.entity}

@@ -46,7 +46,7 @@ class Answer:
         updates, vehicles = self._of("trip_update"), self._of("vehicle")
         newest_s = max([self.time_s, *map(self._own_s, updates + vehicles)])
         kinds = [kind for field, kind in _KINDS.items() if self._of(field)]
-        self.answered = feed.hear(self.time_s, newest_s, kinds)
+        self.answered = feed.hear(frame_s, self.time_s, newest_s, kinds)
         feed.judge_vehicles(self.time_s, [self._own_s(v) for v in vehicles if _place(v)])
 
     def _of(self, field: str) -> list[Any]:
@@ -86,6 +86,7 @@ class Answer:
 
     def _find(self, message: Any, clues: Clues) -> Run | None:
         if run := self.finder.find(message.trip, clues):
+            self.feed.covers.add(run.timetable)
             run.vehicle_id = clues.vehicle_id or run.vehicle_id
             run.vehicle_label = name_of(message.vehicle.label) or run.vehicle_label
         return run
@@ -120,7 +121,8 @@ class Answer:
         for entity in self.all:
             self._take_alert(entity)
         self.feed.pass_over("unreadable", sum(len(e.ListFields()) < 2 for e in self.all))
-        self.feed.judge_trips(self.time_s, runs)
+        measured_s = max(map(self._own_s, self._of("trip_update")), default=0)
+        self.feed.judge_trips(self.time_s, runs, measured_s)
         if is_whole and self.header.incrementality != fields.DIFFERENTIAL:
             withdraw_unlisted(self.journal, self.feed, self.time_s, self.answered)
         self.feed.trips = {k: s for k, s in self.feed.trips.items() if s > self.time_s - 86_400}
@@ -133,7 +135,9 @@ class Answer:
             return run
         relation = fields.RELATIONS.get(update.trip.schedule_relationship)
         run.updated_s, run.cancelled = heard_s, update.trip.schedule_relationship in _OFF
-        if relation in ("deleted", "replacement") or run.relation == "deleted":
+        if run.relation == "replacement" != relation:
+            calls.restore_calls(plan, run, heard_s)
+        if {relation, run.relation} & {"deleted", "replacement"}:
             run.relation = relation or "scheduled"
         if run.cancelled:
             return run
@@ -145,25 +149,32 @@ class Answer:
             run.label = run.label or (label_of(run) if run.headsign else "")
         run.label = name_of(update.trip_properties.trip_short_name) or run.label
         run.headsign = name_of(update.trip_properties.trip_headsign) or run.headsign
-        found, by_index = calls.find_calls(plan, run, mentions, heard_s), {}
-        for stop, mention, index in zip(stops, mentions, found, strict=True):
-            if index is not None and index not in by_index:
-                by_index[index] = calls.stop_update(stop, run.calls[index], heard_s)
-                calls.note_platform(plan, run, run.calls[index], mention)
-        self.feed.pass_over("unknown_stop", len(found) - len(by_index))
+        found = calls.find_calls(plan, run, mentions, heard_s)
+        self.feed.pass_over("unknown_stop", found.count(None))
+        # The first word on a call stands, but some tell of a new platform as a skip and a call.
+        order = sorted(range(len(found)), key=lambda k: (mentions[k].is_skipped, k), reverse=True)
+        chosen = {n: k for k in order if (n := found[k]) is not None}
+        if 1 < len(run.calls) == sum(mentions[k].is_skipped for k in chosen.values()):
+            run.cancelled = True
+            return run
+        calls.note_platforms(plan, run, {n: mentions[k] for n, k in chosen.items()}, heard_s)
+        by_index = {
+            n: calls.stop_update(stops[k], run.calls[n], heard_s) for n, k in chosen.items()
+        }
         delay_s = optional(update, "delay") if abs(update.delay) < calls.MAX_DELAY_S else None
         announce(run, Word(by_index, delay_s, own_s, heard_s, self.feed.keeps_s))
         run.hear(own_s, heard_s, self.feed.keeps_s)
         return run
 
     def _take_vehicle(self, message: Any, run: Run | None) -> None:
-        if message.HasField("position") and not _place(message):
+        if not _place(message) and (message.HasField("position") or not run):
             self.feed.pass_over("no_place")
         if not run:
             return
         own_s, stop = self._own_s(message), _mention(message)
         if message.trip.schedule_relationship in _OFF:
-            run.cancelled, run.updated_s = True, max(run.updated_s, self.time_s)
+            if self.time_s >= run.updated_s:
+                run.cancelled, run.updated_s = True, self.time_s
             return
         if run.cancelled and self.time_s > run.updated_s + self.feed.stale_after_s:
             run.cancelled = False  # the feed no longer says so, and has a train on it
@@ -179,7 +190,7 @@ class Answer:
         if entity.is_deleted:
             self.feed.alerts.pop(id, None)
         elif entity.HasField("alert") and not (old and old.heard_s > self.time_s):
-            if alert := alert_of(self.finder, entity.alert, self.time_s):
+            if alert := alert_of(self.finder, entity.alert, self.time_s, self.frame_s):
                 self.feed.alerts[id] = alert
             else:
                 self.feed.pass_over("left_out")

@@ -1,16 +1,20 @@
 """Which of a run's calls a stop time update is about."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 from detectors.delays.announcing import StopUpdate
 from detectors.delays.runs import Call, Event, Run
+from detectors.railway.stations import SAME_STATION_M
+from detectors.track.earth import apart_m
 from railweb.delays.realtime.fields import NO_DATA, SKIPPED, name_of, optional, time_of, unix_s
 from railweb.network.timetable import Plan
 
 MAX_DELAY_S = 86_400
 MAX_CALLS = 1000
+MAX_GAIN_S = 90.0  # on the stop before, for an unknown one to be taken for the timetable's next
 
 
 class Mention(NamedTuple):
@@ -20,13 +24,16 @@ class Mention(NamedTuple):
     stop_id: str  # as the timetable's own ids go
     time_s: float | None = None
     delay_s: float = 0.0
+    is_assigned: bool = False  # it is said to take the place of the timetable's
+    is_skipped: bool = False
 
 
 def mention_of(stop: Any, now_s: float) -> Mention:
-    stop_id = name_of(stop.stop_time_properties.assigned_stop_id) or name_of(stop.stop_id)
+    assigned = name_of(stop.stop_time_properties.assigned_stop_id)
     time_s = time_of(stop.arrival, now_s) or time_of(stop.departure, now_s)
     delay_s = stop.arrival.delay or stop.departure.delay
-    return Mention(optional(stop, "stop_sequence"), stop_id, time_s, delay_s)
+    names = optional(stop, "stop_sequence"), assigned or name_of(stop.stop_id)
+    return Mention(*names, time_s, delay_s, bool(assigned), stop.schedule_relationship == SKIPPED)
 
 
 def find_calls(plan: Plan, run: Run, mentions: Sequence[Mention], now_s: float) -> list[int | None]:
@@ -52,12 +59,31 @@ def find_calls(plan: Plan, run: Run, mentions: Sequence[Mention], now_s: float) 
             )
         found.append(index)
         last = last if index is None else index
-    # A stop that the timetable has never heard of may be a new platform, if its call is free.
+    # A stop that is none of the run's may be another platform, if its sequence's call is free.
+    taken = {n for n, m in zip(found, mentions, strict=True) if n is not None and not m.is_skipped}
+    delay_s = None
     for k, mention in enumerate(mentions):
         index = by_sequence.get(mention.sequence) if mention.sequence is not None else None
-        if found[k] is None and named[k] not in plan.stations.names and index not in found:
-            found[k] = index
+        if (own := found[k]) is not None:
+            delay_s = _delay_s(run.calls[own], mention)
+        elif index is not None and index not in taken:
+            # A passing point that has taken the next stop's number is too soon for that stop.
+            own_s = _delay_s(run.calls[index], mention)
+            is_soon = delay_s is not None and own_s is not None and own_s < delay_s - MAX_GAIN_S
+            if mention.is_assigned or (not is_soon and _may_be_at(plan, named[k], stations[index])):
+                found[k] = index
     return found
+
+
+def _delay_s(call: Call, mention: Mention) -> float | None:
+    return mention.time_s - call.due_s if mention.time_s and call.due_s else None
+
+
+def _may_be_at(plan: Plan, stop: str, station: str) -> bool:
+    here, there = map(plan.stations.places.get, (stop, station))
+    if here and there:
+        return apart_m(*here, *there) <= SAME_STATION_M
+    return stop not in plan.stations.names
 
 
 def _misses_s(call: Call, mention: Mention, now_s: float) -> float:
@@ -65,9 +91,13 @@ def _misses_s(call: Call, mention: Mention, now_s: float) -> float:
 
 
 def stop_update(stop: Any, call: Call, now_s: float) -> StopUpdate:
+    def event(own: Any, other: Any, due_s: float | None) -> Event | None:
+        is_blank = own.HasField("time") and not (own.time or own.delay) and other.time
+        return None if is_blank else _event(own, due_s, now_s)  # some write zeros for nothing
+
     return StopUpdate(
-        _event(stop.arrival, call.due_s, now_s),
-        _event(stop.departure, call.due_out_s, now_s),
+        event(stop.arrival, stop.departure, call.due_s),
+        event(stop.departure, stop.arrival, call.due_out_s),
         skipped=stop.schedule_relationship == SKIPPED,
         no_data=stop.schedule_relationship == NO_DATA,
     )
@@ -83,9 +113,13 @@ def _event(event: Any, due_s: float | None, now_s: float) -> Event | None:
     return None
 
 
-def note_platform(plan: Plan, run: Run, call: Call, mention: Mention) -> None:
-    stop_id = plan.stop_id(run.timetable, mention.stop_id)
-    call.assigned_stop_id = stop_id if stop_id in plan.stops and stop_id != call.stop_id else ""
+def note_platforms(plan: Plan, run: Run, mentions: Mapping[int, Mention], now_s: float) -> None:
+    """By index. A change that is no longer said is withdrawn, unless the stop was dropped."""
+    first = min(mentions, default=len(run.calls))
+    for n, call in enumerate(run.calls):
+        if n >= first or (call.due_s or 0) > now_s:
+            id = plan.stop_id(run.timetable, mentions[n].stop_id) if n in mentions else ""
+            call.assigned_stop_id = id if id in plan.stops and id != call.stop_id else ""
 
 
 def calls_from(plan: Plan, run: Run, stops: Sequence[Any], now_s: float) -> list[Call]:
@@ -112,21 +146,42 @@ def extend_calls(plan: Plan, run: Run, stops: Sequence[Any], now_s: float) -> No
     """For a run with no timetable: a feed may list only the next few stops."""
     given = calls_from(plan, run, stops, now_s)
     found = find_calls(plan, run, [Mention(c.sequence, c.stop_id, c.due_s) for c in given], now_s)
-    known = max((k for k, index in enumerate(found) if index is not None), default=-1)
-    for call, index in zip(given, found, strict=True):
-        if index is not None and not (old := run.calls[index]).due_s:
-            old.scheduled_arrival_s, old.scheduled_departure_s = call.due_s, call.due_out_s
+    known, late_s = -1, 0.0
+    for k, (call, index) in enumerate(zip(given, found, strict=True)):
+        if index is not None:
+            known, old = k, run.calls[index]
+            if not old.due_s:
+                old.scheduled_arrival_s, old.scheduled_departure_s = call.due_s, call.due_out_s
+            elif call.due_s:
+                late_s = call.due_s - old.due_s
     for call in given[known + 1 :][: MAX_CALLS - len(run.calls)]:
+        # Its first times already hold the delay that the train has gathered.
+        in_s, out_s = call.scheduled_arrival_s, call.scheduled_departure_s
+        call.scheduled_arrival_s = in_s and in_s - late_s
+        call.scheduled_departure_s = out_s and out_s - late_s
         call.sequence = max(call.sequence, run.calls[-1].sequence + 1 if run.calls else 0)
         run.calls.append(call)
 
 
 def replace_calls(plan: Plan, run: Run, stops: Sequence[Any], now_s: float) -> None:
-    """A replacement lists its whole way. A station that it keeps has its times as before."""
-    given = calls_from(plan, run, stops, now_s)
+    """A replacement lists its whole way."""
+    _change_way(plan, run, calls_from(plan, run, stops, now_s), now_s)
+
+
+def restore_calls(plan: Plan, run: Run, now_s: float) -> None:
+    """A replacement is withdrawn."""
+    planned = plan.run_on(run.trip_id, date.fromisoformat(run.service_date), regardless=True)
+    _change_way(plan, run, planned.calls if planned else [], now_s)
+
+
+def _change_way(plan: Plan, run: Run, given: list[Call], now_s: float) -> None:
+    """A station that it keeps has its times as before."""
+    if len(given) < 2:
+        return
+    if [(c.sequence, c.stop_id) for c in given] != [(c.sequence, c.stop_id) for c in run.calls]:
+        run.announcement = run.prediction = run.at_call = run.on_path = None  # of the old way
     found = find_calls(plan, run, [Mention(None, c.stop_id, c.due_s) for c in given], now_s)
     for k, index in enumerate(found):
         if index is not None and index not in found[:k]:
             run.calls[index].sequence, given[k] = given[k].sequence, run.calls[index]
-    if len(given) >= 2:
-        run.calls = given
+    run.calls = given

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from detectors.cadence import MISSED, SLOWEST_S, Cadence
+from detectors.delays.announcing import UNMEASURED_FOR_S
+from detectors.delays.expectation import AT_ODDS_S
 from detectors.delays.runs import Run
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
@@ -41,6 +43,7 @@ class Alert:
     effect: str
     scopes: list[Scope]
     periods_s: list[tuple[float | None, float | None]] = field(default_factory=list)
+    fetched_s: float = 0.0  # an answer keeps its time for as long as no alert changes
 
 
 @dataclass
@@ -48,12 +51,18 @@ class FeedState:
     source: str = ""
     name: str = ""  # which of the source's feeds, if its agent says
     timetable: str = ""  # the one that its ids were last found in
+    covers: set[str] = field(default_factory=set)  # the timetables whose trips it has told of
+    first_fetched_s: float = 0.0
+    fetched_s: float = 0.0
     heard_s: float = 0.0  # the time of its newest answer
+    spoke_s: float = 0.0  # of the newest that was not only of alerts
+    placed_s: float = 0.0  # of its newest position
+    measured_s: float = 0.0  # of its newest trip update
     polled_every_s: float = 0.0
     lag_s: float = 0.0
     cadences: dict[str, Cadence] = field(default_factory=dict)  # by kind of entity
     came_with: dict[str, list[str]] = field(default_factory=dict)  # likewise
-    spans_s: list[tuple[float, float]] = field(default_factory=list)  # when it told of trains
+    spans_s: list[tuple[float, float]] = field(default_factory=list)  # when it worked
     trips: dict[str, float] = field(default_factory=dict)  # when each run was last listed
     alerts: dict[str, Alert] = field(default_factory=dict)
     changed_s: float = 0.0
@@ -63,6 +72,10 @@ class FeedState:
     @property
     def key(self) -> str:
         return f"{self.source} {self.name}".strip()
+
+    @property
+    def has_trains(self) -> bool:
+        return bool(self.came_with.keys() & {TRIPS, VEHICLES})
 
     @property
     def every_s(self) -> float:
@@ -80,11 +93,19 @@ class FeedState:
 
     def fault(self, now_s: float) -> tuple[str, float] | None:
         """`silent` or `frozen`, and since when. Alerts may well stay as they are for days."""
-        if self.spans_s and now_s - self.spans_s[-1][1] > self.stale_after_s:
-            return "silent", self.spans_s[-1][1]
+        if self.has_trains and now_s - self.spoke_s > self.stale_after_s:
+            return "silent", self.spoke_s
         return ("frozen", min(self.frozen.values())) if self.frozen else None
 
-    def hear(self, answer_s: float, newest_s: float, kinds: Collection[str]) -> set[str]:
+    def has_moved_to(self, other: "FeedState") -> bool:
+        """Whether that one took up its work after it stopped, as when its address changes."""
+        is_alike = (self.source, self.timetable) == (other.source, other.timetable)
+        is_later = other.first_fetched_s > self.fetched_s + self.every_s
+        return is_alike and is_later and self.came_with.keys() <= other.came_with.keys()
+
+    def hear(
+        self, fetched_s: float, answer_s: float, newest_s: float, kinds: Collection[str]
+    ) -> set[str]:
         """Note an answer, or a part of one, and return the kinds of entity that it answers for.
 
         One source may poll a feed for each kind and not say which an answer is from. Then a kind is
@@ -104,11 +125,15 @@ class FeedState:
             self.cadences.setdefault(kind, Cadence()).note(answer_s)
         if set(kinds) != {ALERTS} or answered != {ALERTS}:
             self._extend_span(newest_s, bool(kinds))
-        self.heard_s = max(self.heard_s, newest_s)
+        self.heard_s, self.fetched_s = max(self.heard_s, newest_s), max(self.fetched_s, fetched_s)
+        self.first_fetched_s = self.first_fetched_s or fetched_s
         return answered
 
     def _extend_span(self, time_s: float, has_entities: bool) -> None:
         if self.came_with.keys() == {ALERTS} and not has_entities:
+            return
+        self.spoke_s = max(self.spoke_s, time_s)
+        if self.frozen:
             return
         if self.spans_s and time_s <= self.spans_s[-1][1] + self.stale_after_s:
             self.spans_s[-1] = self.spans_s[-1][0], max(time_s, self.spans_s[-1][1])
@@ -117,32 +142,45 @@ class FeedState:
 
     def judge_vehicles(self, answer_s: float, times_s: Sequence[float]) -> None:
         """Positions that all grow old together are the feed's fault, and not the trains'."""
-        if len(times_s) >= FROZEN_TRAINS and answer_s - max(times_s) > self.stale_after_s:
-            self.frozen.setdefault(VEHICLES, max(times_s))
+        self.placed_s = max([self.placed_s, *times_s])  # which may be in another part
+        if len(times_s) >= FROZEN_TRAINS and answer_s - self.placed_s > self.stale_after_s:
+            self._freeze(VEHICLES, self.placed_s)
         elif times_s:
             self.frozen.pop(VEHICLES, None)
             if answer_s - max(times_s) < USUAL_LAG_S / 2:
                 self.lag_s = min(answer_s - statistics.median_high(times_s), SLOWEST_S / 2)
 
-    def judge_trips(self, answer_s: float, runs: Sequence[Run]) -> None:
-        """It is frozen if nothing in it changes while its predicted times go by."""
+    def judge_trips(self, answer_s: float, runs: Sequence[Run], measured_s: float) -> None:
+        """It is frozen if nothing in it changes while its predicted times go by, or its own age."""
         said = [run.announcement for run in runs if run.announcement]
-        self.changed_s = max([self.changed_s, *(one.changed_s for one in said)])
-        overtaken = [
-            one
-            for one in said
-            if any(
-                e and e.is_absolute and self.changed_s < e.time_s < answer_s - FROZEN_AFTER_S / 2
-                for events in one.listed.values()
-                for e in events
-            )
-        ]
+        has_woken = measured_s - self.measured_s > UNMEASURED_FOR_S
+        self.changed_s = max([self.changed_s, measured_s * has_woken, *(s.changed_s for s in said)])
+        self.measured_s = max(self.measured_s, measured_s)
+        is_old = answer_s - self.measured_s > UNMEASURED_FOR_S
+        expired = sum(is_old and one.until_s < answer_s for one in said)
         if answer_s - self.changed_s <= FROZEN_AFTER_S:
             self.frozen.pop(TRIPS, None)
-        elif len(overtaken) >= FROZEN_TRAINS:
-            self.frozen[TRIPS] = self.changed_s
+        elif max(expired, sum(self._is_overtaken(run, answer_s) for run in runs)) >= FROZEN_TRAINS:
+            self._freeze(TRIPS, self.changed_s)
         for one in said if TRIPS in self.frozen else ():
             one.until_s = min(one.until_s, self.changed_s + FROZEN_AFTER_S)
+
+    def _is_overtaken(self, run: Run, answer_s: float) -> bool:
+        """A predicted time has long gone by, and the train is not seen to have kept to it."""
+        if not (said := run.announcement):
+            return False
+        if (seen := run.prediction) and seen.time_s > answer_s - self.stale_after_s:
+            said_s = said.delays_s.get(seen.sequence, (seen.delay_s,))[0]
+            if abs(seen.delay_s - said_s) <= AT_ODDS_S:
+                return False
+        times_s = (e.time_s for pair in said.listed.values() for e in pair if e and e.is_absolute)
+        return any(self.changed_s < time_s < answer_s - FROZEN_AFTER_S / 2 for time_s in times_s)
+
+    def _freeze(self, kind: str, since_s: float) -> None:
+        self.frozen.setdefault(kind, since_s)
+        self.spans_s = [
+            (start, min(end, since_s)) for start, end in self.spans_s if start <= since_s
+        ]
 
     def pass_over(self, reason: str, count: int = 1) -> None:
         if count:
@@ -164,10 +202,11 @@ class Feeds:
         return self._opened[new.key]
 
     def save(self) -> None:
-        rows = [LiveFeed(key, instant(s.heard_s), pack(s)) for key, s in self._opened.items()]
+        rows = [LiveFeed(key, instant(s.fetched_s), pack(s)) for key, s in self._opened.items()]
         upsert(rows, ["key"], ["heard", "state"])
 
 
 def live_feeds(now: datetime) -> list[FeedState]:
     stored = LiveFeed.objects.filter(heard__gt=now - FORGOTTEN_AFTER).order_by("key")
-    return [unpack(state, FeedState) for state in stored.values_list("state", flat=True)]
+    feeds = [unpack(state, FeedState) for state in stored.values_list("state", flat=True)]
+    return [feed for feed in feeds if not any(map(feed.has_moved_to, feeds))]

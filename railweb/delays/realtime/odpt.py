@@ -14,13 +14,15 @@ from railweb.delays.realtime.feeds import ALERTS, TRIPS, Alert, FeedState, Scope
 from railweb.formats import odpt
 from railweb.protocol.delays import Odpt, OdptNotice, OdptTrain
 
+TIMETABLE = "ODPT"
 DELAY_STEP_S = 60.0  # delays come in whole minutes
 
 
 def take_odpt(journal: Journal, feed: FeedState, data: Odpt, frame_s: float) -> None:
     """An answer has no time of its own, so its newest train's shows whether it is frozen."""
+    feed.timetable = TIMETABLE
     kinds = [TRIPS] * bool(data.trains) + [ALERTS] * bool(data.notices)
-    answered = feed.hear(frame_s, frame_s, kinds)
+    answered = feed.hear(frame_s, frame_s, frame_s, kinds)
     times_s = [train.date.timestamp() for train in data.trains if train.date]
     feed.judge_vehicles(frame_s, times_s)
     for train in data.trains:
@@ -86,8 +88,10 @@ def _take_notice(feed: FeedState, notice: OdptNotice, frame_s: float) -> None:
             {"ja": text} if isinstance(text, str) else text
             for text in (notice.status, notice.text or {})
         )
-        periods_s = [(None, notice.valid.timestamp())] if notice.valid else []
-        scopes = [Scope("ODPT", route_id=id)]
-        feed.alerts[id] = Alert(frame_s, header, description, "unknown_effect", scopes, periods_s)  # type: ignore[arg-type]
+        until_s = notice.valid.timestamp() if notice.valid else None
+        scopes = [Scope(TIMETABLE, route_id=id)]
+        feed.alerts[id] = Alert(
+            frame_s, header, description, "unknown_effect", scopes, [(None, until_s)], frame_s
+        )
     else:
         feed.alerts.pop(id, None)

@@ -1,6 +1,8 @@
 """Which run a trip descriptor means."""
 
+import functools
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -15,6 +17,7 @@ from railweb.delays.journal import FURTHEST_S, Journal
 from railweb.delays.realtime.calls import Mention, find_calls
 from railweb.delays.realtime.fields import CANCELED, DELETED, RELATIONS, day_of, name_of, optional
 from railweb.formats.timetable import clock_of, seconds_of, split_start
+from railweb.network.outline import Outline
 from railweb.network.sharing import qualified
 from railweb.network.timetable import days_around
 
@@ -47,14 +50,18 @@ class Finder:
             likeliest if likeliest in self.timetables else next(iter(self.timetables), "")
         )
 
-    def is_left_out(self, trip: Any) -> bool:
-        """Such as a bus. Nothing shows what a vehicle with no trip is, in a feed that has both."""
-        trip_id, route_id = name_of(trip.trip_id), name_of(trip.route_id)
-        outlines = [
+    @functools.cached_property
+    def mixed(self) -> list[Outline]:
+        """Of the timetables from which the import left routes out."""
+        return [
             outline
             for key, outline in self.plan.outlines.items()
             if outline.other_routes and self.plan.editions[key].name in self.timetables
         ]
+
+    def is_left_out(self, trip: Any) -> bool:
+        """Such as a bus. Nothing shows what a vehicle with no trip is, in a feed that has both."""
+        trip_id, route_id, outlines = name_of(trip.trip_id), name_of(trip.route_id), self.mixed
         if not outlines or self.owners(trip_id) or self._routes(route_id):
             return False
         return not (trip_id or route_id) or any(o.has_left_out(route_id, trip_id) for o in outlines)
@@ -78,13 +85,14 @@ class Finder:
         ]
         if not any(runs) and relation not in EXTRA and start_s is not None:
             runs = self._by_start(trip, day, start_s, clues)
+        if not any(runs) and relation not in EXTRA and trip_id:
+            runs = self._by_part_of_id(trip, day, clues)
         run = self._best([run for run in runs if run], clues)
         if run and relation == "duplicated" and clues.properties:
             run = self._duplicate(run, clues.properties, start_s)
         elif run and relation in EXTRA and start_s is not None and not _starts_at(run, start_s):
-            run = self._copy(
-                run, "", day, start_s
-            )  # as duplicates were told before they had a word
+            # As duplicates were told before they had a word.
+            run = self._copy(run, "", day, start_s)
         elif not run and trip_id:
             run = self._extra(trip, day, clues)
         return run and self.journal.open(run)
@@ -119,9 +127,14 @@ class Finder:
         return run
 
     def _off_calendar(self, trip_id: str, when_s: float) -> Run | None:
-        """The feed knows better than a calendar that has run out."""
+        """The feed knows better than a calendar that has run out. With none near, it is today's."""
+
+        def misfit(run: Run) -> tuple[bool, float]:
+            is_today = 0 <= when_s - run.zero_s < 86_400
+            return run.apart_s(when_s) > FURTHEST_S and not is_today, run.apart_s(when_s)
+
         runs = (self.journal.peek(trip_id, day, regardless=True) for day in days_around(when_s))
-        return min(filter(None, runs), key=lambda run: run.apart_s(when_s), default=None)
+        return min(filter(None, runs), key=misfit, default=None)
 
     def _repeat(
         self, trip_id: str, day: date | None, start_s: int | None, clues: Clues
@@ -191,6 +204,23 @@ class Finder:
         return [
             self.journal.peek(run.trip_id, date.fromisoformat(run.service_date)) for run in fits
         ]
+
+    def _by_part_of_id(self, trip: Any, day: date | None, clues: Clues) -> list[Run | None]:
+        """Some feeds leave out the timetable's prefix or suffix. Only one run may fit."""
+        trip_id, when_s = name_of(trip.trip_id), clues.event_s or clues.now_s
+        ending = r"(?!\d)" if trip_id[-1].isdigit() else r"(?![^\W\d_])"
+        runs = [
+            run
+            for route_id in self._routes(name_of(trip.route_id))
+            for on in ([day, day - DAY] if day else days_around(when_s))
+            for run in self.plan.of_route(route_id, on)
+            if trip_id in run.trip_id
+            and re.search(rf"(?<![^\W_]){re.escape(trip_id)}{ending}", split_start(run.trip_id)[0])
+            and run.apart_s(when_s) < FURTHEST_S
+        ]
+        if len(runs) != 1 or not _calls_in_order(self, runs[0], clues):
+            return []
+        return [self.journal.peek(runs[0].trip_id, date.fromisoformat(runs[0].service_date))]
 
     def _routes(self, route_id: str) -> list[str]:
         ids = {self.plan.route_id(timetable, route_id) for timetable in self.timetables}
