@@ -143,6 +143,7 @@ class _Objects:
         self.trains: list[tuple[_Train, str]] = []
 
     def add(self, fields: dict[str, Any], where: str) -> None:
+        fields = {name: value for name, value in fields.items() if value is not None}
         kind = fields.get("@type")
         if kind == "odpt:Station":
             s = checked(fields, _Station, where)
@@ -173,13 +174,21 @@ class _Objects:
         special: dict[str, set[date]] = {train.railway: set() for train, _ in self.trains}
         for train, _ in self.trains:
             special[train.railway].update(self.days.get(short(train.calendar), ()))
+        trips: dict[tuple[str, str], PlannedTrip] = {}
         for train, where in self.trains:
             try:
                 key, service = self._service(train, special[train.railway])
-                timetable.trips.append(self._trip(train, key))
-                timetable.services[key] = service
+                trip = self._trip(train, key)
             except ValueError as error:
                 omissions.add(LEFT_OUT, f"{where}: {error}")
+                continue
+            if (earlier := trips.get((trip.trip_id, key), trip)).calls != trip.calls:
+                cause = (
+                    f"train {earlier.number} is given again for the same days; this one is taken"
+                )
+                omissions.add(LEFT_OUT, f"{where}: {cause}")
+            trips[trip.trip_id, key], timetable.services[key] = trip, service
+        timetable.trips = list(trips.values())
         return timetable
 
     def _service(self, train: _Train, special: set[date]) -> tuple[str, Service]:
@@ -222,6 +231,8 @@ class _Objects:
         names = [
             self.stops[e].name if e in self.stops else e.split(".")[-1] for e in map(short, ends)
         ]
+        if len(ends) == 1 and short(ends[0]) == calls[-1].stop_id:
+            names = []  # it goes by its last stop, whose name may come in another import
         return PlannedTrip(
             *(trip_id(train.railway, train.number), service_id, ZONE, short(train.railway)),
             direction_id=short(train.direction or ""),

@@ -15,7 +15,6 @@ def read_records(
     stands inside a cell, harms at most its own line.
     """
     again, taken = deque[str](), list[str]()
-    spaces = re.compile(rf'(?<=") +(?=[{re.escape(separator)}\r\n]|$)')
 
     def supply() -> Iterator[str]:
         while again:
@@ -35,7 +34,7 @@ def read_records(
                 taken.clear()
             return
         except csv.Error as error:
-            if (trimmed := spaces.sub("", taken[-1])) != taken[-1]:
+            if (trimmed := _trimmed(taken, separator)) != taken[-1]:
                 taken[-1] = trimmed
             elif stray_quotes:
                 yield number, _one_line(taken.pop(0), separator)
@@ -44,6 +43,16 @@ def read_records(
                 raise csv.Error(f"row {number}: check its quotes ({error})") from None
             again.extendleft(reversed(taken))
             taken.clear()
+
+
+def _trimmed(record: list[str], separator: str) -> str:
+    """Its last line, with no spaces after closing quotes. Every other piece is outside quotes."""
+    spaces = re.compile(rf"^ +(?=[{re.escape(separator)}\r\n]|$)")
+    pieces = record[-1].split('"')
+    is_open = sum(line.count('"') for line in record[:-1]) % 2
+    for n in range(2 - is_open, len(pieces), 2):
+        pieces[n] = spaces.sub("", pieces[n])
+    return '"'.join(pieces)
 
 
 def _one_line(line: str, separator: str) -> list[str]:

@@ -50,7 +50,8 @@ class Service:
     @property
     def bounds(self) -> list[date]:
         """Days among which are the first and the last on which it can run."""
-        return [*self.added, *([self.first, self.last] if self.weekdays else [])]
+        is_weekly = self.weekdays and self.first <= self.last
+        return [*self.added, *([self.first, self.last] if is_weekly else [])]
 
 
 class PlannedCall(NamedTuple):
@@ -113,16 +114,23 @@ class Timetable:
     agencies: dict[str, str] = field(default_factory=dict)  # names by id
     dates: tuple[date, date] = (date.min, date.max)  # those that it says it is for
     stop_orders: dict[str, list[str]] = field(default_factory=dict)  # by route, where it gives them
-    # The routes that were not wanted, such as buses, and their trips.
-    other_routes: set[str] = field(default_factory=set)
+    # The routes that were not wanted, such as buses, with their names by id; and their trips.
+    other_routes: dict[str, str] = field(default_factory=dict)
     other_trips: set[str] = field(default_factory=set)
+    other_stops: int = 0  # at which no trip that was taken calls
+    other_tables: list[str] = field(default_factory=list)  # files that are of no use here
     left_out: dict[str, int] = field(default_factory=dict)  # how many faults of each kind
+
+    @property
+    def bounds(self) -> list[date]:
+        """Days among which are the first and the last on which a trip can run."""
+        used = {trip.service_id for trip in self.trips} & self.services.keys()
+        return [day for key in used for day in self.services[key].bounds]
 
     @property
     def span(self) -> tuple[date, date]:
         """The first and last day that it serves."""
-        used = {trip.service_id for trip in self.trips} & self.services.keys()
-        days = [day for key in used for day in self.services[key].bounds] or self.dates
+        days = self.bounds or self.dates
         first, last = max(min(days), self.dates[0]), min(max(days), self.dates[1])
         return (first, last) if first <= last else (min(days), max(days))
 

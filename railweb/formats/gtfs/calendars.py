@@ -11,10 +11,10 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 
 
 def read_services(feed: Feed) -> dict[str, Service]:
-    def weekly(row: Row) -> tuple[str, Service]:
-        weekdays = [n for n, name in enumerate(WEEKDAYS) if row.integer(name, 0, 1)]
-        span = row.date("start_date"), row.date("end_date")
-        return row.name("service_id"), Service(weekdays, *span)
+    def weekly(row: Row) -> Service:
+        given = ((n, name) for n, name in enumerate(WEEKDAYS) if row.optional_text(name))
+        weekdays = [n for n, name in given if row.integer(name, 0, 1)]
+        return Service(weekdays, row.date("start_date"), row.date("end_date"))
 
     def exception(row: Row) -> tuple[str, date, bool]:
         if (id := row.name("service_id")) not in services and id.casefold() in folded:
@@ -23,7 +23,7 @@ def read_services(feed: Feed) -> dict[str, Service]:
         return id, row.date("date"), row.integer("exception_type", 1, 2) == 1
 
     columns = f"service_id start_date end_date {' '.join(WEEKDAYS)}"
-    services = defaultdict(Service, feed.read("calendar", columns, "", weekly))
+    services = defaultdict(Service, feed.by_id("calendar", columns, "", weekly))
     folded = {id.casefold() for id in services}
     for id, day, runs in feed.read(
         "calendar_dates", "service_id date exception_type", "", exception

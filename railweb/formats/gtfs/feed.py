@@ -1,17 +1,18 @@
 """The tables of a GTFS feed, and who runs it."""
 
 import re
-import zipfile
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from detectors.errors import InputError
 from railweb.formats.dialect import Dialect
-from railweb.formats.files import File, open_bytes, open_zip
+from railweb.formats.files import File, open_bytes
+from railweb.formats.gtfs.packaging import open_tables
 from railweb.formats.omissions import Omissions
 from railweb.formats.tables import Layout, Row, Table
 
@@ -45,9 +46,15 @@ class Feed:
             if name not in files:
                 raise InputError(f"{path}: not a GTFS feed, as it has no {name}.txt")
         self.path, self.omissions, self._files = path, Omissions(), files
+        self._unread = set(files)
         self._dialect = replace(dialect, code_page=_code_page(files["agency"]))
 
+    @property
+    def unread(self) -> list[str]:
+        return [f"{name}.txt" for name in sorted(self._unread)]
+
     def rows(self, name: str, required: str, optional: str = "") -> Iterator[Row]:
+        self._unread.discard(name)
         if name not in self._files:
             return iter(())
         columns = dict.fromkeys(f"{required} {optional}".split(), ())
@@ -71,6 +78,20 @@ class Feed:
                 raise
             self.omissions.add("Tables left out", error)
 
+    def by_id(
+        self, name: str, required: str, optional: str, parse: Callable[[Row], T]
+    ) -> dict[str, T]:
+        """By the first required column. Of two rows that differ, the first is taken."""
+        found: dict[str, T] = {}
+        column = required.split()[0]
+
+        def add(row: Row) -> None:
+            if found.setdefault(id := row.name(column), value := parse(row)) != value:
+                raise row.error(f"another row has the {column} {id!r}")
+
+        deque(self.read(name, required, optional, add), maxlen=0)
+        return found
+
     def agencies(self) -> tuple[dict[str, str], str]:
         """Their names by id, and the time zone that they share."""
 
@@ -93,22 +114,8 @@ class Feed:
 
 @contextmanager
 def open_feed(path: Path, dialect: Dialect) -> Iterator[Feed]:
-    if path.is_dir():
-        tables = (file for file in path.iterdir() if file.suffix.lower() == ".txt")
-        yield Feed(path, {t.stem.lower(): t for t in tables if t.stat().st_size}, dialect)
-    else:
-        with open_zip(path) as archive:
-            yield Feed(path, _members(archive), dialect)
-
-
-def _members(archive: zipfile.ZipFile) -> dict[str, File]:
-    """Wherever in the archive they are, and whatever the case of their names."""
-    deepest_first = sorted(archive.namelist(), key=lambda name: -name.count("/"))
-    return {
-        PurePosixPath(name.replace("\\", "/")).stem.lower(): zipfile.Path(archive, name)
-        for name in deepest_first
-        if name.lower().endswith(".txt") and archive.getinfo(name).file_size
-    }
+    with open_tables(path) as files:
+        yield Feed(path, files, dialect)
 
 
 def _code_page(agency: File) -> str | None:

@@ -28,9 +28,9 @@ def read_stops(feed: Feed) -> Stops:
     def stop_of(row: Row) -> Stop:
         stop = Stop(row.name("stop_id"), row.title("stop_name"))
         if parent := row.optional_name("parent_station"):
-            stops.parents[stop.id] = parent
+            stops.parents.setdefault(stop.id, parent)
         if row.optional_text("location_type").removesuffix(".0") in ("", "0"):
-            stops.codes[stop.id] = row.title("platform_code")
+            stops.codes.setdefault(stop.id, row.title("platform_code"))
         try:
             if row.optional_real("stop_lat") or row.optional_real("stop_lon"):
                 return Stop(*stop[:2], *row.place("stop_lat", "stop_lon"))
@@ -39,7 +39,7 @@ def read_stops(feed: Feed) -> Stops:
         return stop
 
     optional = "stop_name stop_lat stop_lon parent_station location_type platform_code"
-    stops.by_id = {stop.id: stop for stop in feed.read("stops", "stop_id", optional, stop_of)}
+    stops.by_id = feed.by_id("stops", "stop_id", optional, stop_of)
     if feed.omissions.counts[UNPLACED] > len(stops.by_id) / 2:  # the table's fault, not a row's
         raise InputError(feed.omissions.first(UNPLACED))
     return stops

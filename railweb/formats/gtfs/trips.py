@@ -17,10 +17,10 @@ def direction_of(row: Row) -> str:
     return row.optional_name("direction_id").removesuffix(".0")
 
 
-def read_routes(feed: Feed, named: Collection[str]) -> tuple[dict[str, Route], set[str]]:
-    """The wanted routes, and the ids of the others. A route is `named` by id or by short name."""
+def read_routes(feed: Feed, named: Collection[str]) -> tuple[dict[str, Route], dict[str, str]]:
+    """The wanted routes, and the names of the others. A route is `named` by id or short name."""
     optional = "route_type agency_id route_short_name route_long_name route_color"
-    routes = {route.id: route for route in feed.read("routes", "route_id", optional, _route)}
+    routes = feed.by_id("routes", "route_id", optional, _route)
     if unknown := set(named) - routes.keys() - {route.short_name for route in routes.values()}:
         raise InputError(f"{feed.path}: no route {min(unknown)!r} among {', '.join(routes)[:300]}")
     by_name = set(named) - routes.keys()
@@ -29,7 +29,8 @@ def read_routes(feed: Feed, named: Collection[str]) -> tuple[dict[str, Route], s
         or {id: route for id, route in routes.items() if route.kind not in _BUSES}
         or routes
     )
-    return wanted, routes.keys() - wanted.keys()
+    others = (route for route in routes.values() if route.id not in wanted)
+    return wanted, {route.id: route.short_name or route.long_name or route.id for route in others}
 
 
 def _route(row: Row) -> Route:
@@ -47,17 +48,21 @@ def _route(row: Row) -> Route:
 
 def read_trips(
     feed: Feed, zone: str, routes: Collection[str], timetable: Timetable
-) -> tuple[dict[str, PlannedTrip], set[str]]:
-    """Those of the wanted routes, as yet with no calls; and the ids of the other routes' trips."""
+) -> tuple[dict[str, PlannedTrip], set[str], set[str]]:
+    """Those of the wanted routes, as yet with no calls.
+
+    Then the ids of the other routes' trips, and of those whose rows could not be read.
+    """
     trips: dict[str, PlannedTrip] = {}
     others: set[str] = set()
+    unread: set[str] = set()
 
     def trip_of(row: Row) -> PlannedTrip | None:
         if (route_id := row.text("route_id")) in timetable.other_routes:
             others.add(row.text("trip_id"))
             return None
         if route_id not in routes:
-            raise row.error(f"route_id {route_id!r} is not in routes.txt")
+            raise row.error(f"route_id {route_id!r} is not in routes.txt, or was left out")
         trip = PlannedTrip(
             *(row.name("trip_id"), row.name("service_id"), zone, route_id, direction_of(row)),
             *(row.optional_name("block_id"), row.optional_name("shape_id")),
@@ -72,10 +77,15 @@ def read_trips(
         return trip
 
     optional = "direction_id block_id shape_id trip_short_name trip_headsign"
-    for trip in feed.read("trips", "route_id service_id trip_id", optional, trip_of):
-        trips[trip.trip_id] = trip
+    for row in feed.rows("trips", "route_id service_id trip_id", optional):
+        try:
+            if trip := trip_of(row):
+                trips[trip.trip_id] = trip
+        except InputError as error:
+            feed.omissions.add(TRIPS_LEFT, error)
+            unread.add(row.optional_text("trip_id"))
         check_count(feed, len(trips))
-    return trips, others
+    return trips, others, unread
 
 
 def check_count(feed: Feed, trips: int) -> None:
