@@ -1,5 +1,6 @@
 """A track from a timetable: its shapes cut at the stations and merged, or else straight lines."""
 
+import functools
 import heapq
 import itertools
 import math
@@ -19,6 +20,7 @@ from detectors.track.network import WGS84
 TOGETHER_M = 20.0  # shapes run together if they stay within one or two of these
 SHORTEST_M = 150.0  # a shape that strays from the others for less is only another platform
 OFF_SHAPE_M = 300.0  # a shape further than this from a stop is not the way to it
+BARE_M = 2000.0  # a shape that has no point for longer than this has only joined two stops
 EXPRESS = 1.4  # a way through other stations, up to this much longer, is the one that trains take
 LONGEST_M = 1_000_000.0
 _THINNED_DEG = 2e-5
@@ -40,7 +42,7 @@ class Section:
     is_straight: bool = False  # nothing is known of it but its ends
     is_shortcut: bool = False  # trains most likely take other sections, so it is not drawn
 
-    @property
+    @functools.cached_property
     def length_m(self) -> float:
         return WGS84.line_length(*self.points_deg.T[::-1])
 
@@ -52,13 +54,20 @@ def build_sections(
     """From the stops of each pattern, and its shape if it has one."""
     shaped: dict[tuple[str, str], Section] = {}
     pairs: dict[frozenset[str], tuple[str, str]] = {}
+    followed: dict[int, list[list[Halt]]] = defaultdict(list)  # by shape, from end to end
     for halts, shape_deg in sorted(patterns, key=lambda pattern: -len(pattern[0])):
-        steps = [(a.station_id, b.station_id) for a, b in itertools.pairwise(halts)]
+        if any(_is_among(halts, longer) for longer in followed[id(shape_deg)]):
+            continue
+        steps = [
+            step for step in itertools.pairwise(h.station_id for h in halts) if len(set(step)) > 1
+        ]
         for step in steps:
             pairs.setdefault(frozenset(step), step)
-        if shape_deg is not None and not shaped.keys() >= set(steps):
-            for section in _cut(halts, shape_deg):
+        if shape_deg is not None:
+            for section in () if shaped.keys() >= set(steps) else _cut(halts, shape_deg):
                 shaped.setdefault((section.from_station, section.to_station), section)
+            if shaped.keys() >= set(steps):
+                followed[id(shape_deg)].append(halts)
     straight = [
         Section(a, b, np.array([stations[a], stations[b]]), is_straight=True)
         for a, b in pairs.values()
@@ -72,19 +81,27 @@ def _length_m(section: Section) -> float:
     return section.length_m
 
 
+def _is_among(halts: list[Halt], longer: list[Halt]) -> bool:
+    """In the same order, as those of a fast train or a short working are."""
+    ahead = (halt.station_id for halt in longer)
+    return all(halt.station_id in ahead for halt in halts)
+
+
 def _cut(halts: list[Halt], shape_deg: Floats) -> Iterator[Section]:
     stops_deg = np.array([halt[1:] for halt in halts])
     if (path := Path.of(stops_deg, shape_deg)) is None:
         return
     feet_deg = np.column_stack([np.interp(path.stops_m, path.along_m, a) for a in shape_deg.T])
     near = [earth.apart_m(*a, *b) <= OFF_SHAPE_M for a, b in zip(stops_deg, feet_deg, strict=True)]
+    # A shape that only joins the stops knows no more than we do.
+    is_bend = np.abs(path.along_m[:, None] - path.stops_m).min(axis=1) > 2 * TOGETHER_M
+    bare_m = BARE_M if is_bend.sum() > len(halts) else 0.0
     for n, (from_m, to_m) in enumerate(itertools.pairwise(path.stops_m)):
-        if near[n] and near[n + 1] and to_m > from_m + 1:
-            between = shape_deg[(from_m < path.along_m) & (path.along_m < to_m)]
-            points_deg = np.vstack([feet_deg[n], between, feet_deg[n + 1]])
-            # A shape that only joins the stops knows no more than we do.
-            if len(between) or to_m - from_m < 2 * OFF_SHAPE_M:
-                yield Section(halts[n].station_id, halts[n + 1].station_id, points_deg)
+        between = (from_m < path.along_m) & (path.along_m < to_m)
+        is_known = to_m - from_m < bare_m or is_bend[between].any()
+        if near[n] and near[n + 1] and to_m > from_m + 1 and is_known:
+            points_deg = np.vstack([feet_deg[n], shape_deg[between], feet_deg[n + 1]])
+            yield Section(halts[n].station_id, halts[n + 1].station_id, points_deg)
 
 
 def _merged(sections: list[Section]) -> Iterator[Section]:
@@ -98,7 +115,8 @@ def _merged(sections: list[Section]) -> Iterator[Section]:
         marks_m = np.linspace(0, along_m[-1], math.ceil(along_m[-1] / TOGETHER_M) + 1)
         samples_deg = np.column_stack([np.interp(marks_m, along_m, a) for a in (lat_deg, lon_deg)])
         cubes = _cubes(earth.ecef_m(samples_deg[:, 0], samples_deg[:, 1], 0.0) // TOGETHER_M)
-        is_new = np.array([taken.isdisjoint(near) for near in (cubes[:, None] + around).tolist()])
+        is_new = np.array([cube not in taken for cube in cubes.tolist()])
+        is_new[is_new] = list(map(taken.isdisjoint, (cubes[is_new, None] + around).tolist()))
         ends = frozenset((section.from_station, section.to_station))
         shortest_m = SHORTEST_M if ends in joined else min(SHORTEST_M, along_m[-1] / 3)
         for first, after in np.flatnonzero(np.diff(np.r_[0, is_new, 0])).reshape(-1, 2):
