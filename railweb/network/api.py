@@ -3,7 +3,6 @@ from typing import Any
 import shapely
 from django.conf import settings
 from django.http import HttpRequest
-from django.utils import timezone
 from ninja import Router
 
 from railweb.network.models import Shape, Track
@@ -31,7 +30,7 @@ def network(request: HttpRequest) -> dict[str, Any]:
         for id, s in current_rough_track().sections.items()
         if not s.is_shortcut
     ]
-    shapes = Shape.objects.filter(timetable__in=[e.key for e in plan.shown(timezone.localdate())])
+    shapes = Shape.objects.filter(timetable__in=[e.key for e in plan.serving])
     return {
         "tracks": [
             *(track | {"surveyed": True} for track in Track.objects.order_by("id").values()),

@@ -9,6 +9,7 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
+from detectors.errors import InputError
 from detectors.railway.sections import Halt, Section, build_sections
 from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
@@ -28,7 +29,8 @@ PAST_KEPT = 10  # earlier editions of one timetable
 class Saved:
     edition: Edition
     stations: int
-    lines: int
+    lines: list[str]  # their names
+    unplaced: int  # stations
     sections: list[Section]
     qualified_ids: int
     kept: list[Edition]  # the other editions of its timetable
@@ -44,16 +46,22 @@ def save_timetable(
     the stored timetable that is named after any of its agencies.
     """
     own, qualified_ids = set_apart(_named(timetable, renamed))
-    last = None if replace else Edition.objects.filter(name=own.name).first()
+    newest = Edition.objects.filter(name=own.name).first()
+    if newest and own.trips and not own.bounds:
+        raise InputError(f"no calendar gives any trip a day to run on, so {newest} stays as it is")
+    last = None if replace else newest
     edition = last or Edition(key=secrets.token_hex(8), name=own.name)
     edition.first, edition.last = (date.min, date.max) if last else own.span
     # All that takes long is done before the database is locked.
     stored_stops, stored_routes = Stop.objects.in_bulk(), Route.objects.in_bulk()
     stops, routes = _stops(own, stored_stops), _routes(own, stored_routes)
     stations = Stations(all_stops := stored_stops | stops)
-    patterns = _patterns(own, last)
+    patterns = _patterns(own, last, newest)
     sections = _sections(patterns, own, all_stops, stations)
-    edition.outline = pack(Outline(patterns, frozenset(own.other_routes), keys_of(own.other_trips)))
+    others = frozenset(own.other_routes), keys_of(own.other_trips)
+    written = [plan.Stop(s.id, s.name, s.lat_deg, s.lon_deg) for s in stops.values()]
+    outline = Outline(patterns, *others, written, own.platforms, list(own.routes.values()))
+    edition.outline = pack(outline)
     edition.sections, edition.imported = pack(sections), timezone.now()
     trips = _trip_rows(own, edition.key)
     with exclusive("timetable"):
@@ -63,24 +71,39 @@ def save_timetable(
         remove(removed)
     served = {stations.of(stop_id) for pattern in patterns for stop_id in pattern.stop_ids}
     lines = set(lines_by_route(stored_routes | routes, patterns, stations).values())
-    return Saved(edition, len(served), len(lines), sections, qualified_ids, kept, removed)
+    names, unplaced = sorted(line.name for line in lines), len(served - stations.places.keys())
+    return Saved(edition, len(served), names, unplaced, sections, qualified_ids, kept, removed)
 
 
 @transaction.atomic
 def remove(editions: Sequence[Edition]) -> None:
-    """A timetable's stops and routes go with its last edition, unless a person corrected them."""
+    """Stops and routes go with the last edition that has them, unless a person corrected them."""
+    stop_ids, route_ids = _ids_in(editions)
     keys = [edition.key for edition in editions]
     for model in (PlannedTrip, Service, Shape):
         model.objects.filter(timetable__in=keys).delete()
     Edition.objects.filter(key__in=keys).delete()
-    left = Edition.objects.defer("sections")
-    if gone := {edition.name for edition in editions} - {edition.name for edition in left}:
-        shared = {id for e in left for pattern in outline_of(e).patterns for id in pattern.stop_ids}
-        Route.objects.filter(timetable__in=gone, corrected=False).delete()
-        for stop in Stop.objects.filter(timetable__in=gone, corrected=False):
-            if stop.id not in shared:
-                stop.delete()
+    left = list(Edition.objects.defer("sections")) if editions else []
+    gone = {edition.name for edition in editions} - {edition.name for edition in left}
+    tables = Stop.objects, Route.objects
+    for rows, had, have in zip(tables, (stop_ids, route_ids), _ids_in(left), strict=True):
+        imported = rows.filter(corrected=False).exclude(timetable="")
+        for id, name in list(imported.values_list("pk", "timetable")):
+            if id not in have and (id in had or name in gone):
+                imported.filter(pk=id).delete()
     revise()
+
+
+def _ids_in(editions: Sequence[Edition]) -> tuple[set[str], set[str]]:
+    """Of their stops, and of their routes."""
+    outlines = list(map(outline_of, editions))
+    patterns = [pattern for outline in outlines for pattern in outline.patterns]
+    stop_ids = {stop.id for outline in outlines for stop in outline.stops}
+    route_ids = {route.id for outline in outlines for route in outline.routes}
+    return (
+        stop_ids.union(*(pattern.stop_ids for pattern in patterns)),
+        route_ids.union(pattern.route_id for pattern in patterns),
+    )
 
 
 def outline_of(edition: Edition) -> Outline:
@@ -132,12 +155,13 @@ def _routes(timetable: plan.Timetable, stored: dict[str, Route]) -> dict[str, Ro
     }
 
 
-def _patterns(timetable: plan.Timetable, added_to: Edition | None) -> list[Pattern]:
+def _patterns(
+    timetable: plan.Timetable, added_to: Edition | None, newest: Edition | None
+) -> list[Pattern]:
+    """An ODPT railway's order of stations is a pattern with no trips, and outlives its trains."""
     earlier = _stored_trips(added_to) if added_to else []
     trips = {(trip.trip_id, trip.service_id): trip for trip in [*earlier, *timetable.trips]}
-    orders = (
-        {p.route_id: p for p in outline_of(added_to).patterns if not p.trips} if added_to else {}
-    )
+    orders = {p.route_id: p for p in outline_of(newest).patterns if not p.trips} if newest else {}
     orders |= {
         id: Pattern(id, tuple(order)) for id, order in timetable.stop_orders.items() if order
     }

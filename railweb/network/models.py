@@ -107,7 +107,7 @@ class Edition(models.Model):
         ordering = ["-rank"]
 
     def __str__(self) -> str:
-        return f"{self.name}, {self.dates}"
+        return f"{self.name or 'Unnamed'}, {self.dates}"
 
     @property
     def dates(self) -> str:

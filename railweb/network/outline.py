@@ -9,7 +9,7 @@ import numpy as np
 
 from detectors.arrays import Ints
 from detectors.delays.keyed import key_of, places
-from railweb.formats.timetable import PlannedTrip
+from railweb.formats.timetable import PlannedTrip, Platform, Route, Stop
 
 
 class Pattern(NamedTuple):
@@ -27,6 +27,10 @@ class Outline:
     # What was left out on purpose, so that a live feed does not bring it back.
     other_routes: frozenset[str] = frozenset()
     other_trips: Ints = field(default_factory=lambda: keys_of([]))  # there may be a million
+    # As this edition has them, since a later one may use their ids for others.
+    stops: list[Stop] = field(default_factory=list)
+    platforms: dict[str, Platform] = field(default_factory=dict)
+    routes: list[Route] = field(default_factory=list)
 
     def has_left_out(self, route_id: str, trip_id: str) -> bool:
         return route_id in self.other_routes or places(self.other_trips, keys_of([trip_id]))[0] >= 0

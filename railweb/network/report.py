@@ -1,12 +1,14 @@
 """What the import of a timetable says that it took, and what it left."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.utils import timezone
 
+from railweb.formats.omissions import NAMED
 from railweb.formats.timetable import Timetable
 from railweb.network.editions import Saved
 from railweb.network.sharing import qualified
@@ -15,7 +17,9 @@ from railweb.network.sharing import qualified
 def summary(timetable: Timetable, saved: Saved) -> Iterator[str]:
     edition = saved.edition
     yield f"Imported {len(timetable.trips)} trips and {len(timetable.stops)} stops."
-    yield f"Timetable: {edition}; {saved.lines} line(s), {saved.stations} stations."
+    yield f"Timetable: {edition}; {saved.stations} stations."
+    if saved.lines:
+        yield f"{_count(len(saved.lines), 'line')}: {_some(saved.lines)}."
     shaped_km, straight_km = (
         sum(s.length_m for s in saved.sections if s.is_straight == kind and not s.is_shortcut)
         / 1000
@@ -23,12 +27,14 @@ def summary(timetable: Timetable, saved: Saved) -> Iterator[str]:
     )
     yield f"Track: {shaped_km:.1f} km from shapes, {straight_km:.1f} km straight between stations."
     if timetable.other_routes:
-        ids = sorted(timetable.other_routes)
-        named = ", ".join([*ids[:10], *["..."] * (len(ids) > 10)])
-        yield (
-            f"Left out, as buses or not chosen with --route: {len(timetable.other_trips)} trips"
-            f" of {len(ids)} route(s): {named}."
-        )
+        trips = _count(len(timetable.other_trips), "trip")
+        routes = _count(len(timetable.other_routes), "route")
+        names = _some(set(timetable.other_routes.values()))
+        yield f"Left out, as buses or not chosen with --route: {trips} of {routes}: {names}."
+    if timetable.other_stops:
+        yield f"Left out, as no trip taken calls there: {_count(timetable.other_stops, 'stop')}."
+    if timetable.other_tables:
+        yield f"Not read: {_some(timetable.other_tables)}."
     for kind, count in timetable.left_out.items():
         yield f"{kind}: {count}."
     if saved.qualified_ids:
@@ -42,13 +48,32 @@ def summary(timetable: Timetable, saved: Saved) -> Iterator[str]:
 
 
 def cautions(timetable: Timetable, saved: Saved) -> Iterator[str]:
+    if saved.unplaced:
+        stations = _count(saved.unplaced, "station")
+        yield f"No place is known for {stations}, so no track leads there."
     if not timetable.trips:
         return
     now, zone = timezone.now(), timetable.trips[0].zone
-    if timetable.span[1] < now.astimezone(ZoneInfo(zone)).date():
+    today, days = now.astimezone(ZoneInfo(zone)).date(), timetable.bounds
+    if not days:
+        yield "No calendar gives any trip a day to run on, so none is ever due."
+    elif max(days) < today:
         yield "This timetable has run out, so none of its trips is due today."
+    elif today < min(days) and not saved.kept:
+        yield f"This timetable starts on {min(days)}, so none of its trips is due today."
     if _offset(now, zone) != _offset(now, settings.TIME_ZONE):
         yield f"Times are shown in {settings.TIME_ZONE}; set RAILWEB_TIME_ZONE={zone} for its own."
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'s' * (number != 1)}"
+
+
+def _some(names: Collection[str]) -> str:
+    """D2 comes before D10."""
+    ordered = sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name))
+    more = f" and {len(names) - NAMED} more" * (len(names) > NAMED)
+    return ", ".join(ordered[:NAMED]) + more
 
 
 def _offset(time: datetime, zone: str) -> object:

@@ -19,13 +19,16 @@ def set_apart(timetable: plan.Timetable) -> tuple[plan.Timetable, int]:
     """The timetable with ids that are its own, and how many had to change."""
     name = timetable.name
     others = list(Edition.objects.exclude(name=name).values_list("key", flat=True))
-    if not others:
+    # Once changed, an id stays so: live feeds are matched to it, and corrections hang on it.
+    changed = {"id__startswith": qualified(name, "")}
+    kept = {unqualified(name, route.id) for route in Route.objects.filter(**changed)}
+    if not (others or kept or Stop.objects.filter(**changed).exists()):
         return timetable, 0
     theirs = PlannedTrip.objects.filter(timetable__in=others).values_list("trip_id", flat=True)
     trips = {plan.split_start(id)[0] for id in theirs.iterator()}
     trips &= {plan.split_start(trip.trip_id)[0] for trip in timetable.trips}
     routes = set(Route.objects.exclude(timetable=name).values_list("id", flat=True))
-    routes &= timetable.routes.keys()
+    routes = (routes | kept) & timetable.routes.keys()
     stops = _stops_elsewhere(timetable)
 
     def own(id: str, taken: set[str]) -> str:

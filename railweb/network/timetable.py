@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
+from django.utils import timezone
 
 from detectors.arrays import Floats
 from detectors.delays.progress import Path
@@ -26,19 +27,22 @@ _ANY_DAY = date(2000, 1, 1)
 
 
 class Plan:
-    """The railway as planned. What it reads, it keeps until the railway is revised."""
+    """The railway as planned. What it reads, it keeps for the day, or until it is revised."""
 
     def __init__(self) -> None:
-        self.stops = Stop.objects.in_bulk()
-        self.stations = Stations(self.stops)
-        self.names = {id: self.stations.names[self.stations.of(id)] for id in self.stops}
-        self.routes = Route.objects.in_bulk()
+        self.stops, self.routes = Stop.objects.in_bulk(), Route.objects.in_bulk()
         self.editions = {e.key: e for e in Edition.objects.defer("sections")}  # the highest first
         self.timetables = list(dict.fromkeys(edition.name for edition in self.editions.values()))
         self.services = {
             (s.timetable, s.key): unpack(s.packed, plan.Service) for s in Service.objects.all()
         }
         self.shown = functools.lru_cache(16)(self._shown)
+        self.serving = self.shown(timezone.localdate())
+        for edition in self.serving:
+            if edition.outline:
+                self._restore_names(edition)
+        self.stations = Stations(self.stops)
+        self.names = {id: self.stations.names[self.stations.of(id)] for id in self.stops}
         self._day = functools.lru_cache(8)(self._read_day)
         self._shape = functools.lru_cache(256)(self._read_shape)
         self._trips = functools.lru_cache(4096)(self._read_trips)
@@ -147,12 +151,28 @@ class Plan:
             for name in self.timetables
         ]
 
+    def _restore_names(self, edition: Edition) -> None:
+        """The rows are the last import's, which may be next month's and use its ids otherwise."""
+        outline = outline_of(edition)
+
+        def restore(row: Stop | Route | None, **fields: object) -> None:
+            if row and row.timetable == edition.name and not row.corrected:
+                vars(row).update(fields)
+
+        for stop in outline.stops:
+            station_id, code = outline.platforms.get(stop.id, ("", ""))
+            restore(self.stops.get(stop.id), **stop._asdict(), station_id=station_id, platform=code)
+        for route in outline.routes:
+            names = {name: getattr(route, name) for name in ("short_name", "long_name", "colour")}
+            restore(self.routes.get(route.id), **names)
+
     def _service(self, edition: str, trip: plan.PlannedTrip) -> plan.Service:
         return self.services.get((edition, trip.service_id)) or plan.Service()
 
     def _latest_run(self, trip_id: str) -> Run | None:
-        """For its names and its stops, which are the same on any day."""
-        found = next(iter(self._trips(trip_id)), None)
+        """For its names and its stops: as today's timetable has them, or else the latest."""
+        serving = {edition.key for edition in self.serving}
+        found = max(self._trips(trip_id), key=lambda found: found[0] in serving, default=None)
         pattern, start = plan.split_start(trip_id)
         if not found and pattern in self._starts:
             edition, trip = self._trips(self._starts[pattern][0][1])[0]
@@ -199,11 +219,11 @@ class Plan:
 
 
 def current_plan() -> Plan:
-    return _plan(Railway.the().revision)
+    return _plan(Railway.the().revision, timezone.localdate())
 
 
 @functools.lru_cache(maxsize=1)
-def _plan(revision: int) -> Plan:
+def _plan(revision: int, today: date) -> Plan:
     return Plan()
 
 

@@ -1,0 +1,1 @@
+from tests.delays.conftest import railway  # noqa: F401
