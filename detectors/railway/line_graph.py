@@ -36,7 +36,9 @@ class LineGraph:
         """With the stations that it passes."""
         way = list(pattern[:1])
         for here, there in itertools.pairwise(pattern):
-            way += (self.way(here, there, set(pattern)) or [here, there])[1:]
+            way += (self.way(here, there, set(pattern)) or self.way(here, there) or [here, there])[
+                1:
+            ]
         return way
 
     def way(self, start: str, end: str, avoiding: Collection[str] = ()) -> list[str] | None:
@@ -56,8 +58,8 @@ class LineGraph:
 
     def _add(self, pattern: Sequence[str]) -> None:
         first = next((n for n, station in enumerate(pattern) if station in self.neighbours), 0)
+        called, added = set(pattern), {pattern[first]} - self.neighbours.keys()
         self.neighbours.setdefault(pattern[first], [])
-        called, added = set(pattern), set[str]()
         for outward in (pattern[first:], pattern[first::-1]):
             for n, (here, there) in enumerate(itertools.pairwise(outward)):
                 if there in self.neighbours:

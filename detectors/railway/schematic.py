@@ -25,7 +25,11 @@ def lay_out(graph: LineGraph) -> dict[str, Spot]:
     columns: dict[str, float] = {}
     for chain in _chains(graph, ways, uses):
         chains.append(chain[::-1] if _points_left(chain, columns, ways) else chain)
-        columns = _columns(chains)
+        try:
+            columns = _columns(chains)
+        except graphlib.CycleError:  # its ends are already in the other order
+            chains[-1].reverse()
+            columns = _columns(chains)
     rows = _rows(chains, columns)
     left, right = min(columns.values(), default=0), max(columns.values(), default=0)
     top = min(rows.values(), default=0)

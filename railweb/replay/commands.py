@@ -1,3 +1,4 @@
+import logging
 import os
 import threading
 from dataclasses import replace
@@ -63,3 +64,4 @@ def replay(files: tuple[Path, ...], at: str | None, port: int, dialect: Dialect)
             threading.Thread(target=play, daemon=True).start()
         print(f"Railweb is running a replay at {server}/\n{sign_in}", flush=True)
         supervisor.run_until(lambda: False)
+        logging.getLogger("railweb.agent").setLevel(logging.ERROR)  # its link is about to go

@@ -10,6 +10,7 @@ from railweb.formats.timetable import PlannedTrip, Timetable
 from railweb.protocol.base import Frame
 from railweb.replay.moving import Shift
 from railweb.replay.recording import Recording
+from railweb.terminal.output import say
 
 LEAD_IN_S = 300  # played at once by default, so that the first screen is a full one
 HISTORY_S = 2 * 3600  # played at once before a start that is asked for
@@ -46,11 +47,14 @@ def install(recording: Recording, start_s: float, zone: ZoneInfo) -> Shift:
     from railweb.core.rows import instant
     from railweb.network.editions import save_timetable
     from railweb.network.models import Railway
+    from railweb.network.report import summary
 
     Railway.objects.update_or_create(pk=1, defaults={"replay_of": instant(start_s)})
     shift = Shift.of(start_s, time.time(), zone)
     for timetable in recording.timetables:
-        save_timetable(shift.timetable(timetable), replace=True)
+        moved = shift.timetable(timetable)
+        for line in summary(moved, save_timetable(moved, replace=True)):
+            say(line)
     return shift
 
 
