@@ -11,7 +11,7 @@ TIMES = ("scheduled_arrival_s", "scheduled_departure_s", "actual_arrival_s", "ac
 # How a run stands to the timetable, in the words of GTFS Realtime. An unlisted one is said to be
 # scheduled, and is not in the timetable that was imported.
 Relation = Literal[
-    "scheduled", "unscheduled", "duplicated", "replacement", "deleted", "added", "new", "unlisted"
+    "scheduled", "unscheduled", "duplicated", "replacement", "added", "new", "unlisted"
 ]
 EXTRA = ("added", "new", "unlisted")
 
@@ -122,6 +122,7 @@ class Run:
     vehicle_label: str = ""
     first_seen_s: float | None = None
     feed_s: tuple[float, float] | None = None  # when a feed last had it, and when that is too old
+    is_deleted: bool = False  # if it is cancelled, passengers are not to be told of it
 
     @property
     def name(self) -> str:

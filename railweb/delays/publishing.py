@@ -188,7 +188,7 @@ class _Issue:
 
 def _word_for(run: Run) -> str:
     if run.cancelled:
-        return "DELETED" if run.relation == "deleted" else "CANCELED"
+        return "DELETED" if run.is_deleted else "CANCELED"
     if run.relation == "unlisted":  # with no timetable here, the reader's may well have it
         return "ADDED" if run.timetable else "SCHEDULED"
     return run.relation.upper()

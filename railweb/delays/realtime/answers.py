@@ -10,7 +10,7 @@ from detectors.delays.progress import see_at_call
 from detectors.delays.runs import EXTRA, Run, label_of
 from railweb.core.rows import instant
 from railweb.delays.journal import Journal
-from railweb.delays.realtime import calls, fields
+from railweb.delays.realtime import calls, fields, ways
 from railweb.delays.realtime.alerts import alert_of
 from railweb.delays.realtime.feeds import ALERTS, TRIPS, VEHICLES, FeedState
 from railweb.delays.realtime.fields import first_possible_s, name_of, optional
@@ -133,20 +133,19 @@ class Answer:
         self.feed.trips[key] = max(self.time_s, self.feed.trips.get(key, 0))
         if heard_s < run.updated_s:
             return run
-        relation = fields.RELATIONS.get(update.trip.schedule_relationship)
-        run.updated_s, run.cancelled = heard_s, update.trip.schedule_relationship in _OFF
-        if run.relation == "replacement" != relation:
-            calls.restore_calls(plan, run, heard_s)
-        if {relation, run.relation} & {"deleted", "replacement"}:
-            run.relation = relation or "scheduled"
-        if run.cancelled:
-            return run
-        if relation == "replacement":
-            calls.replace_calls(plan, run, stops, heard_s)
-        elif run.relation in EXTRA or not run.calls:
-            calls.extend_calls(plan, run, stops, heard_s)
+        relation = update.trip.schedule_relationship
+        run.updated_s, run.cancelled = heard_s, relation in _OFF
+        run.is_deleted = relation == fields.DELETED
+        if fields.RELATIONS.get(relation) == "replacement":
+            ways.replace_calls(plan, run, stops, heard_s)
+        elif run.relation == "replacement":
+            ways.restore_calls(plan, run, heard_s)
+        elif not run.cancelled and (run.relation in EXTRA or not run.calls):
+            ways.extend_calls(plan, run, stops, heard_s)
             run.headsign = run.calls[-1].stop_name if run.calls else ""
             run.label = run.label or (label_of(run) if run.headsign else "")
+        if run.cancelled:
+            return run
         run.label = name_of(update.trip_properties.trip_short_name) or run.label
         run.headsign = name_of(update.trip_properties.trip_headsign) or run.headsign
         found = calls.find_calls(plan, run, mentions, heard_s)

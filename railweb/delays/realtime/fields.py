@@ -15,7 +15,6 @@ RELATIONS: dict[int, Relation] = {
     2: "unscheduled",
     5: "replacement",
     6: "duplicated",
-    DELETED: "deleted",
     8: "new",
 }
 SKIPPED, NO_DATA = 1, 2
