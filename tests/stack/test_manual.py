@@ -1,18 +1,62 @@
 """The manual's commands and programs, run as they are printed."""
 
+import functools
 import os
 import re
 import subprocess
 import sys
+import threading
+import zipfile
+from datetime import datetime, timedelta
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.manual import blocks
+from tests.support.railway import late, message, stop_times, table, update, vehicle
 from tests.support.waiting import eventually
 
 
-def test_the_guide_leads_to_a_first_repair(stack, browser, tmp_path):
+def write_railway(folder):
+    """A timetable with one train under way, and the answers of a feed that has it late."""
+    now = datetime.now(ZoneInfo("Asia/Tokyo"))
+    now_s, day = int(now.timestamp()), f"{now - timedelta(days=1):%Y%m%d}"
+    start_min = 60 * (24 + now.hour) + now.minute - 8
+    tables = {
+        "agency": "agency_name,agency_timezone\nHarbour,Asia/Tokyo",
+        "routes": "route_id,route_short_name,route_type\nR,Bay Line,2",
+        "trips": "route_id,service_id,trip_id,trip_short_name\nR,S,T1,801M",
+        "calendar_dates": f"service_id,date,exception_type\nS,{day},1",
+        "stops": table("stops"),
+        "stop_times": stop_times(T1=start_min - 600),
+    }
+    with zipfile.ZipFile(folder / "gtfs.zip", "w") as gtfs:
+        for name, text in tables.items():
+            gtfs.writestr(f"{name}.txt", text)
+    for name, entity in {
+        "trip-updates": update(late("B", 420)),
+        "vehicles": vehicle(10.01),
+    }.items():
+        (folder / f"{name}.pb").write_bytes(message(now_s, entity).SerializeToString())
+
+
+@pytest.fixture
+def feed_address(tmp_path):
+    write_railway(tmp_path)
+    files = functools.partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), files) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_the_guide_leads_to_a_delay_and_a_first_repair(stack, browser, tmp_path, feed_address):
+    (polling,) = blocks("getting-started", "bash")
+    polling = polling.replace("https://feeds.example", feed_address)
+    assert "https:" not in polling
     script = "".join(blocks("getting-started", "sh")).replace("http://127.0.0.1:8000", stack.url)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
@@ -23,8 +67,13 @@ def test_the_guide_leads_to_a_first_repair(stack, browser, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
+    with stack.agent(*polling.split()[2:-1]):
+        eventually(lambda: stack.items("trips") and len(stack.items("trains")) == 2)
     with stack.page(browser, "chief", password=done.stdout.split()[0]) as page:
         expect(page.get_by_role("banner")).to_contain_text("Harbour Line")
+        expect(page.get_by_role("region", name="Delays")).to_contain_text(
+            re.compile(r"Bay Line 801M.*\+7:00")
+        )
         expect(page.get_by_role("region", name="Trains")).to_contain_text("unit-12")
         page.get_by_role("region", name="Parts to replace").get_by_role("link", name="EC-1").click()
         page.get_by_role("button", name="CP8 fixed it").click()
