@@ -131,7 +131,7 @@ def open_zip(file: File) -> Iterator[zipfile.ZipFile]:
 
 
 @contextmanager
-def open_text(file: File, encoding: str | None = None) -> Iterator[IO[str]]:
+def open_text(file: File, encoding: str | None = None, errors: str = "strict") -> Iterator[IO[str]]:
     """Line ends are left as they are."""
     encoding = encoding or detect_encoding(file)
     try:
@@ -140,7 +140,7 @@ def open_text(file: File, encoding: str | None = None) -> Iterator[IO[str]]:
         raise InputError(f"{encoding!r} is not an encoding; try cp932 or cp1252") from None
     try:
         with open_bytes(file) as stream:
-            yield io.TextIOWrapper(stream, encoding, newline="")
+            yield io.TextIOWrapper(stream, encoding, errors, newline="")
     except UnicodeError:
         where = f"{file}, row {row}" if (row := _undecoded_row(file, encoding)) else file
         raise InputError(f"{where}: not {encoding} text; try --encoding") from None
@@ -164,7 +164,8 @@ def read_document(file: File, max_bytes: int = MAX_DOCUMENT_BYTES) -> str:
         return stream.read()
 
 
-def detect_encoding(file: File, code_page: str | None = None) -> str:
+def detect_encoding(file: File, code_page: str | None = None, stray_bytes: bool = False) -> str:
+    """With `stray_bytes`, a file that is nearly all UTF-8 is that."""
     with open_bytes(file) as stream:
         block = stream.read(_BLOCK_BYTES)
         for mark, encoding in _MARKS.items():
@@ -179,9 +180,17 @@ def detect_encoding(file: File, code_page: str | None = None) -> str:
                 decoder.decode(block)
             except UnicodeDecodeError:
                 whole_lines = before[before.rfind(b"\n") + 1 :] + block + stream.readline(2**16)
+                if stray_bytes and _is_nearly_utf8(before + block):
+                    return "utf-8"
                 return _legacy_encoding(file, whole_lines, code_page)
             before, block = block, stream.read(_BLOCK_BYTES)
     return "utf-8"
+
+
+def _is_nearly_utf8(sample: bytes) -> bool:
+    """As when a name was cut in mid-letter. Other encodings give more faults than letters."""
+    text = sample.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 4 * text.count("\ufffd")
 
 
 def _legacy_encoding(file: File, sample: bytes, code_page: str | None) -> str:

@@ -40,6 +40,7 @@ class Layout:
     large: Sequence[str] = ()  # those in which 1.250 is as likely to mean 1250
     elapsed: bool = False  # whether times may be seconds from the start of the log
     stray_quotes: bool = False  # whether a row whose quotes do not pair is read as one line
+    stray_bytes: bool = False  # whether a few bytes that are not UTF-8 are passed over
 
 
 class Table:
@@ -53,6 +54,7 @@ class Table:
         self.places: dict[str, int] = {}
         self.header: Sequence[str] = ()
         self.separator = ""
+        self._has_stray_bytes = False
         self._steps: dict[str, list[tuple[int, datetime]]] = {}
         self._habits = habits.TimeHabits(lambda: self.cells_of(layout.times), layout.elapsed)
         self.numbers = numbers.Numbers(self)
@@ -63,7 +65,8 @@ class Table:
 
     @functools.cached_property
     def encoding(self) -> str:
-        return self.dialect.encoding or detect_encoding(self.file, self.dialect.code_page)
+        hints = self.dialect.code_page, self.layout.stray_bytes
+        return self.dialect.encoding or detect_encoding(self.file, *hints)
 
     @property
     def date_order(self) -> DateOrder | None:
@@ -112,7 +115,9 @@ class Table:
                 yield number, row
 
     def _text_rows(self) -> Rows:
-        with open_text(self.file, self.encoding) as stream:
+        is_lenient = self.layout.stray_bytes and not self.dialect.encoding
+        errors = "replace" if is_lenient and self.encoding.startswith("utf-8") else "strict"
+        with open_text(self.file, self.encoding, errors) as stream:
             lines = self._lines(iter(lambda: stream.readline(MAX_LINE_CHARS), ""))
             top = list(itertools.islice(lines, MAX_TITLE_ROWS))
             candidates = list(_records(top))
@@ -130,6 +135,11 @@ class Table:
             if len(line) >= MAX_LINE_CHARS:
                 raise InputError(
                     f"{self.file}, row {number}: over {MAX_LINE_CHARS} characters long"
+                )
+            if "\ufffd" in line and self.layout.stray_bytes and not self._has_stray_bytes:
+                self._has_stray_bytes = True
+                log.warning(
+                    "%s, row %d: a letter is damaged, and shows as \ufffd", self.file, number
                 )
             # A byte-order mark where files were joined; padding left by DOS, a crash or an export.
             yield line.strip("\ufeff\x1a").replace("\0", "")

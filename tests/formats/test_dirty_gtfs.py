@@ -100,9 +100,33 @@ def test_a_train_may_reverse_in_a_station_with_two_calls_there(read):
     assert (stops_by_trip(timetable)["day"], timetable.left_out) == ("CBBA", {})
 
 
-def test_a_calendar_may_be_only_dates_or_have_blanks_for_its_days_off(read):
+def test_a_blank_in_the_calendar_is_a_day_off_and_is_named(read, caplog):
+    timetable = read("calendar", "1,1,1,1,1,1,1", "1,1,1,1,1,,")
+    assert timetable.services["daily"].weekdays == [0, 1, 2, 3, 4]
+    assert "row 2: saturday, sunday: empty" in caplog.text
+
+
+def test_whole_numbers_that_an_export_gave_a_point_are_read_without_it(read):
+    stops = TABLES["stops"].replace("stop_lon\n", "stop_lon,parent_station,platform_code\n")
+    timetable = read(
+        stops=stops.replace("51.02,0", "51.02,0,7.0,2.0") + "7,Hall,51.02,0\n",
+        trips="route_id,service_id,trip_id,trip_short_name\nR,daily,day,1201.0\nR,daily,night,\n",
+    )
+    assert (timetable.trips[0].number, timetable.platforms) == ("1201", {"B": ("7", "2")})
+
+
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_a_name_that_was_cut_in_mid_letter_spoils_no_other(tmp_path, caplog, mark):
+    stops = TABLES["stops"].replace("Ash", "新長田").replace("Birch", "三宮").encode()
+    stops = mark + stops.replace(b"Cedar", "谷上".encode()[:-1])
+    timetable = read_gtfs(write_gtfs(tmp_path, stops=stops), Dialect())
+    assert [stop.name for stop in timetable.stops] == ["新長田", "三宮", "谷\ufffd"]
+    assert "stops.txt, row 4: a letter is damaged" in caplog.text
+
+
+def test_a_calendar_may_be_only_dates(read):
     dates = "service_id,date,exception_type\ndaily,20260106,1\n"
-    for weekly in ("", TABLES["calendar"].replace("1,1,1,1,1,1,1", "0,0,0,,,,")):
+    for weekly in ("", TABLES["calendar"].replace("1,1,1,1,1,1,1", "0,0,0,0,0,0,0")):
         timetable = read(calendar=weekly, calendar_dates=dates)
         assert (timetable.span, timetable.left_out) == ((date(2026, 1, 6),) * 2, {})
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import date
 
-from railweb.formats.gtfs.feed import Feed
+from railweb.formats.gtfs.feed import IN_DOUBT, Feed
 from railweb.formats.tables import Row
 from railweb.formats.timetable import Service
 
@@ -12,14 +12,16 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 
 def read_services(feed: Feed) -> dict[str, Service]:
     def weekly(row: Row) -> Service:
-        given = ((n, name) for n, name in enumerate(WEEKDAYS) if row.optional_text(name))
+        if blanks := [name for name in WEEKDAYS if not row.optional_text(name)]:
+            feed.omissions.add(IN_DOUBT, row.error(f"{', '.join(blanks)}: empty, so taken for 0"))
+        given = ((n, name) for n, name in enumerate(WEEKDAYS) if name not in blanks)
         weekdays = [n for n, name in given if row.integer(name, 0, 1)]
         return Service(weekdays, row.date("start_date"), row.date("end_date"))
 
     def exception(row: Row) -> tuple[str, date, bool]:
         if (id := row.name("service_id")) not in services and id.casefold() in folded:
             doubt = row.error(f"{id!r} is in calendar.txt only in another letter case")
-            feed.omissions.add("In doubt", doubt)
+            feed.omissions.add(IN_DOUBT, doubt)
         return id, row.date("date"), row.integer("exception_type", 1, 2) == 1
 
     columns = f"service_id start_date end_date {' '.join(WEEKDAYS)}"

@@ -18,7 +18,8 @@ from railweb.formats.tables import Layout, Row, Table
 
 T = TypeVar("T")
 
-ROWS_LEFT, TRIPS_LEFT, MENDED = "Rows left out", "Trips left out", "Mended"
+ROWS_LEFT, TRIPS_LEFT = "Rows left out", "Trips left out"
+MENDED, IN_DOUBT = "Mended", "In doubt"
 _NEEDED = ("agency", "stops", "routes", "trips", "stop_times")
 _DATES = ("date", "start_date", "end_date", "feed_start_date", "feed_end_date")
 _DEGREES = ("_lat", "_lon")
@@ -59,7 +60,9 @@ class Feed:
             return iter(())
         columns = dict.fromkeys(f"{required} {optional}".split(), ())
         degrees = [column for column in columns if column.endswith(_DEGREES)]
-        layout = Layout(columns, [required.split()], _DATES, degrees, stray_quotes=True)
+        layout = Layout(
+            columns, [required.split()], _DATES, degrees, stray_quotes=True, stray_bytes=True
+        )
         return iter(Table(self._files[name], layout, self._dialect.among(columns)))
 
     def read(
@@ -110,6 +113,11 @@ class Feed:
         for id, name, _ in found:
             names.setdefault(id, name)
         return names, found[0][2]
+
+
+def undotted(text: str) -> str:
+    """A column of whole numbers that has gaps is often exported as 1.0, 2.0 and so on."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 
 from detectors.errors import InputError
 from detectors.railway.stations import group_by_name
-from railweb.formats.gtfs.feed import Feed
+from railweb.formats.gtfs.feed import Feed, undotted
 from railweb.formats.tables import Row
 from railweb.formats.timetable import Platform, Stop, Timetable
 
@@ -29,8 +29,8 @@ def read_stops(feed: Feed) -> Stops:
         stop = Stop(row.name("stop_id"), row.title("stop_name"))
         if parent := row.optional_name("parent_station"):
             stops.parents.setdefault(stop.id, parent)
-        if row.optional_text("location_type").removesuffix(".0") in ("", "0"):
-            stops.codes.setdefault(stop.id, row.title("platform_code"))
+        if undotted(row.optional_text("location_type")) in ("", "0"):
+            stops.codes.setdefault(stop.id, undotted(row.title("platform_code")))
         try:
             if row.optional_real("stop_lat") or row.optional_real("stop_lon"):
                 return Stop(*stop[:2], *row.place("stop_lat", "stop_lon"))
@@ -48,7 +48,12 @@ def read_stops(feed: Feed) -> Stops:
 def add_stops(timetable: Timetable, stops: Stops) -> None:
     """The served stops and the other platforms of their stations, each under its station's name."""
     served = {call.stop_id for trip in timetable.trips for call in trip.calls}
-    stations = {id: parent for id, parent in stops.parents.items() if parent in stops.by_id}
+    stations = {
+        id: spelt
+        for id, parent in stops.parents.items()
+        for spelt in (undotted(parent), parent)
+        if spelt in stops.by_id
+    }
     loose = served - stations.keys() - set(stations.values())
     stations |= group_by_name(stops.by_id[id] for id in sorted(loose))
     in_use = {stations.get(id, id) for id in served}

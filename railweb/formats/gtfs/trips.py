@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from detectors.errors import InputError
-from railweb.formats.gtfs.feed import TRIPS_LEFT, Feed
+from railweb.formats.gtfs.feed import IN_DOUBT, TRIPS_LEFT, Feed, undotted
 from railweb.formats.tables import Row
 from railweb.formats.timetable import PlannedTrip, Route, Timetable
 
@@ -13,8 +13,7 @@ _BUSES = {3, 11, *range(200, 300), *range(700, 900)}
 
 
 def direction_of(row: Row) -> str:
-    """A column of 0 and 1 that has gaps is often exported as 0.0 and 1.0."""
-    return row.optional_name("direction_id").removesuffix(".0")
+    return undotted(row.optional_name("direction_id"))
 
 
 def read_routes(feed: Feed, named: Collection[str]) -> tuple[dict[str, Route], dict[str, str]]:
@@ -38,7 +37,7 @@ def _route(row: Row) -> Route:
     kind = row.optional_real("route_type")
     return Route(
         id=row.name("route_id"),
-        short_name=row.title("route_short_name"),
+        short_name=undotted(row.title("route_short_name")),
         long_name=row.title("route_long_name"),
         colour=f"#{colour[1]}" if colour else "",
         agency_id=row.optional_name("agency_id"),
@@ -66,14 +65,14 @@ def read_trips(
         trip = PlannedTrip(
             *(row.name("trip_id"), row.name("service_id"), zone, route_id, direction_of(row)),
             *(row.optional_name("block_id"), row.optional_name("shape_id")),
-            number=row.title("trip_short_name"),
+            number=undotted(row.title("trip_short_name")),
             headsign=row.title("trip_headsign"),
         )
         if trips.get(trip.trip_id, trip) != trip:
             raise row.error(f"another trip has the id {trip.trip_id!r}")
         if trip.service_id not in timetable.services:
             cause = f"service_id {trip.service_id!r} is in no calendar, so the trip is never due"
-            feed.omissions.add("In doubt", row.error(cause))
+            feed.omissions.add(IN_DOUBT, row.error(cause))
         return trip
 
     optional = "direction_id block_id shape_id trip_short_name trip_headsign"
