@@ -21,10 +21,10 @@ _BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
 class Row:
     """The `optional_` readers give None, or no text, for a cell or a column that is not there."""
 
-    __slots__ = ("_cells", "_table", "number")
+    __slots__ = ("_table", "cells", "number")
 
     def __init__(self, table: "Table", number: int, row: Sequence[str]) -> None:
-        self._table, self.number, self._cells = table, number, row
+        self._table, self.number, self.cells = table, number, row
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self._table.file}, row {self.number}: {cells.shortened(cause)}")
@@ -35,14 +35,14 @@ class Row:
     def raw(self, column: str) -> str:
         """The cell as it was typed, only trimmed: for file names and free text."""
         place = self._table.places.get(column)
-        return "" if place is None or place >= len(self._cells) else self._cells[place].strip()
+        return "" if place is None or place >= len(self.cells) else self.cells[place].strip()
 
     def optional_text(self, column: str) -> str:
         # The hottest call of every reader, so it does not go through `raw`.
         place = self._table.places.get(column)
-        if place is None or place >= len(self._cells):
+        if place is None or place >= len(self.cells):
             return ""
-        cell = self._cells[place]
+        cell = self.cells[place]
         return cell.strip() if cell.isascii() else cells.plain(cell)
 
     def text(self, column: str) -> str:
@@ -109,9 +109,9 @@ class Row:
     def _number(self, column: str, parse: Callable[[str, str], float]) -> float | None:
         """A decimal comma with no quotes would shift the cells, and pass for another number."""
         width = len(self._table.header)
-        if len(self._cells) > width and "".join(self._cells[width:]).strip():
+        if len(self.cells) > width and "".join(self.cells[width:]).strip():
             raise self.error(
-                f"{len(self._cells)} cells under {width} headings; "
+                f"{len(self.cells)} cells under {width} headings; "
                 f"quote any cell that holds {self._table.separator or ','!r}"
             )
         return self._parsed(column, parse)

@@ -5,6 +5,7 @@ import csv
 import functools
 import itertools
 import logging
+import operator
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -62,6 +63,18 @@ class Table:
     def __iter__(self) -> Iterator[Row]:
         rows = (Row(self, number, row) for number, row in self._body())
         return itertools.dropwhile(self._is_units, rows)
+
+    def picked(self, columns: Sequence[str]) -> Iterator[tuple[Row, Sequence[str]]]:
+        """For millions of rows: each with its cells of these columns, untouched.
+
+        A row of another width than the header gets empty ones, and must be read as a row.
+        """
+        pick, width, empty = None, 0, [""] * len(columns)
+        for row in self:
+            if pick is None:
+                width = len(self.header)
+                pick = operator.itemgetter(*(self.places.get(column, width) for column in columns))
+            yield row, pick([*row.cells, ""]) if len(row.cells) == width else empty
 
     @functools.cached_property
     def encoding(self) -> str:

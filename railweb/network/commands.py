@@ -1,3 +1,6 @@
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -51,11 +54,12 @@ def gtfs(
     """
     from railweb.formats.gtfs import read_gtfs
 
-    with working(f"Reading {feed.name}"):
-        timetable = read_gtfs(feed, dialect, route)
-    if name:
-        timetable.name = name
-    _save(timetable, replace=True, alone=replace, renamed=bool(name))
+    with _no_collection():
+        with working(f"Reading {feed.name}"):
+            timetable = read_gtfs(feed, dialect, route)
+        if name:
+            timetable.name = name
+        _save(timetable, replace=True, alone=replace, renamed=bool(name))
 
 
 @click.command()
@@ -83,6 +87,16 @@ def _save(timetable: Timetable, replace: bool, alone: bool, renamed: bool = Fals
     print(*summary(timetable, saved), sep="\n")
     for caution in cautions(timetable, saved):
         say(caution)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A large feed is millions of objects, which Python would search for cycles again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 IMPORTS = [track, gtfs, odpt]

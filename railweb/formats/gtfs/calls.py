@@ -18,6 +18,7 @@ from railweb.formats.timetable import PlannedCall, PlannedTrip, Stop
 MAX_CALLS = 1000
 MAX_HOURS = 72
 DAY_S = 86_400
+_TIMES, _ALONG = ("arrival_time", "departure_time"), "shape_dist_traveled"
 
 # The stop, the arrival and departure in seconds, and how far along the shape it is.
 Listed = tuple[str, int | None, int | None, float]
@@ -57,27 +58,33 @@ def _read_rows(
     sequences: dict[str, int] = {}
     times_s: dict[str, int | None] = {}
 
-    def time_s(row: Row, column: str) -> int | None:
-        if (text := row.optional_text(column)) not in times_s:
-            times_s[text] = seconds(row, column)
-        return times_s[text]
+    def parse(row: Row, sequence: str, *clocks: str) -> tuple[int, Listed]:
+        if (stop := stops.get(row.text("stop_id"))) is None:
+            raise row.error(f"stop {row.text('stop_id')!r} is not in stops.txt")
+        n, times = row.integer("stop_sequence"), [seconds(row, column) for column in _TIMES]
+        if sequence:
+            sequences[sequence] = n
+            times_s.update(zip(clocks, times, strict=True))
+        return n, (stop.id, times[0], times[1], _along(row.optional_text(_ALONG)))
 
-    optional = "arrival_time departure_time shape_dist_traveled"
-    for row in feed.rows("stop_times", "trip_id stop_id stop_sequence", optional):
-        try:
-            if (calls := listed.get(trip_id := row.optional_text("trip_id"))) is None:
-                if trip_id in others or trip_id in trips:
-                    continue
-                raise row.error(f"trip_id {trip_id!r} is not in trips.txt")
-            if (stop := stops.get(row.text("stop_id"))) is None:
-                raise row.error(f"stop {row.text('stop_id')!r} is not in stops.txt")
-            if (n := sequences.get(text := row.optional_text("stop_sequence"))) is None:
-                n = sequences[text] = row.integer("stop_sequence")
-            call = stop.id, time_s(row, "arrival_time"), time_s(row, "departure_time"), _along(row)
-        except InputError as error:
-            feed.omissions.add(ROWS_LEFT, error)
+    rows = feed.picked("stop_times", "trip_id stop_id stop_sequence", " ".join([*_TIMES, _ALONG]))
+    for row, (trip_id, stop_id, sequence, arrival, departure, along) in rows:
+        if trip_id not in listed:
+            trip_id = row.optional_text("trip_id")
+        if (calls := listed.get(trip_id)) is None:
+            if trip_id not in others and trip_id not in trips:
+                feed.omissions.add(ROWS_LEFT, row.error(f"trip_id {trip_id!r} is not in trips.txt"))
             continue
-        is_twice = calls.setdefault(n, call)[:3] != call[:3]
+        try:
+            n = sequences[sequence]
+            call = stops[stop_id].id, times_s[arrival], times_s[departure], _along(along)
+        except KeyError:
+            try:
+                n, call = parse(row, sequence, arrival, departure)
+            except InputError as error:
+                feed.omissions.add(ROWS_LEFT, error)
+                continue
+        is_twice = calls.setdefault(n, call) is not call and calls[n][:3] != call[:3]
         if is_twice or len(calls) > MAX_CALLS:
             cause = (
                 f"another call with stop_sequence {n}" if is_twice else f"over {MAX_CALLS} stops"
@@ -87,9 +94,9 @@ def _read_rows(
     return listed
 
 
-def _along(row: Row) -> float:
+def _along(text: str) -> float:
     try:
-        return float(row.optional_text("shape_dist_traveled").replace(",", ".") or "nan")
+        return float(text.replace(",", ".")) if text else math.nan
     except ValueError:
         return math.nan
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -55,27 +55,43 @@ class Feed:
         return [f"{name}.txt" for name in sorted(self._unread)]
 
     def rows(self, name: str, required: str, optional: str = "") -> Iterator[Row]:
+        return iter(self._table(name, required, optional) if name in self._files else ())
+
+    def picked(
+        self, name: str, required: str, optional: str = ""
+    ) -> Iterator[tuple[Row, Sequence[str]]]:
+        """Each row with its cells, in the order in which their columns are named here."""
+        if name in self._files:
+            yield from self._table(name, required, optional).picked(
+                f"{required} {optional}".split()
+            )
+
+    def _table(self, name: str, required: str, optional: str) -> Table:
         self._unread.discard(name)
-        if name not in self._files:
-            return iter(())
         columns = dict.fromkeys(f"{required} {optional}".split(), ())
         degrees = [column for column in columns if column.endswith(_DEGREES)]
         layout = Layout(
             columns, [required.split()], _DATES, degrees, stray_quotes=True, stray_bytes=True
         )
-        return iter(Table(self._files[name], layout, self._dialect.among(columns)))
+        return Table(self._files[name], layout, self._dialect.among(columns))
 
     def read(
         self, name: str, required: str, optional: str, parse: Callable[[Row], T | None]
     ) -> Iterator[T]:
-        """What `parse` makes of each row. A table that the feed can do without may fail whole."""
-        try:
+        """What `parse` makes of each row."""
+        with self.reading(name):
             for row in self.rows(name, required, optional):
                 try:
                     if (found := parse(row)) is not None:
                         yield found
                 except InputError as error:
                     self.omissions.add(ROWS_LEFT, error)
+
+    @contextmanager
+    def reading(self, name: str) -> Iterator[None]:
+        """A table that the feed can do without may fail whole."""
+        try:
+            yield
         except InputError as error:
             if name in _NEEDED:
                 raise

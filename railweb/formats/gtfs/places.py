@@ -1,5 +1,6 @@
 """A feed's stops, the stations that they belong to, and its shapes."""
 
+import re
 from array import array
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -8,11 +9,12 @@ import numpy as np
 
 from detectors.errors import InputError
 from detectors.railway.stations import group_by_name
-from railweb.formats.gtfs.feed import Feed, undotted
+from railweb.formats.gtfs.feed import ROWS_LEFT, Feed, undotted
 from railweb.formats.tables import Row
 from railweb.formats.timetable import Platform, Stop, Timetable
 
 UNPLACED = "Stops with no place"
+_PLAIN = re.compile(r"\d{1,9} -?\d+\.\d{4,} -?\d+\.\d{4,}", re.ASCII)
 
 
 @dataclass
@@ -66,19 +68,32 @@ def add_stops(timetable: Timetable, stops: Stops) -> None:
 
 
 def read_shapes(feed: Feed, used: set[str]) -> dict[str, list[tuple[float, float]]]:
-    def point(row: Row) -> tuple[str, tuple[float, ...]] | None:
-        if (id := row.optional_text("shape_id")) not in used:
-            return None
-        if not any(place := row.place("shape_pt_lat", "shape_pt_lon")):
-            raise row.error("0, 0 is no place")
-        return id, (row.integer("shape_pt_sequence"), *place)
-
     found: dict[str, array] = defaultdict(lambda: array("d"))
-    columns = "shape_id shape_pt_lat shape_pt_lon shape_pt_sequence"
-    for id, values in feed.read("shapes", columns, "", point):
-        found[id].extend(values)
+    columns = "shape_id shape_pt_sequence shape_pt_lat shape_pt_lon"
+    with feed.reading("shapes"):
+        for row, (id, *cells) in feed.picked("shapes", columns):
+            if (id and id in used) or (id := row.optional_text("shape_id")) in used:
+                try:
+                    found[id].extend(_plain_point(*cells) or _point(row))
+                except InputError as error:
+                    feed.omissions.add(ROWS_LEFT, error)
     shapes = {}
     for id, flat in found.items():
         if len(points := np.reshape(flat, (-1, 3))) >= 2:
             shapes[id] = list(map(tuple, points[points[:, 0].argsort(kind="stable"), 1:].tolist()))
     return shapes
+
+
+def _plain_point(sequence: str, lat: str, lon: str) -> tuple[float, float, float] | None:
+    """Nearly all are spelt so, and this is several times quicker than asking the row."""
+    if _PLAIN.fullmatch(f"{sequence} {lat} {lon}"):
+        lat_deg, lon_deg = float(lat), float(lon)
+        if 0 < abs(lat_deg) <= 90 and abs(lon_deg) <= 180:
+            return int(sequence), lat_deg, lon_deg
+    return None
+
+
+def _point(row: Row) -> tuple[float, float, float]:
+    if not any(place := row.place("shape_pt_lat", "shape_pt_lon")):
+        raise row.error("0, 0 is no place")
+    return row.integer("shape_pt_sequence"), *place
