@@ -1,5 +1,6 @@
 """A timetable, whichever format it came in."""
 
+import functools
 import re
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
@@ -87,11 +88,9 @@ class PlannedTrip:
         return replace(self.moved(start_s - self.calls[0].departure_s), trip_id=trip_id)
 
     def on(self, day: date, stop_names: dict[str, str]) -> Run:
-        # Time zero is noon less twelve hours, which is not midnight when the clocks change.
-        noon = datetime.combine(day, time(12), ZoneInfo(self.zone))
-        zero_s, offset = noon.timestamp() - 12 * 3600, noon.utcoffset() or timedelta()
+        from_s, offset = zero_s(day, self.zone), _noon(day, self.zone).utcoffset() or timedelta()
         calls = [
-            Call(n, stop, stop_names.get(stop, ""), zero_s + arrival_s, zero_s + departure_s)
+            Call(n, stop, stop_names.get(stop, ""), from_s + arrival_s, from_s + departure_s)
             for n, stop, arrival_s, departure_s in self.calls
         ]
         names = self.trip_id, self.route_id, self.direction_id, self.block_id
@@ -100,6 +99,16 @@ class PlannedTrip:
         run.label = self.number or label_of(run)
         run.relation = "unscheduled" if self.by_headway else "scheduled"
         return run
+
+
+@functools.lru_cache(256)
+def zero_s(day: date, zone: str) -> float:
+    """Times count from noon less twelve hours, which is not midnight when the clocks change."""
+    return _noon(day, zone).timestamp() - 12 * 3600
+
+
+def _noon(day: date, zone: str) -> datetime:
+    return datetime.combine(day, time(12), ZoneInfo(zone))
 
 
 @dataclass

@@ -13,6 +13,7 @@ from detectors.delays.progress import Path
 from detectors.delays.runs import Run, label_of
 from railweb.core.packing import unpack
 from railweb.formats import timetable as plan
+from railweb.network.days import Due, read_service
 from railweb.network.editions import outline_of
 from railweb.network.editions import save_timetable as save_timetable
 from railweb.network.lines import Line, lines_by_route
@@ -43,6 +44,7 @@ class Plan:
                 self._restore_names(edition)
         self.stations = Stations(self.stops)
         self.names = {id: self.stations.names[self.stations.of(id)] for id in self.stops}
+        self._listed = functools.cache(read_service)
         self._day = functools.lru_cache(8)(self._read_day)
         self._shape = functools.lru_cache(256)(self._read_shape)
         self._trips = functools.lru_cache(4096)(self._read_trips)
@@ -81,17 +83,12 @@ class Plan:
 
     def between(self, start_s: float, end_s: float) -> list[Run]:
         """The runs that are due in that span. They are shared, so do not change them."""
-        return [
-            run
-            for day in days_around(end_s)
-            for runs in self._day(day).values()
-            for from_s, to_s, run in runs
-            if from_s <= end_s and start_s <= to_s
-        ]
+        routes = (route for day in days_around(end_s) for route in self._day(day).values())
+        return [d.run for due in routes for d in due if d.from_s <= end_s and start_s <= d.to_s]
 
     def of_route(self, route_id: str, day: date) -> list[Run]:
         """These are shared too."""
-        return [run for *_, run in self._day(day).get(route_id, ())]
+        return [due.run for due in self._day(day).get(route_id, ())]
 
     def run_on(self, trip_id: str, day: date, regardless: bool = False) -> Run | None:
         """`regardless` of its calendar, for a trip that is known to be running."""
@@ -179,18 +176,15 @@ class Plan:
             found = edition, trip.starting_at(plan.seconds_of(start) or trip.calls[0].departure_s)
         return found and self.dated(*found, _ANY_DAY)
 
-    def _read_day(self, day: date) -> dict[str, list[tuple[float, float, Run]]]:
+    def _read_day(self, day: date) -> dict[str, list[Due]]:
+        """By route."""
         shown = {edition.key for edition in self.shown(day)}
         due = [key for key, s in self.services.items() if key[0] in shown and s.runs_on(day)]
-        runs = {
-            trip.trip_id: self.dated(edition, unpack(trip.packed, plan.PlannedTrip), day)
-            for edition, service in sorted(due, key=lambda key: self.services[key].first)
-            for trip in PlannedTrip.objects.filter(timetable=edition, service=service)
-        }
+        due.sort(key=lambda key: self.services[key].first)
+        trips = {trip.trip_id: trip for key in due for trip in self._listed(*key)}
         by_route = defaultdict(list)
-        for run in runs.values():
-            if span_s := run.span_s:
-                by_route[run.route_id].append((*span_s, run))
+        for trip in trips.values():
+            by_route[trip.route_id].append(Due(trip, day, self.dated))
         return by_route
 
     def _read_trips(self, trip_id: str) -> list[tuple[str, plan.PlannedTrip]]:
