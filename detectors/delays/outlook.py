@@ -47,6 +47,7 @@ class Outlook:
     vehicle: str = ""
     last_stop_id: str = ""  # or its first, if it has not started
     leaving: tuple[int, float] | None = None  # the call at which it stands, and when it will leave
+    unlisted: bool = False  # with no timetable, its delay counts from the first times heard
 
 
 class Moment:
@@ -163,6 +164,7 @@ class Moment:
             vehicle=run.vehicle_label or run.vehicle_id,
             last_stop_id=here.stop_id,
             leaving=None if math.isnan(leaves_s) else (here.sequence, leaves_s),
+            unlisted=run.relation == "unlisted",
         )
 
     def what_if(self, key: tuple[str, str], held_s: float) -> dict[tuple[str, str], dict[int, int]]:

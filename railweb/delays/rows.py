@@ -50,6 +50,7 @@ class TripRow(NamedTrip):
     announced: bool = False  # the estimate is the operator's
     vehicle: str = ""
     last_station_id: str = ""  # or its first, if it has not started
+    unlisted: bool = False  # with no timetable, its delay counts from the first times heard
 
 
 class AbsentRow(NamedTrip):

@@ -3,6 +3,8 @@
 import pytest
 
 from railweb.agent.sources.feeds import read_gtfs_realtime
+from railweb.core.rows import instant
+from tests.support.frames import fix
 from tests.support.railway import TEN_S, late, message, table, timed, trips_every, update, vehicle
 
 THREE = range(3)
@@ -54,6 +56,23 @@ def test_stale_goes_by_the_feeds_cadence(railway, told, every_s, fresh_s, stale_
         railway.at(TEN_S + now_s)
         assert railway.items("trains")[0]["stale"] == is_stale
         assert faults(railway) == ["silent" if is_stale else None]
+
+
+@pytest.mark.parametrize("stands", [False, True], ids=["silent", "standing"])
+def test_a_train_grows_late_only_while_its_tracker_reports(railway, stands):
+    railway.load()
+    for now_s in range(0, 1200 if stands else 400, 20):
+        place = {"lat_deg": 50.0, "lon_deg": 10 + 0.0001 * min(now_s, 380)}
+        railway.now_s = TEN_S + now_s
+        railway.feed(fix("car1", instant(railway.now_s), **place, trip_id="T1"))
+        railway.at(railway.now_s)
+    railway.at(TEN_S + 1200)
+    if stands:
+        assert railway.delays()["C"] >= 600
+        assert ("late", "T1") in railway.attention()
+    else:
+        assert (railway.trips(), railway.unknown()) == ({}, {"T1": "lapsed"})
+        assert ("late", "T1") not in railway.attention()
 
 
 def test_the_same_old_answer_again_and_again_is_silence(railway):

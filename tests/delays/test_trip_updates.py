@@ -145,6 +145,15 @@ def test_an_added_trip_grows_late_against_its_first_times(railway, relation):
     ]
 
 
+def test_a_trip_that_no_timetable_has_says_so(railway):
+    railway.load()
+    railway.hear(0, update(late("B", 60)), update(timed("B", 900), timed("C", 1200), trip_id="X"))
+    assert {id: trip["unlisted"] for id, trip in railway.trips().items()} == {
+        "T1": False,
+        "X": True,
+    }
+
+
 def test_a_replacement_takes_another_way(railway):
     railway.load()
     railway.hear(

@@ -3,7 +3,7 @@ import { isPicked, picking } from "../focus/pick";
 import { LineName } from "../network/LineName";
 import { useSteady } from "../ui/useSteady";
 import { Badge } from "../ui/Badge";
-import { delay } from "../ui/format";
+import { delay, UNKNOWN } from "../ui/format";
 import { Link } from "../ui/router";
 import { Rows } from "../ui/Rows";
 import { Age, clock } from "../ui/Time";
@@ -11,6 +11,7 @@ import { t } from "../ui/words";
 import {
   type AbsentTrip,
   getsWorse,
+  hasDelay,
   LATE_S,
   type NamedTrip,
   remark,
@@ -30,6 +31,8 @@ function TripName({ trip, children }: { trip: NamedTrip; children: ComponentChil
 
 function TripRow({ trip }: { trip: Trip }) {
   const stop = getsWorse(trip) ? trip.worst : trip.last;
+  const shown = (delayS: number) =>
+    hasDelay(trip) ? delay(delayS) : clock(Date.parse(stop.scheduled) + 1000 * delayS);
   return (
     <tr {...picking("trip", trip.trip_id)}>
       <TripName trip={trip}>
@@ -41,15 +44,19 @@ function TripRow({ trip }: { trip: Trip }) {
       <td class="figure">
         {trip.delay_s >= LATE_S ? (
           <Badge tone="warning">{delay(trip.delay_s)}</Badge>
-        ) : (
+        ) : hasDelay(trip) ? (
           delay(trip.delay_s)
+        ) : (
+          <span class="quiet" title={t("not in the timetable")}>
+            {UNKNOWN}
+          </span>
         )}
       </td>
       <td class="shortened" title={stop.stop_name}>
-        {getsWorse(trip) ? <b>↗ {delay(stop.delay_s)}</b> : delay(stop.delay_s)} {stop.stop_name}
+        {getsWorse(trip) ? <b>↗ {delay(stop.delay_s)}</b> : shown(stop.delay_s)} {stop.stop_name}
       </td>
       <td class="figure quiet">
-        {delay(stop.low_s)} … {delay(stop.high_s)}
+        {shown(stop.low_s)} … {shown(stop.high_s)}
       </td>
       <td class="figure">{trip.time && <Age time={trip.time} />}</td>
     </tr>

@@ -43,6 +43,8 @@ export interface Trip extends NamedTrip {
   worst: StopForecast;
   last: StopForecast;
   announced: boolean;
+  /** It is in no timetable, so its delay counts from the first times that were heard. */
+  unlisted: boolean;
   vehicle: string;
   last_station_id: string;
 }
@@ -120,6 +122,9 @@ export const nameOfTrip = (id: string) =>
 
 export const getsWorse = (trip: Trip) =>
   trip.worst.delay_s >= Math.max(trip.delay_s, 0) + WORSE_BY_S;
+
+/** With nothing to be late against, "on time" is not known. */
+export const hasDelay = (trip: Trip) => !trip.unlisted || Math.abs(trip.delay_s) >= WORSE_BY_S;
 
 /** A trip that has not started is worth a row only if it will start late. */
 export const isNews = (trip: Trip) => trip.basis !== "previous_trip" || trip.delay_s >= WORSE_BY_S;

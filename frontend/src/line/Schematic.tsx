@@ -15,6 +15,7 @@ const NAME_PX = 42;
 const MARGIN_PX = 64;
 const SLANT_DEG = 35;
 const SLANTED_APART_PX = 19;
+const SLANTED_FROM_PX = 700;
 const SLANTED_LETTERS = 22;
 
 /** Ends and forks come first, as they are what a line is known by. */
@@ -36,7 +37,7 @@ export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
   const [box, { width }] = useSize<HTMLDivElement>();
   const spread = (leftPx: number) => (x: number) => leftPx + x * (width - leftPx - MARGIN_PX);
   const level = namesOf(strip, spread(MARGIN_PX), width);
-  const slanted = roomy && width > 0 && withRoom(level).size < level.length;
+  const slanted = roomy && width > SLANTED_FROM_PX && withRoom(level).size < level.length;
   const longestPx = Math.max(
     0,
     ...level.map(({ text }) => widthPx(shortened(text, SLANTED_LETTERS))),

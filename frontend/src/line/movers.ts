@@ -1,5 +1,5 @@
 /** What moves on a schematic, and where. */
-import { type Trip, trips } from "../delays/model";
+import { hasDelay, type Trip, trips } from "../delays/model";
 import { isOn } from "../focus/filter";
 import type { Subject } from "../focus/pick";
 import { isLongGone, nameOf, trains } from "../trains/model";
@@ -43,7 +43,7 @@ export function movers(strip: Strip): Mover[] {
       ...{ subject: "train", id: train.id, name: nameOf(train), x: at.x, row: at.row },
       bound: (train.bound_m ?? 0) * at.perM,
       heading: (trip && legOf(strip, trip)?.heading) ?? 0,
-      delay_s: trip?.delay_s,
+      delay_s: trip && hasDelay(trip) ? trip.delay_s : undefined,
       stale: train.stale,
     });
   }
@@ -57,7 +57,7 @@ export function movers(strip: Strip): Mover[] {
       ...{ subject: "trip", id: trip.trip_id, name: trip.name, heading },
       ...along({ from: from as Spot, to: to as Spot, bow: 0 }, 0.5),
       bound: (Math.max(...xs) - Math.min(...xs)) / 2,
-      delay_s: trip.delay_s,
+      delay_s: hasDelay(trip) ? trip.delay_s : undefined,
       stale: false,
     });
   }
