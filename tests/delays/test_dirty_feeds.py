@@ -182,3 +182,19 @@ def test_times_in_milliseconds(railway):
     stop = {"stop_id": "C", "arrival": {"time": (TEN_S + 660) * 1000}}
     railway.send(message((TEN_S + 400) * 1000, update(stop)).SerializeToString(), TEN_S + 400)
     assert railway.delays() == dict.fromkeys("CDEF", 60)
+
+
+def test_one_time_in_milliseconds_beside_an_empty_arrival(railway):
+    """SoundTransit/soundtransit-rds#48"""
+    railway.load()
+    stop = {"stop_id": "B", "arrival": {}, "departure": {"time": (TEN_S + 471) * 1000}}
+    railway.hear(454, update(stop, delay=171))
+    assert railway.delays() == dict.fromkeys("BCDEF", 171)
+
+
+def test_a_layover_that_the_timetable_gives_as_two_calls(railway):
+    """CUTR-at-USF/gtfs-realtime-validator#117"""
+    railway.load(stop_times=table("stop_times").replace(",C,", ",B,"))
+    railway.hear(100, update(timed("B", 500), timed("B", 630), timed("D", 930)))
+    delays = [(stop["stop_id"], stop["delay_s"]) for stop in railway.items("forecasts")]
+    assert delays[:3] == [("B", 200), ("B", 30), ("D", 30)]
