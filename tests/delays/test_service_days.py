@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from tests.support.railway import TEN_S, late, stop_times, table, timed, update
+from tests.support.railway import TEN_S, stop_times, table, timed, update
 
 
 def after_ten_s(time):
