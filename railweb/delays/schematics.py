@@ -137,22 +137,35 @@ def drawings(now: datetime, station_of: StationFinder | None = None) -> dict[str
 
 
 def schematics(now: datetime) -> list[Schematic]:
-    """A line is turned round if that puts the stations that it shares in the order of others."""
     drawn: list[Schematic] = []
     xs_of: dict[str, dict[str, float]] = defaultdict(dict)  # by station, and then by line
     for schematic in (drawing.schematic for drawing in drawings(now).values()):
-        shared = defaultdict[str, list[tuple[float, float]]](list)
-        for station in schematic.stations:
-            for line_id, x in xs_of[station.id].items():
-                shared[line_id].append((station.x, x))
-        pairs = max(shared.values(), key=len, default=[])
-        if len(pairs) > 1 and statistics.covariance(*zip(*pairs, strict=True)) < 0:
+        if _is_backwards(schematic.stations, xs_of):
             turned = [s.model_copy(update={"x": 1 - s.x}) for s in schematic.stations]
             schematic = schematic.model_copy(update={"stations": turned})
         for station in schematic.stations:
             xs_of[station.id][schematic.id] = station.x
         drawn.append(schematic)
     return drawn
+
+
+def _is_backwards(
+    stations: list[SchematicStation], xs_of: Mapping[str, Mapping[str, float]]
+) -> bool:
+    """Shared stations keep the order of other lines; else west is left; else the lower id is.
+
+    Which way most trains run must not count: the line would turn round during the day.
+    """
+    shared = defaultdict[str, list[tuple[float, float]]](list)
+    for station in stations:
+        for line_id, x in xs_of.get(station.id, {}).items():
+            shared[line_id].append((station.x, x))
+    eastings = [(s.x, s.lon_deg) for s in stations if s.lon_deg is not None]
+    for pairs in (max(shared.values(), key=len, default=[]), eastings):
+        if len(pairs) > 1 and abs(trend := statistics.covariance(*zip(*pairs, strict=True))) > 1e-9:
+            return trend < 0
+    ids = [station.id for station in sorted(stations, key=lambda station: station.x)]
+    return ids > ids[::-1]
 
 
 @functools.lru_cache(maxsize=2)

@@ -52,3 +52,18 @@ def test_the_chart_follows_one_branch(forked):
 def test_a_late_trip_asks_for_attention_on_its_line(forked):
     forked.hear(60, update(late("D", 600), trip_id="T4"))
     assert [(m["name"], m["line_id"]) for m in forked.items("attention")] == [("T4", "Q")]
+
+
+@pytest.mark.parametrize("calls", ["ABCDEF", "FEDCBA"])
+@pytest.mark.parametrize(
+    ("step_deg", "drawn"), [(0.03, "ABCDEF"), (-0.03, "FEDCBA"), (0, "ABCDEF")]
+)
+def test_a_line_faces_one_way_whichever_way_its_trains_run(railway, calls, step_deg, drawn):
+    railway.load(
+        stops="stop_id,stop_name,stop_lat,stop_lon\n"
+        + "".join(f"{s},{s},{50 + n / 50},{10 + n * step_deg}\n" for n, s in enumerate("ABCDEF")),
+        stop_times="trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+        + "".join(f"T1,10:{5 * n:02}:00,10:{5 * n:02}:00,{s},{n}\n" for n, s in enumerate(calls)),
+    )
+    [line] = railway.at(TEN_S).items("schematics")
+    assert "".join(s["name"] for s in sorted(line["stations"], key=lambda s: s["x"])) == drawn
