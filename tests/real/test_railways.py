@@ -139,6 +139,7 @@ def test_the_screen_says_what_the_feed_says(
             re.compile("Off the network|Fell silent|Missing|_2023|WKDY")
         )
         needs = page.get_by_role("region", name="Needs you now")
+        expect(needs.locator(".matter", has_text=worst["name"])).to_contain_text(line)
         needs.get_by_role("link", name=worst["name"], exact=True).click()
         chart = page.get_by_role("group", name="Time-distance chart")
         expect(chart.locator(".run.picked")).to_contain_text(worst["name"])

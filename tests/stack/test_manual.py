@@ -71,9 +71,10 @@ def test_the_guide_leads_to_a_delay_and_a_first_repair(stack, browser, tmp_path,
         eventually(lambda: stack.items("trips") and len(stack.items("trains")) == 2)
     with stack.page(browser, "chief", password=done.stdout.split()[0]) as page:
         expect(page.get_by_role("banner")).to_contain_text("Harbour Line")
-        expect(page.get_by_role("region", name="Delays")).to_contain_text(
-            re.compile(r"Bay Line 801M.*\+7:00")
-        )
+        expect(page.get_by_role("img", name="Schematic of Bay Line")).to_be_visible()
+        delays = page.get_by_role("region", name="Delays")
+        expect(delays).to_contain_text(re.compile(r"801M.*\+7:00"))
+        expect(delays).not_to_contain_text("Bay Line")  # there is no other
         expect(page.get_by_role("region", name="Trains")).to_contain_text("unit-12")
         page.get_by_role("region", name="Parts to replace").get_by_role("link", name="EC-1").click()
         page.get_by_role("button", name="CP8 fixed it").click()

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { isPicked, picking } from "../focus/pick";
-import { LineName } from "../network/LineName";
+import { LineTag } from "../network/LineName";
 import { useSteady } from "../ui/useSteady";
 import { Badge } from "../ui/Badge";
 import { delay, UNKNOWN } from "../ui/format";
@@ -24,7 +24,7 @@ function TripName({ trip, children }: { trip: NamedTrip; children: ComponentChil
   const title = trip.headsign && t("{route} to {stop}", { route: trip.name, stop: trip.headsign });
   return (
     <th scope="row" class="trip-name" title={title}>
-      <LineName id={trip.line_id} name={trip.line} /> {children}
+      <LineTag id={trip.line_id} name={trip.line} /> {children}
     </th>
   );
 }

@@ -1,6 +1,6 @@
 import { picking } from "../focus/pick";
 import { call, hasRole } from "../live/api";
-import { LineName } from "../network/LineName";
+import { LineTag } from "../network/LineName";
 import { Badge, type Tone } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
@@ -52,7 +52,7 @@ function MatterRow({ matter }: { matter: Matter }) {
       <div>
         <div class="row">
           <Badge tone={tone}>{words}</Badge>
-          <LineName id={matter.line_id} />
+          <LineTag id={matter.line_id} />
           <Link to={pageOf(matter)}>
             <b>{matter.name}</b>
           </Link>

@@ -1,12 +1,17 @@
-import { linesById } from "./lines";
+import { lines, linesById } from "./lines";
 import "./map.css";
 
 /** A style that gives `--line` the operator's colour, if it has one. */
 export const coloured = (colour = "") =>
   /^#[0-9a-f]{6}$/i.test(colour) ? { "--line": colour } : undefined;
 
+interface Props {
+  id?: string | null;
+  name?: string;
+}
+
 /** The colour is only an edge: strong colour is kept for what needs a person. */
-export function LineName({ id, name }: { id?: string | null; name?: string }) {
+export function LineName({ id, name }: Props) {
   const line = linesById.value.get(id ?? "");
   const text = line?.name ?? name;
   if (!text) return null;
@@ -15,4 +20,9 @@ export function LineName({ id, name }: { id?: string | null; name?: string }) {
       {text}
     </span>
   );
+}
+
+/** Beside a train. On a railway of one line it would only take room. */
+export function LineTag(line: Props) {
+  return lines.value.some(({ id }) => id !== line.id) ? <LineName {...line} /> : null;
 }

@@ -1,6 +1,6 @@
 import { isShown } from "../focus/filter";
 import { isPicked, picking } from "../focus/pick";
-import { LineName } from "../network/LineName";
+import { LineTag } from "../network/LineName";
 import { hasGround, network } from "../network/railway";
 import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
@@ -24,7 +24,7 @@ function TrainRow({ train, surveyed }: { train: Train; surveyed: boolean }) {
         <Link to={`/${pathOf(train.id)}`}>{vehicleOf(train)}</Link>
       </th>
       <td>
-        <LineName id={train.line_id} /> {tripOf(train)}
+        <LineTag id={train.line_id} /> {tripOf(train)}
       </td>
       <td class={train.rough ? "shortened" : undefined} title={train.track_id ?? undefined}>
         {train.track_id} {!isPlain && <Badge tone={tone}>{status}</Badge>}
