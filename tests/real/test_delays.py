@@ -58,9 +58,10 @@ def test_realtime_snapshots_give_forecasts(
     assert api("viewer").get("trains")["count"] == trains
 
 
-def test_every_odpt_file_loads(recordings, railweb, db, valkey):
+def test_every_odpt_file_loads(recordings, railweb, db, valkey, caplog):
     files = sorted((recordings / "delay/odpt").iterdir())
-    assert "759 trips and 149 stops" in railweb("import", "odpt", *files).stdout
+    assert "758 trips and 149 stops" in railweb("import", "odpt", *files).stdout
+    assert "train 535T is given again" in caplog.text  # it is in two of the files
 
 
 def test_a_day_of_caltrain_positions_yields_trains_and_forecasts(recordings, stack, browser):

@@ -37,7 +37,7 @@ def every_panel_changes(stack, browser, feeds):
         expect(train).to_contain_text(feeds.last_track)
         expect(train).to_contain_text(re.compile(r"\d\.\d{3} km.*\d km/h"))
 
-        expect(delays).to_contain_text("No trip is running")
+        expect(delays).to_contain_text("No trip is reported")
         stack.replay("stop-events", *feeds.stop_events, "--pace", 0)
         expect(delays).to_contain_text(feeds.running_trip)
         expect(delays).to_contain_text(re.compile("carried forward|recent running"))
