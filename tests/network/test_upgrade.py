@@ -3,6 +3,8 @@ a shape added, and an ODPT weekday train from 東 to 西 at 17:00."""
 
 import json
 import lzma
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from tests.support.railway import CASES, TEN_S
@@ -23,10 +25,23 @@ print(json.dumps({{
 """
 
 
+def add_a_calendar_with_no_trips(database):
+    """It must not widen the timetable's dates, or no later import would replace it."""
+    with closing(sqlite3.connect(database)) as db, db:
+        [(packed,)] = db.execute("SELECT packed FROM network_service WHERE timetable != 'ODPT'")
+        later = packed.replace(b"2027-12-31", b"2029-12-31")
+        assert later != packed
+        db.execute(
+            "INSERT INTO network_service (timetable, key, packed) VALUES ('Valley Rail', 'X', ?)",
+            [later],
+        )
+
+
 def test_stored_timetables_run_on_and_gain_names_and_track_when_imported_again(tmp_path):
     (tmp_path / "data").mkdir()
     sample = Path(__file__).with_name("timetables-0.1.0.sqlite3.xz")
     (tmp_path / "data/railweb.sqlite3").write_bytes(lzma.decompress(sample.read_bytes()))
+    add_a_calendar_with_no_trips(tmp_path / "data/railweb.sqlite3")
     stack = Stack(tmp_path)
 
     def look():

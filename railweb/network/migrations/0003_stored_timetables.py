@@ -16,9 +16,10 @@ def make_editions(apps, schema_editor):
         apps.get_model("network", name) for name in ("Edition", "PlannedTrip", "Route", "Service")
     )
     for name in set(PlannedTrip.objects.values_list("timetable", flat=True)):
+        used = PlannedTrip.objects.filter(timetable=name).values("service")
         days = [
             date.fromisoformat(day)
-            for service in _unpacked(Service.objects.filter(timetable=name))
+            for service in _unpacked(Service.objects.filter(timetable=name, key__in=used))
             for day in service["added"] + [service["first"], service["last"]] * bool(service["weekdays"])
         ] or [date.min, date.max]
         Edition.objects.create(key=name, name=name, first=min(days), last=max(days), rank=1)
