@@ -21,9 +21,11 @@ function TrainRow({ train, surveyed }: { train: Train; surveyed: boolean }) {
   return (
     <tr {...picking("train", train.id)}>
       <th scope="row">
-        <Link to={`/${pathOf(train.id)}`}>{vehicleOf(train)}</Link>
+        <Link to={`/${pathOf(train.id)}`}>{vehicleOf(train)}</Link>{" "}
+        {/* Here, as a narrow panel hides the last columns. */}
+        {train.stale && <Badge tone="unknown">{t("Stale")}</Badge>}
       </th>
-      <td>
+      <td class="trip-name" title={tripOf(train) ?? undefined}>
         <LineTag id={train.line_id} /> {tripOf(train)}
       </td>
       <td class={train.rough ? "shortened" : undefined} title={train.track_id ?? undefined}>
@@ -33,7 +35,7 @@ function TrainRow({ train, surveyed }: { train: Train; surveyed: boolean }) {
       <td class="figure quiet">{bound(train)}</td>
       <td class="figure">{speed(train)}</td>
       <td class="figure">
-        {train.stale && <Badge tone="unknown">{t("Stale")}</Badge>} <Age time={train.time} />
+        <Age time={train.time} />
       </td>
     </tr>
   );
