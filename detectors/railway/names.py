@@ -1,3 +1,5 @@
+"""Names for people, where a feed gives only ids."""
+
 import re
 
 _DATE = r"20\d\d-?(?:0[1-9]|1[0-2])-?(?:[0-2]\d|3[01])"

@@ -1,3 +1,4 @@
+/** Fitting labels into the room that a drawing has for them. */
 export const LETTER_PX = 7;
 const LINE_PX = 15;
 
