@@ -1,9 +1,9 @@
 """Trips that have no forecast: which are missing, and of which nothing can be said."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from detectors.delays.calls import served
 from detectors.delays.expectation import expectation_of
@@ -24,16 +24,31 @@ def is_missing(run: Run, now_s: float) -> bool:
     return span_s[0] + MISSING_AFTER_S < now_s < span_s[1] + GONE_AFTER_S
 
 
+class Tracking(NamedTuple):
+    """What is known of the trains that send their own positions."""
+
+    heard_s: float  # the newest position of any
+    possible: Collection[tuple[str, str]]  # trips that one may be on
+
+
 class Watch:
     """Whether a trip would have been heard of, had it run. Many feeds have only some trains."""
 
-    def __init__(self, runs: Sequence[Run], spans_s: Mapping[str, Spans], now_s: float) -> None:
-        """`spans_s` are when each timetable's feeds worked. With no feed, a sighting starts one."""
+    def __init__(
+        self,
+        runs: Sequence[Run],
+        spans_s: Mapping[str, Spans],
+        now_s: float,
+        tracking: Tracking | None = None,
+    ) -> None:
+        """`spans_s` are when each timetable's feeds worked. With no feed, sightings make one."""
+        self._fed, self._possible = set(spans_s), tracking.possible if tracking else ()
+        last_s = max([tracking.heard_s, *(run.seen_s or 0 for run in runs)]) if tracking else now_s
         first_s: dict[str, float] = {}
         for run in runs:
             seen_s = run.first_seen_s or run.seen_s or now_s
             first_s[run.timetable] = min(seen_s, first_s.get(run.timetable, now_s))
-        self._spans_s = {name: spans_s.get(name, [(s, now_s)]) for name, s in first_s.items()}
+        self._spans_s = {name: spans_s.get(name, [(s, last_s)]) for name, s in first_s.items()}
         self._due, self._heard = Counter[object](), Counter[object]()
         for run in runs:
             if run.timetable and (run.seen_s or run.cancelled or self._ran_unheard(run, now_s)):
@@ -45,11 +60,13 @@ class Watch:
         """A trip whose timetable came in a feed is one that the feed means to report."""
         if not is_missing(run, now_s) or not run.timetable:
             return is_missing(run, now_s)
-        if not self._ran_unheard(run, now_s, from_start=True):
+        if not self._ran_unheard(run, now_s, from_start=True) or run.key in self._possible:
             return False
         heard, others = self._heard[run.timetable], self._due[run.timetable] - 1
         overall = heard / others if others > 0 else float(len(self._due) <= 2)
         line = run.timetable, run.route_id
+        if not (self._heard[line] or run.timetable in self._fed):
+            return False  # no train of its line has a tracker
         heard_here = self._heard[line] + _TIMETABLE_WORTH * overall
         return heard_here >= USUALLY_HEARD * (self._due[line] - 1 + _TIMETABLE_WORTH)
 

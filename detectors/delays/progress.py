@@ -42,6 +42,24 @@ class Path:
         stops_m[placed] = along_m if shape_deg is None else path._in_order(stops_deg[placed])
         return path
 
+    @classmethod
+    def through(cls, stops_deg: Floats, shape_deg: Floats | None) -> "Path | None":
+        """As `of`, but a shape that stops short is drawn on, and one that strays is not used."""
+        path = cls.of(stops_deg, shape_deg)
+        if path is None or shape_deg is None:
+            return path
+        placed = ~np.isnan(path.stops_m)
+        placed_deg, stops_m = stops_deg[placed], path.stops_m[placed]
+        feet_m = np.column_stack([np.interp(stops_m, path.along_m, a) for a in path.points_m.T])
+        is_near = np.hypot(*(feet_m - _flat(placed_deg, path.origin_deg)).T) <= OFF_PATH_M
+        if is_near.all():
+            return path
+        if is_near.sum() <= len(is_near) / 2:
+            return cls.of(stops_deg, None)
+        first, last = np.flatnonzero(is_near)[[0, -1]]
+        kept_deg = shape_deg[(stops_m[first] < path.along_m) & (path.along_m < stops_m[last])]
+        return cls.of(stops_deg, np.vstack([placed_deg[: first + 1], kept_deg, placed_deg[last:]]))
+
     def feet(self, point_deg: Floats) -> tuple[Floats, Floats]:
         """For each segment: how far along the path its nearest point is, and how far off."""
         steps_m = np.diff(self.points_m, axis=0)
@@ -105,6 +123,19 @@ def see_on_path(run: Run, path: Path, time_s: float, lat_deg: float, lon_deg: fl
             for n in np.flatnonzero((last.place < edges_m) & (edges_m <= place_m)):
                 passed_s = np.interp(edges_m[n], [last.place, place_m], [from_s, time_s])
                 _infer(run, int(n), bool(leaving), round(passed_s))
+
+
+def unsee(run: Run) -> None:
+    """Takes back all that positions said of it, as they were another trip's."""
+    if not run.on_path and not (run.prediction and not run.at_call):
+        return
+    run.on_path = run.prediction = None
+    for call in run.calls:
+        call.actual_arrival_s = call.actual_arrival_s if call.stated_s[2] else None
+        call.actual_departure_s = call.actual_departure_s if call.stated_s[3] else None
+    if not (run.updated_s or run.at_call or any(any(call.stated_s) for call in run.calls)):
+        run.seen_s = run.first_seen_s = run.feed_s = None
+        run.vehicle_id = run.vehicle_label = ""
 
 
 def _is_too_early(run: Run, time_s: float) -> bool:

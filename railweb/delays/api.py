@@ -11,9 +11,11 @@ from detectors.delays.runs import Run
 from railweb.delays import alerts, diagram, rows, schematics
 from railweb.delays.accuracy import Accuracy, accuracies
 from railweb.delays.board import moment_at, standing
+from railweb.delays.matching import api as matching
 from railweb.network.timetable import current_plan
 
 router = Router()
+router.add_router("", matching.router)
 
 Minutes = Annotated[int, Field(ge=1, le=6 * 60)]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from detectors.delays.absence import Unknown, Watch, unknown_of
+from detectors.delays.absence import Tracking, Unknown, Watch, unknown_of
 from detectors.delays.calls import Calls
 from detectors.delays.form import FORM_S, WINDOW_S, Form, Legs, epoch_of
 from detectors.delays.outlook import Moment, Outlook
@@ -16,7 +16,7 @@ from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.delays import accuracy
 from railweb.delays.journal import runs_between, stored_runs
-from railweb.delays.models import Board, Trip
+from railweb.delays.models import Board, Matching, Trip
 from railweb.delays.realtime.feeds import live_feeds
 from railweb.delays.training import forecaster_in_use
 
@@ -69,7 +69,9 @@ def watch_over(runs: Sequence[Run], now: datetime) -> Watch:
     for feed in [f for f in feeds if f.has_trains] or [f for f in feeds if f.spans_s]:
         for timetable in feed.covers or {feed.timetable}:
             spans_s.setdefault(timetable, []).extend(feed.spans_s)
-    return Watch(runs, spans_s, now.timestamp())
+    heard, possible = Matching.objects.values_list("heard", "possible").first() or (None, [])
+    tracking = Tracking(heard.timestamp() if heard else 0, {(day, id) for day, id in possible})
+    return Watch(runs, spans_s, now.timestamp(), tracking)
 
 
 def forecast_all(now: datetime) -> None:

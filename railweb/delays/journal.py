@@ -34,6 +34,13 @@ class Journal:
         self.opened[run.key] = run
         return run
 
+    def drop(self, run: Run) -> None:
+        """It is the timetable's again, as nothing has been heard of it after all."""
+        self.opened.pop(run.key, None)
+        self._stored[run.key] = None
+        self._candidates.clear()
+        Trip.objects.filter(service_date=run.service_date, trip_id=run.trip_id).delete()
+
     def peek(self, trip_id: str, day: date, regardless: bool = False) -> Run | None:
         """The stored one, or else the timetabled one; `regardless` of the calendar, if so asked."""
         key = day.isoformat(), trip_id

@@ -44,6 +44,17 @@ class Board(models.Model):
         return "board"
 
 
+class Matching(models.Model):
+    """What is remembered in order to infer trains' trips. There is one."""
+
+    packed = models.BinaryField()
+    heard = models.DateTimeField(help_text="The newest position of any train.")
+    possible = models.JSONField(help_text="Trips that a train may be on, though it is not sure.")
+
+    def __str__(self) -> str:
+        return "matching"
+
+
 class Issued(models.Model):
     """A forecast as it was made live, kept to be scored."""
 

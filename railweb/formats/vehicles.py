@@ -1,4 +1,4 @@
-"""A log of where many trains were, each row naming its trip."""
+"""A log of where many trains were, each row naming its vehicle or its trip."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -14,10 +14,10 @@ LAYOUT = Layout(
         "time": ["timestamp", "datetime"],
         "date": [],
         "trip_id": [],
-        "vehicle_id": [],
+        "vehicle_id": ["vehicle", "train_id", "train", "device_id", "deviceid", "device", "unit"],
         **PLACE,
     },
-    required=[["time", "trip_id", "lat_deg", "lon_deg"]],
+    required=[["time", name, "lat_deg", "lon_deg"] for name in ("trip_id", "vehicle_id")],
     decimals=list(PLACE),
 )
 
@@ -25,5 +25,8 @@ LAYOUT = Layout(
 def read_vehicles(file: File, dialect: Dialect) -> Iterator[tuple[datetime, str, Fix]]:
     """Each fix with its vehicle; or with its trip, where the log names no vehicles."""
     for row in Table(file, LAYOUT, dialect):
-        fix = Fix(*row.place("lat_deg", "lon_deg"), trip_id=row.name("trip_id"))
-        yield row.time("time"), row.optional_name("vehicle_id") or row.name("trip_id"), fix
+        fix = Fix(*row.place("lat_deg", "lon_deg"), trip_id=row.optional_name("trip_id") or None)
+        vehicle = row.optional_name("vehicle_id") or fix.trip_id
+        if not vehicle:
+            raise row.error("it names neither a vehicle nor a trip")
+        yield row.time("time"), vehicle, fix

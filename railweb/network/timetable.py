@@ -209,7 +209,7 @@ class Plan:
     def _make_path(self, stop_ids: tuple[str, ...], shape: tuple[str, str]) -> Path | None:
         stops = (self.stops.get(id) or Stop() for id in stop_ids)
         places = np.array([(stop.lat_deg, stop.lon_deg) for stop in stops], float).reshape(-1, 2)
-        return Path.of(places, self._shape(*shape))
+        return Path.through(places, self._shape(*shape))
 
 
 def current_plan() -> Plan:

@@ -1,16 +1,22 @@
-from django.db.models import QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from ninja import Router, Schema
 from ninja.pagination import paginate
+from pydantic import AliasChoices, Field
 
 from railweb.core.packing import unpack
 from railweb.positions.following import Memory
-from railweb.positions.models import Filter, PastPosition, Train
+from railweb.positions.models import Filter, PastPosition, Train, Working
 from railweb.positions.rows import PositionRow, TrainRow, train_rows
 
 router = Router()
+
+
+class PastPositionRow(PositionRow):
+    trip_id: str | None = Field(validation_alias=AliasChoices("known_trip_id", "trip_id"))
 
 
 class SatelliteRow(Schema):
@@ -37,11 +43,14 @@ def trains(request: HttpRequest) -> list[TrainRow]:
     return train_rows(timezone.now())
 
 
-@router.get("/trains/{path:train_id}/positions", response=list[PositionRow])
+@router.get("/trains/{path:train_id}/positions", response=list[PastPositionRow])
 @paginate
 def positions(request: HttpRequest, train_id: str) -> QuerySet[PastPosition]:
-    """Newest first."""
-    return get_object_or_404(Train, pk=train_id).history.order_by("-time")
+    """Newest first, each with its trip as that is now known."""
+    workings = Working.objects.filter(train_id=train_id, start__lte=OuterRef("time"))
+    then = workings.filter(Q(end=None) | Q(end__gte=OuterRef("time"))).order_by("-start")
+    history = get_object_or_404(Train, pk=train_id).history.order_by("-time")
+    return history.annotate(known_trip_id=Coalesce(Subquery(then.values("trip_id")[:1]), "trip_id"))
 
 
 @router.get("/trains/{path:train_id}/evidence", response=Evidence)

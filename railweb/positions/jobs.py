@@ -1,11 +1,12 @@
 from datetime import timedelta
 
 from django.conf import settings
+from django.db.models import Max
 from django.utils import timezone
 
 from railweb.core import retention
 from railweb.core.jobs import Job
-from railweb.positions.models import BaseEpoch, Broadcast, Train
+from railweb.positions.models import BaseEpoch, Broadcast, Train, Working
 
 ORBITS_KEPT = timedelta(days=7)
 BASE_EPOCHS_KEPT = timedelta(hours=1)
@@ -17,6 +18,8 @@ def forget() -> None:
     BaseEpoch.objects.filter(received__lt=now - BASE_EPOCHS_KEPT).delete()
     for train in Train.objects.all():
         retention.forget(train.history.filter(time__lt=train.time - settings.KEPT["positions"]))
+    if newest := Working.objects.filter(end__lt=now).aggregate(end=Max("end"))["end"]:
+        retention.forget(Working.objects.filter(end__lt=newest - settings.KEPT["trips"]))
 
 
 JOBS = [Job("positions.forget", forget, "training", every_s=600)]

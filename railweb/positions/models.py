@@ -48,6 +48,26 @@ class Vehicle(models.Model):
         return self.label
 
 
+class Working(models.Model):
+    """A train's journey in one direction, with the trip that was inferred or assigned for it."""
+
+    id = models.BigIntegerField(primary_key=True)
+    train_id = models.CharField(max_length=200)
+    start = models.DateTimeField()
+    end = models.DateTimeField(null=True, db_index=True, help_text="Empty while it lasts.")
+    basis = models.CharField(max_length=20)
+    service_date = models.DateField(null=True)
+    trip_id = models.CharField(max_length=250, null=True)
+    coupled_to = models.CharField(max_length=200, null=True)
+    assigned_by = models.CharField(max_length=200, null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["train_id", "start"])]
+
+    def __str__(self) -> str:
+        return f"{self.train_id} on {self.trip_id or 'no trip'}"
+
+
 class PastPosition(Whereabouts):
     train = models.ForeignKey(Train, models.CASCADE, related_name="history", db_index=False)
     fix = models.BinaryField(null=True, help_text="The frame's data, if it was a fix.")

@@ -1,16 +1,19 @@
 from datetime import datetime, timedelta
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
 from detectors.cadence import MISSED
 from detectors.railway.names import undated
 from detectors.track.position import Status
+from detectors.trips.duty import Basis
 from railweb.core.rows import Row, Topic
 from railweb.network.timetable import current_plan
 from railweb.network.track import current_rough_track
-from railweb.positions.models import Filter, Train, Vehicle
+from railweb.positions.models import Filter, Train, Vehicle, Working
 
 STALE_AFTER = timedelta(seconds=30)  # at the least
+_OF_ITS_WORKING = ("trip_id", "assigned_by", "coupled_to")
 
 
 class PositionRow(BaseModel):
@@ -36,16 +39,23 @@ class TrainRow(Row, PositionRow):
     line_id: str | None = None
     feed: str | None = None  # the live feed that it comes by, if any
     rough: bool = False  # its track is a timetable's, and was not surveyed
+    trip_basis: Basis | None = None  # why it has its trip, or has none
+    assigned_by: str | None = None
+    coupled_to: str | None = None  # the train that has the trip
 
 
 def train_rows(now: datetime) -> list[TrainRow]:
-    trains = list(Train.objects.order_by("id").values())
+    trains: list[Any] = list(Train.objects.order_by("id").values())
     if not trains:
         return []
     plan, vehicles, rows = current_plan(), Vehicle.objects.in_bulk(), []
     rough = current_rough_track().sections if plan.editions else {}
     every_s = dict(Filter.objects.values_list("train_id", "every_s"))
+    workings = {working.train_id: working for working in Working.objects.filter(end=None)}
     for train in trains:
+        if working := workings.get(train["id"]):
+            train |= {name: getattr(working, name) for name in _OF_ITS_WORKING}
+        basis = working.basis if working else train["trip_id"] and "stated"
         vehicle = vehicles.get(train["id"])
         run = plan.latest_run(train["trip_id"]) if plan.editions and train["trip_id"] else None
         route_id = run.route_id if run else vehicle and vehicle.route_id
@@ -60,6 +70,7 @@ def train_rows(now: datetime) -> list[TrainRow]:
                 trip_name=run.name if run else train["trip_id"] and undated(train["trip_id"]),
                 line_id=plan.line_of(route_id).id if route_id else None,
                 feed=vehicle and vehicle.feed,
+                trip_basis=basis,
                 rough=train["track_id"] in rough,
             )
         )

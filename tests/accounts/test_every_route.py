@@ -22,6 +22,8 @@ WRITERS = {
     "post /api/v1/incidents/1/repairs": {"maintainer", "administrator"},
     "delete /api/v1/repairs/1": {"maintainer", "administrator"},
     "post /api/v1/conflicts/1/acknowledge": {"dispatcher", "administrator"},
+    "post /api/v1/trains/1/trip": {"dispatcher", "administrator"},
+    "delete /api/v1/trains/1/trip": {"dispatcher", "administrator"},
     "post /api/v1/detections/1/verdict": {"dispatcher", "administrator"},
 }
 PAGES = ["/", "/parts/1", "/api/v1/docs", "/api/v1/openapi.json"]

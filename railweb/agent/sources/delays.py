@@ -82,7 +82,7 @@ def timetable_of(
 def vehicles(
     log: Path, gtfs: Path | None, source: str, dialect: Dialect, replay: Replay
 ) -> list[Source]:
-    """Replay the positions of many trains: time, trip_id, latitude, longitude.
+    """Replay the positions of many trains: time, vehicle_id or trip_id, latitude, longitude.
 
     \b
     Example:

@@ -1,0 +1,1 @@
+"""Giving trains their trips: the matcher, its record, and the routes by which it is corrected."""

@@ -1,0 +1,114 @@
+"""What the matcher has concluded goes to the trains' workings, and to the runs of their trips."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import NamedTuple
+
+from detectors.delays.progress import unsee
+from detectors.trips.courses import Key
+from detectors.trips.duty import Basis, Working
+from detectors.trips.matcher import Matcher
+from railweb.core import hints
+from railweb.core.rows import instant
+from railweb.delays.journal import Journal
+from railweb.delays.matching.state import read_matcher, save_matcher
+from railweb.delays.models import Issued
+from railweb.delays.sightings import Seen, follow, history
+from railweb.positions import models
+
+
+class _Verdict(NamedTuple):
+    basis: Basis
+    key: Key | None
+    start_s: float
+    end_s: float | None  # none while it lasts
+    coupled_to: str | None
+
+
+def _verdicts(matcher: Matcher) -> dict[int, _Verdict]:
+    lasting = {duty.working.id for duty in matcher.duties.values()}
+    return {
+        w.id: _Verdict(
+            w.basis,
+            w.key,
+            w.span_s[0],
+            None if w.id in lasting else w.span_s[1],
+            w.coupled_to if w.basis == "coupled" else None,
+        )
+        for w in matcher.workings
+    }
+
+
+@contextmanager
+def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Matcher]:
+    """Whatever is done to it inside is recorded. `fresh` are the positions that it is to take."""
+    matcher = read_matcher()
+    before = _verdicts(matcher)
+    heard_s = {id: duty.last.time_s for id, duty in matcher.duties.items()}
+    yield matcher
+    after, workings = _verdicts(matcher), matcher.workings
+    by_train = defaultdict(list)
+    for seen in fresh:
+        by_train[seen.train_id].append(seen)
+
+    # A run is worked out anew if it has changed trains, or if a gap in its train's past has filled.
+    anew = {old.key for id, old in before.items() if id in after and old.key != after[id].key}
+    for working in (w for w in workings if w.key and w.basis != "stated"):
+        start_s, end_s = working.span_s
+        late_s = min(end_s, heard_s.get(working.train_id, 0))
+        if any(start_s <= seen.time_s < late_s for seen in by_train[working.train_id]):
+            anew.add(working.key)
+    for key in filter(None, anew):
+        _retract(journal, key)
+    for working in sorted((w for w in workings if w.key), key=lambda w: w.start_s):
+        old = before.get(working.id)
+        if working.key in anew or (old.key != working.key if old else working.basis != "stated"):
+            _follow(journal, working, history(working.train_id, *working.span_s))
+        elif working.basis != "stated":
+            _follow(journal, working, by_train[working.train_id])
+
+    for working in (w for w in workings if after[w.id] != before.get(w.id)):
+        _write(working, after[working.id])
+    if fresh:
+        for working in matcher.forget(max(seen.time_s for seen in fresh)):
+            _write(working, after[working.id]._replace(end_s=working.span_s[1]))
+    save_matcher(matcher)
+
+
+def _retract(journal: Journal, key: Key) -> None:
+    if key[0] and (run := journal.peek(key[1], date.fromisoformat(key[0]))):
+        unsee(run)
+        Issued.objects.filter(service_date=key[0], trip_id=key[1]).delete()
+        journal.open(run) if run.seen_s or run.updated_s or not run.timetable else journal.drop(run)
+
+
+def _follow(journal: Journal, working: Working, positions: Sequence[Seen]) -> None:
+    assert working.key
+    (day, trip_id), (start_s, end_s) = working.key, working.span_s
+    own = sorted(seen for seen in positions if start_s <= seen.time_s <= end_s)
+    if own and day and (run := journal.peek(trip_id, date.fromisoformat(day))):
+        run.vehicle_id = run.vehicle_id or working.train_id
+        for seen in own:
+            follow(journal, journal.open(run), seen)
+
+
+def _write(working: Working, verdict: _Verdict) -> None:
+    """A stated trip is in the positions themselves, and a past working with no trip is not kept."""
+    if verdict.basis == "stated" or (verdict.end_s and not verdict.key):
+        models.Working.objects.filter(pk=working.id).delete()
+    else:
+        day, trip_id = verdict.key or (None, None)
+        models.Working(
+            id=working.id,
+            train_id=working.train_id,
+            start=instant(verdict.start_s),
+            end=instant(verdict.end_s) if verdict.end_s else None,
+            basis=verdict.basis,
+            service_date=day,
+            trip_id=trip_id,
+            coupled_to=verdict.coupled_to,
+            assigned_by=working.assigned_by,
+        ).save()
+    hints.changed("trains")
