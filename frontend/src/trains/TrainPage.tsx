@@ -21,7 +21,8 @@ import {
 } from "./model";
 import { SkyPlot } from "./SkyPlot";
 import { TrainMark } from "./TrainMark";
-import { bound, chainage, speed, statusOf } from "./words";
+import { TripChoice, TripName } from "./TripChoice";
+import { basisOf, bound, chainage, speed, statusOf } from "./words";
 
 /** Two corners of the square that reaches this far from a place. */
 function around({ lat_deg, lon_deg }: Place, reachM: number): Place[] {
@@ -45,7 +46,8 @@ function Facts({ train, tracks }: { train: Train; tracks: Evidence["tracks"] }) 
       <dd>{speed(train)}</dd>
       <dt>{t("Trip")}</dt>
       <dd>
-        <LineName id={train.line_id} /> {tripOf(train) ?? UNKNOWN}
+        <LineName id={train.line_id} /> <TripName train={train} />{" "}
+        <span class="quiet">{basisOf(train)[1] || (!tripOf(train) && UNKNOWN)}</span>
       </dd>
       <dt>{t("Place")}</dt>
       <dd>
@@ -117,6 +119,7 @@ export function TrainPage({ id }: { id: string }) {
         </span>
       </div>
       <Details train={train} />
+      <TripChoice />
     </main>
   );
 }

@@ -11,8 +11,9 @@ import { Link } from "../ui/router";
 import { Rows } from "../ui/Rows";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
-import { namesOf, pathOf, type Train, trains, tripOf, vehicleOf } from "./model";
+import { namesOf, pathOf, type Train, trains, vehicleOf } from "./model";
 import { TrainMarks } from "./TrainMark";
+import { TripChoice, TripName } from "./TripChoice";
 import { bound, chainage, speed, statusOf } from "./words";
 
 function TrainRow({ train, surveyed }: { train: Train; surveyed: boolean }) {
@@ -25,8 +26,8 @@ function TrainRow({ train, surveyed }: { train: Train; surveyed: boolean }) {
         {/* Here, as a narrow panel hides the last columns. */}
         {train.stale && <Badge tone="unknown">{t("Stale")}</Badge>}
       </th>
-      <td class="trip-name" title={tripOf(train) ?? undefined}>
-        <LineTag id={train.line_id} /> {tripOf(train)}
+      <td class="trip-name">
+        <LineTag id={train.line_id} /> <TripName train={train} />
       </td>
       <td class={train.rough ? "shortened" : undefined} title={train.track_id ?? undefined}>
         {train.track_id} {!isPlain && <Badge tone={tone}>{status}</Badge>}
@@ -82,6 +83,7 @@ export function TrainsPanel() {
           </Rows>
         </table>
       </div>
+      <TripChoice />
     </Panel>
   );
 }

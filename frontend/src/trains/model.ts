@@ -21,6 +21,27 @@ export interface Train extends Position {
   line_id?: string | null;
   /** Its track is a timetable's, and was not surveyed. */
   rough?: boolean;
+  trip_basis?: Basis | null;
+  assigned_by?: string | null;
+  coupled_to?: string | null;
+}
+
+/** Why a train has its trip, or why it has none. */
+export type Basis =
+  "stated" | "assigned" | "inferred" | "unsure" | "standing" | "no_trip" | "coupled";
+
+export interface Choice {
+  trip_id: string;
+  service_date: string;
+  name: string;
+  headsign: string;
+  line_id: string;
+  origin: string;
+  due: string;
+  delay_s: number | null;
+  probability: number | null;
+  train_id: string | null;
+  cancelled: boolean;
 }
 
 export interface Satellite {

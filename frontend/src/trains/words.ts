@@ -2,7 +2,7 @@ import { network } from "../network/railway";
 import type { Tone } from "../ui/Badge";
 import { UNKNOWN } from "../ui/format";
 import { t } from "../ui/words";
-import type { Position, Train } from "./model";
+import type { Basis, Position, Train } from "./model";
 
 const STATUSES: Record<Position["status"], [Tone, string, string]> = {
   on_track: ["calm", t("On track"), t("The receiver and the track agree.")],
@@ -20,6 +20,21 @@ export function statusOf({ status, rough }: Train): [Tone, string, string] {
     return ["calm", t("No track known"), t("Import a timetable or a track to place it on.")];
   }
   return STATUSES[status];
+}
+
+/** What stands in for the trip if there is none, and why it is as it is. */
+export function basisOf({ trip_basis, assigned_by, coupled_to }: Train): [string, string] {
+  const train = coupled_to ?? "";
+  const words: Record<Basis, [string, string]> = {
+    stated: ["", t("The train or its feed states it.")],
+    inferred: ["", t("Inferred from where the train has been, and when.")],
+    assigned: [t("Not in service"), t("Assigned by {name}.", { name: assigned_by ?? "" })],
+    unsure: [t("Not sure"), t("Its running does not yet tell one trip from another.")],
+    standing: [t("Not started"), t("Its trip is inferred once it has moved.")],
+    no_trip: [t("No trip"), t("It keeps to no trip that is free: an empty or an extra run.")],
+    coupled: [t("With {train}", { train }), t("It moves as one with {train}.", { train })],
+  };
+  return trip_basis ? words[trip_basis] : ["", ""];
 }
 
 export const chainage = ({ chainage_m, rough }: Train) =>
