@@ -16,7 +16,7 @@ SURE, STILL_SURE = 0.9, 0.6  # the chance that names a trip, and the one that ke
 POSSIBLE = 0.05
 TOGETHER_S = 30.0  # fixes are weighed in rounds of at most this
 DEAF_AFTER_S = 900.0  # with no fix from any train
-MOST_TRACKED = 0.98
+MOST_TRACKED = 0.99
 COUPLED_S, STILL_COUPLED_S = 10.0, 45.0
 
 

@@ -10,20 +10,22 @@ from scipy.special import erfc
 from detectors.arrays import Floats, Ints
 
 # A mixture of bells, each with one width for early and one for late.
-_EARLY_S = np.array([20.0, 20, 20, 20, 20, 20, 100])
-_LATE_S = np.array([30.0, 75, 180, 450, 1100, 2800, 100])
+_PEAK_S = np.array([0.0, 0, 0, 0, 0, 0, 0, 120, 280])
+_EARLY_S = np.array([20.0, 20, 20, 20, 20, 20, 100, 60, 110])
+_LATE_S = np.array([30.0, 75, 180, 450, 1100, 2800, 100, 70, 130])
 # Their shares before anything is known: of trains that leave their origin, and of those under way.
 _USUAL = np.array(
-    [[0.25, 0.28, 0.24, 0.12, 0.05, 0.02, 0.04], [0.1, 0.2, 0.28, 0.17, 0.07, 0.03, 0.15]]
+    [[0.25, 0.28, 0.18, 0.1, 0.05, 0.02, 0.04, 0.05, 0.03], [0.1, 0.2, 0.22, 0.14, 0.07, 0.03, 0.15, 0.05, 0.04]]
 )
 _USUAL_WORTH = 3  # in trains
 _LEAST = 1e-9
 
 
 def _bells(delays_s: Floats) -> Floats:
-    widths_s = np.where(delays_s[:, None] < 0, _EARLY_S, _LATE_S)
+    from_peak_s = delays_s[:, None] - _PEAK_S
+    widths_s = np.where(from_peak_s < 0, _EARLY_S, _LATE_S)
     heights = math.sqrt(2 / math.pi) / (_EARLY_S + _LATE_S)
-    return heights * np.exp(-0.5 * (delays_s[:, None] / widths_s) ** 2)
+    return heights * np.exp(-0.5 * (from_peak_s / widths_s) ** 2)
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Punctuality:
 
     def still_to_leave(self, overdue_s: Floats) -> Floats:
         """The share of trains that leave later than this."""
-        later = erfc(overdue_s.clip(0)[:, None] / _LATE_S / math.sqrt(2))
+        later = erfc((overdue_s[:, None] - _PEAK_S).clip(0) / _LATE_S / math.sqrt(2))
         return later @ self.shares[0]
 
     def learn(self, delays_s: Floats, under_way: Ints, chances: Floats) -> None:
