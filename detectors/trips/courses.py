@@ -89,7 +89,8 @@ class Courses:
             if path := path_of(same[0]):
                 course, stops_m = len(self.by_course), (path.stops_m - _start_m(path)).tolist()
                 timings = (Timing(run, course, stops_m) for run in same)
-                self.by_course.append([t for t in timings if len(t.stops_m) > 1])
+                timed = (timing for timing in timings if len(timing.stops_m) > 1)
+                self.by_course.append(sorted(timed, key=lambda timing: timing.start_s))
                 stretches.append(_stretches(path, course))
                 placed.append(stops)
         self.timings = {t.key: t for timings in self.by_course for t in timings}
@@ -100,6 +101,12 @@ class Courses:
         self._stretches = np.vstack(stretches)
         self._index = shapely.STRtree(_surroundings(self._stretches))
         self.places = functools.lru_cache(4096)(self._places)
+
+    def due_near(self, course: int, along_m: float, time_s: float, overdue: int) -> list[Timing]:
+        """So many of the course's trips that should have passed there last, and the next two."""
+        timings = self.by_course[course]
+        n = bisect.bisect(timings, time_s, key=lambda timing: timing.due(along_m).first_s)
+        return timings[max(n - overdue, 0) : n + 2]
 
     def _places(self, lat_deg: float, lon_deg: float) -> dict[int, list[Place]]:
         """By course: where each passes. One that comes by twice has two places."""

@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from detectors.trips.courses import Courses, Key
+from detectors.trips.departures import Railway
 from detectors.trips.duty import Duty, Working
 from detectors.trips.punctuality import Punctuality
 from detectors.trips.shortlist import LATEST_S, Candidate, Shortlist, Spot
-from detectors.trips.weighing import Railway, weigh
+from detectors.trips.weighing import weigh
 
 SURE, STILL_SURE = 0.9, 0.6  # the chance that names a trip, and the one that keeps its name
 POSSIBLE = 0.05
 TOGETHER_S = 30.0  # fixes are weighed in rounds of at most this
 DEAF_AFTER_S = 900.0  # with no fix from any train
+SETTLES_S = 240.0  # from the first fix, for the other trains to have been heard
 MOST_TRACKED = 0.99
 COUPLED_S, STILL_COUPLED_S = 10.0, 45.0
 
@@ -94,7 +96,9 @@ class Matcher:
             self._count_tracked(courses, time_s, taken)
         unsettled = [w for w in workings if not w.is_settled]
         _couple(unsettled)
-        railway = Railway(courses, self.punctuality, self.tracked, self.since_s, taken, time_s)
+        railway = Railway(
+            courses, self.punctuality, self.tracked, self.since_s + SETTLES_S, taken, time_s
+        )
         weigh(unsettled, railway)
         for working in workings:
             _conclude(working, courses)
@@ -164,11 +168,12 @@ class Matcher:
         held = {w.leader for w in self.workings if w.basis != "no_trip"} | {*taken}
         due, heard = Counter[str](), Counter[str]()
         for key, timing in courses.timings.items():
-            if max(self.since_s + 300, time_s - LATEST_S) < timing.start_s < time_s - 300:
+            if max(self.since_s + SETTLES_S, time_s - LATEST_S) < timing.start_s < time_s - 300:
                 due[timing.run.route_id] += 1
                 heard[timing.run.route_id] += key in held
-        overall = (heard.total() + 1.8) / (due.total() + 2)
-        shares = {route: (heard[route] + 2 * overall) / (due[route] + 2) for route in due}
+        # One trip with no train is let off, or it would be its own reason to have none.
+        overall = (heard.total() + 1.8) / (max(due.total() - 1, heard.total()) + 2)
+        shares = {r: (heard[r] + 2 * overall) / (max(due[r] - 1, heard[r]) + 2) for r in due}
         self.tracked = {route: min(max(s, 0.2), MOST_TRACKED) for route, s in shares.items()}
         self.counted_s = time_s
 

@@ -15,7 +15,10 @@ _EARLY_S = np.array([20.0, 20, 20, 20, 20, 20, 100, 60, 110])
 _LATE_S = np.array([30.0, 75, 180, 450, 1100, 2800, 100, 70, 130])
 # Their shares before anything is known: of trains that leave their origin, and of those under way.
 _USUAL = np.array(
-    [[0.25, 0.28, 0.18, 0.1, 0.05, 0.02, 0.04, 0.05, 0.03], [0.1, 0.2, 0.22, 0.14, 0.07, 0.03, 0.15, 0.05, 0.04]]
+    [
+        [0.25, 0.28, 0.18, 0.1, 0.05, 0.02, 0.04, 0.05, 0.03],
+        [0.1, 0.2, 0.22, 0.14, 0.07, 0.03, 0.15, 0.05, 0.04],
+    ]
 )
 _USUAL_WORTH = 3  # in trains
 _LEAST = 1e-9

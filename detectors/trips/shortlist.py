@@ -1,6 +1,8 @@
 """The trips that a train may be on, and how well each explains where it has been."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -16,7 +18,7 @@ ORIGIN_M = 400.0
 JUDGED_EVERY_S = 60.0
 LOST_AFTER_S = 600.0
 NEW_FOR_S = 180.0
-KEPT = 24
+KEPT, OVERDUE_TRIPS = 24, 12  # candidates of a train, and new ones of each course
 # Evidence is a log likelihood ratio, against a run that is in no timetable.
 MOST_EVIDENCE = 10.0  # or nothing could ever outweigh a long run
 NEGLIGIBLE = 14.0
@@ -93,24 +95,21 @@ class Shortlist:
 
     def _find(self, step: Step, courses: Courses, is_starting: bool, assigned: Key | None) -> None:
         """Each trip that goes this way about now may have been joined here."""
-        time_s, moved_m = step.after.time_s, step.moved_m
-        behind, since_s = courses.places(*step.before[1:]), max(step.before.time_s, time_s - 180)
-        for course, places in courses.places(*step.after[1:]).items():
-            ways = [(a.along_m, b.along_m) for a in behind.get(course, ()) for b in places]
-            for from_m, to_m in (w for w in ways if 0.5 < (w[1] - w[0]) / moved_m < 2.5):
-                if from_m <= ORIGIN_M:
-                    evidence = 0.0 if is_starting else JOINS_AT_ORIGIN
-                elif is_starting:
-                    evidence = FOUND_UNDER_WAY if step.watched_s < NEW_FOR_S else STARTS_UNDER_WAY
-                else:
-                    evidence = JOINS_UNDER_WAY
-                for timing in courses.by_course[course]:
-                    is_near = timing.start_s + EARLIEST_S < time_s < timing.end_s + LATEST_S
-                    if is_near or timing.key == assigned:
-                        due = timing.due(to_m)
-                        start = timing.key, since_s, from_m, (delay_s := due.delay_s(time_s))
-                        if EARLIEST_S < delay_s < LATEST_S or timing.key == assigned:
-                            self._add(Candidate(*start, evidence, to_m, to_m, delay_s, due.dwelt_s))
+        time_s, own = step.after.time_s, courses.timings.get(assigned) if assigned else None
+        since_s = max(step.before.time_s, time_s - NEW_FOR_S)
+        for course, from_m, to_m in _ways(step, courses):
+            if from_m <= ORIGIN_M:
+                evidence = 0.0 if is_starting else JOINS_AT_ORIGIN
+            elif is_starting:
+                evidence = FOUND_UNDER_WAY if step.watched_s < NEW_FOR_S else STARTS_UNDER_WAY
+            else:
+                evidence = JOINS_UNDER_WAY
+            timings = courses.due_near(course, to_m, time_s, OVERDUE_TRIPS if is_starting else 3)
+            for timing in [*timings, own] if own and own.course == course else timings:
+                due = timing.due(to_m)
+                if EARLIEST_S < (delay_s := due.delay_s(time_s)) < LATEST_S or timing is own:
+                    start = timing.key, since_s, from_m, delay_s, evidence
+                    self._add(Candidate(*start, to_m, to_m, delay_s, due.dwelt_s))
 
     def _add(self, new: Candidate) -> None:
         old = self.candidates.get(new.key)
@@ -129,6 +128,15 @@ class Shortlist:
         excess = max([0.0, *(c.evidence - MOST_EVIDENCE for c in self.candidates.values())])
         for candidate in self.candidates.values():
             candidate.evidence -= excess
+
+
+def _ways(step: Step, courses: Courses) -> Iterator[tuple[int, float, float]]:
+    """Each course along which that is a step forward, from and to how far along it."""
+    behind, moved_m = courses.places(*step.before[1:]), step.moved_m
+    for course, places in courses.places(*step.after[1:]).items():
+        for before, after in itertools.product(behind.get(course, ()), places):
+            if 0.5 < (after.along_m - before.along_m) / moved_m < 2.5:
+                yield course, before.along_m, after.along_m
 
 
 def _advance(

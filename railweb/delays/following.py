@@ -1,5 +1,6 @@
 """New positions give trains their trips, and trips their arrivals and departures."""
 
+import functools
 from collections.abc import Sequence
 
 from detectors.trips.courses import Key
@@ -48,7 +49,11 @@ def _match(journal: Journal, batch: Sequence[Seen]) -> None:
             Sighting(seen.time_s, seen.train_id, seen.lat_deg, seen.lon_deg, _stated(journal, seen))
             for seen in measured
         )
-        matcher.take(found, courses_at, cancelled_at(batch[-1].time_s) if is_inferring else ())
+        matcher.take(
+            found,
+            functools.partial(courses_at, plan=journal.plan),
+            cancelled_at(batch[-1].time_s) if is_inferring else (),
+        )
     _follow_stated(journal, batch, matcher)
 
 

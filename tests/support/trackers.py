@@ -4,7 +4,7 @@ import csv
 import functools
 import gzip
 from collections import defaultdict
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,19 @@ from detectors.delays.progress import Path
 from detectors.track import earth
 from detectors.trips.courses import Courses
 from detectors.trips.matcher import Matcher, Sighting
+from railweb.formats.dialect import Dialect
+from railweb.formats.gtfs import read_gtfs
+from railweb.formats.timetable import zero_s
 
+# A weekday of each real timetable.
+DAYS = {
+    "freiburg": date(2020, 3, 4),
+    "kobe_port_liner": date(2025, 6, 4),
+    "kobe_subway": date(2017, 9, 6),
+    "lower_silesia": date(2023, 4, 14),
+    "new_york": date(2025, 1, 8),
+    "sao_paulo": date(2019, 10, 2),
+}
 OFF_M = 8.0
 SETTLES_IN_S = 600  # a position is scored from this long after its trip was due to start
 
@@ -60,6 +72,14 @@ class Planned:
 
     def _make_courses(self, hour_s):
         return Courses(self.between(hour_s - 3 * 3600, hour_s + 2 * 3600), self.path_of)
+
+
+def read(folder):
+    return Planned(read_gtfs(folder / "gtfs.zip", Dialect()))
+
+
+def span_s(planned, name, *hours):
+    return [zero_s(DAYS[name], planned.timetable.trips[0].zone) + 3600 * hour for hour in hours]
 
 
 def running_times(run, rng, late_s, ready_s, ahead_s):
@@ -141,10 +161,10 @@ def _places_deg(path, times_s, clock_s, rng):
     return path.origin_deg + places_m / scale
 
 
-def caltrain(log, planned, days):
+def caltrain(recordings, planned, days):
     """The log names no vehicles, so each day's trip gets a tracker whose name tells nothing."""
     seen, names = [], {}
-    with gzip.open(log, "rt") as rows:
+    with gzip.open(recordings / "delay/caltrain/positions.csv.gz", "rt") as rows:
         for row in csv.DictReader(rows):
             time, trip_id = datetime.fromisoformat(row["timestamp"]), row["trip_id"]
             day = (time - timedelta(hours=3)).date()

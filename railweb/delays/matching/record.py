@@ -53,6 +53,10 @@ def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Match
     for seen in fresh:
         by_train[seen.train_id].append(seen)
 
+    journal.peek_all(
+        [w.key for w in workings if w.key and w.basis != "stated" and by_train[w.train_id]]
+    )
+
     # A run is worked out anew if it has changed trains, or if a gap in its train's past has filled.
     anew = {old.key for id, old in before.items() if id in after and old.key != after[id].key}
     for working in (w for w in workings if w.key and w.basis != "stated"):

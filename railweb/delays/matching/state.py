@@ -23,8 +23,8 @@ def save_matcher(matcher: Matcher) -> None:
     Matching(pk=1, packed=pack(matcher), possible=possible, heard=heard).save()
 
 
-def courses_at(time_s: float) -> Courses:
-    return _courses(current_plan(), time_s // _HOUR_S * _HOUR_S)
+def courses_at(time_s: float, plan: Plan | None = None) -> Courses:
+    return _courses(plan or current_plan(), time_s // _HOUR_S * _HOUR_S)
 
 
 @functools.lru_cache(maxsize=3)
