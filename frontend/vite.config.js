@@ -1,15 +1,31 @@
 import { defineConfig } from "vite";
 
-export default defineConfig({
-  base: "/static/dashboard/",
+const OUT = "../railweb/live/static/dashboard";
+
+// Fixed names, which Django's templates refer to.
+const bundle = (outDir, input, options) => ({
+  consumer: "client",
   build: {
-    outDir: "../railweb/live/static/dashboard",
+    outDir,
     emptyOutDir: true,
     cssCodeSplit: false,
-    // Fixed names, which Django's templates refer to.
     rollupOptions: {
-      input: "src/main.tsx",
-      output: { entryFileNames: "main.js", assetFileNames: "[name][extname]" },
+      input,
+      output: { entryFileNames: "[name].js", assetFileNames: "[name][extname]" },
     },
+    ...options,
+  },
+});
+
+export default defineConfig({
+  base: "/static/dashboard/",
+  builder: {},
+  build: { cssCodeSplit: false },
+  environments: {
+    client: bundle(OUT, "src/main.tsx"),
+    // Apart from the dashboard, for a slow link and for the old phone that is left in a cab.
+    phone: bundle(`${OUT}/phone`, ["src/phone/main.ts", "src/phone/worker.ts"], {
+      target: ["chrome87", "safari14"],
+    }),
   },
 });

@@ -13,7 +13,7 @@ from railweb.accounts.pages import for_viewers
 from railweb.accounts.throttle import EachCaller
 from railweb.core.exports import csv_response
 
-APPS = "accounts ingest network maintenance positions markers crossings delays desk live"
+APPS = "accounts ingest network maintenance positions trackers markers crossings delays desk live"
 
 
 class Api(NinjaAPI):

@@ -19,6 +19,7 @@ COMMANDS = {
     "restore": "railweb.stack.commands:restore",
     "user": "railweb.accounts.commands:user",
     "token": "railweb.accounts.commands:token",
+    "tracker": "railweb.trackers.commands:tracker",
     "import": "railweb.site.commands:import_",
     "agent": "railweb.agent.commands:agent",
     "crossing": "railweb.crossings.commands:crossing",

@@ -19,6 +19,7 @@ USE_TZ = True
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("ja", "日本語")]
 PUBLIC_URL = os.environ.get("RAILWEB_URL", "http://127.0.0.1:8000").rstrip("/")
+HAS_PUBLIC_URL = "RAILWEB_URL" in os.environ
 TILE_URL = os.environ.get("RAILWEB_TILE_URL", "")
 TILE_CREDIT = os.environ.get("RAILWEB_TILE_CREDIT", "")
 _DAYS = {
@@ -67,6 +68,7 @@ INSTALLED_APPS = [
     "railweb.network",
     "railweb.maintenance",
     "railweb.positions",
+    "railweb.trackers",
     "railweb.markers",
     "railweb.crossings",
     "railweb.delays",
@@ -169,7 +171,12 @@ NINJA_PAGINATION_PER_PAGE = 1000
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "railweb.accounts.logs.WithoutTokens",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "filters": {
         # A 503 is an answer, from /healthz or to an agent that must wait, and not a fault.
         "faults": {

@@ -7,6 +7,7 @@ from railweb.delays.publishing import gtfs_rt
 from railweb.ingest.health import healthz
 from railweb.ingest.metrics import metrics
 from railweb.live.views import dashboard
+from railweb.trackers.views import phone_page, phone_worker
 
 urlpatterns = [
     path("healthz", healthz),
@@ -15,7 +16,9 @@ urlpatterns = [
     path("accounts/login/", LoginView.as_view(template_name="live/login.html"), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),
+    path("phone", phone_page),
+    path("phone-worker.js", phone_worker),
     path("", dashboard),
     path("", metrics.urls),
-    re_path(r"^(?:line|crossings|trains|delays|parts|system|report)(?:/.*)?$", dashboard),
+    re_path(r"^(?:line|crossings|trains|trackers|delays|parts|system|report)(?:/.*)?$", dashboard),
 ]

@@ -10,7 +10,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.http import HttpRequest
 
 from railweb.accounts.models import Token
-from railweb.accounts.roles import Caller, Role
+from railweb.accounts.roles import SENDERS, Caller, Role
 from railweb.accounts.users import roles_of
 
 # A socket's caller is known only at connect, so it is looked up again this often.
@@ -23,7 +23,7 @@ def token_caller(authorization: str, find: Callable[[str], Token | None]) -> Cal
     if token is None:
         return None
     role = Role(token.role)
-    roles = frozenset([role] if role == Role.AGENT else [role, Role.VIEWER])
+    roles = frozenset([role] if role in SENDERS else [role, Role.VIEWER])
     return Caller(
         token.name, roles, tuple(filter(None, map(str.strip, token.sources.splitlines())))
     )

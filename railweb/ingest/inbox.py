@@ -15,6 +15,7 @@ from railweb.ingest.shards import SHARDS, shard_of
 MAX_SHARD_BYTES = 64 * 2**20
 WAKE_S = 2
 STREAM_MEMORY_S = 90 * 86400
+MARKS_KEPT, MARK_MEMORY_S = 1000, 7 * 86400
 
 # One script, so that a frame and the note that it is stored reach the disk together.
 _APPEND = f"""
@@ -41,6 +42,34 @@ for i = 2, #ARGV, 5 do
   taken = taken + 1
 end
 return {{acked, taken, wake}}
+"""
+
+# The same for senders that number nothing: each source's latest marks tell a resend.
+_APPEND_UNSEEN = f"""
+local taken, wake, room, offered = 0, {{}}, {{}}, {{}}
+for i = 2, #ARGV, 4 do
+  local seen, mark, shard = ARGV[i], ARGV[i + 1], ARGV[i + 2]
+  if mark == '' or not redis.call('ZSCORE', seen, mark) then
+    local stream = 'inbox:' .. shard
+    room[shard] = room[shard] or ARGV[1] - (redis.call('MEMORY', 'USAGE', stream) or 0)
+    if room[shard] <= 0 and redis.call('XLEN', stream) > 0 then break end
+    room[shard] = room[shard] - #ARGV[i + 3]
+    redis.call('XADD', stream, '*', 'entry', ARGV[i + 3])
+    if mark ~= '' then
+      local newest = redis.call('ZRANGE', seen, -1, -1, 'WITHSCORES')[2] or 0
+      redis.call('ZADD', seen, newest + 1, mark)
+    end
+    if redis.call('SET', 'awake:' .. shard, 1, 'NX', 'EX', {WAKE_S}) then
+      table.insert(wake, shard)
+    end
+  end
+  taken, offered[seen] = taken + 1, (offered[seen] or 0) + 1
+end
+for seen, count in pairs(offered) do
+  redis.call('ZREMRANGEBYRANK', seen, 0, -1 - count - {MARKS_KEPT})
+  redis.call('EXPIRE', seen, {MARK_MEMORY_S})
+end
+return {{taken, wake}}
 """
 
 _FIRST_IDS = """
@@ -88,6 +117,17 @@ def append(agent: str, stream: str, frames: Sequence[Numbered]) -> Stored:
     stored = Stored(*broker().execute_command(*append_command(agent, stream, frames)))
     wake(shard.decode() for shard in stored.sleeping_shards)
     return stored
+
+
+def append_unseen(agent: str, frames: Sequence[tuple[bytes, Entry]]) -> int:
+    """Store each frame unless its mark was seen lately. Fewer are taken when a shard is full."""
+    arguments: list[Any] = [MAX_SHARD_BYTES]
+    for mark, entry in frames:
+        seen = f"seen:{json.dumps([agent, entry.source])}"
+        arguments += seen, mark, shard_of(entry.kind, entry.source), msgspec.msgpack.encode(entry)
+    taken, sleeping_shards = broker().eval(_APPEND_UNSEEN, 0, *arguments)
+    wake(shard.decode() for shard in sleeping_shards)
+    return taken
 
 
 def wake(shards: Iterable[str]) -> None:

@@ -16,6 +16,10 @@ from tests.support.places import RAILWEB
 READERS = {"viewer", "dispatcher", "maintainer", "administrator"}
 WRITERS = {
     "post /api/v1/frames": {"agent"},
+    "get /api/v1/osmand": {"agent", "tracker"},
+    "post /api/v1/osmand": {"agent", "tracker"},
+    "post /api/v1/trackers": {"dispatcher", "administrator"},
+    "delete /api/v1/trackers/1": {"dispatcher", "administrator"},
     "post /api/v1/tokens": {"administrator"},
     "post /api/v1/attention/acknowledge": READERS - {"viewer"},
     "post /api/v1/incidents/1/actions": READERS - {"viewer"},
@@ -36,7 +40,7 @@ def calls():
 
 @pytest.mark.parametrize(
     ("role", "by"),
-    [(None, "nothing"), ("agent", "token")]
+    [(None, "nothing"), ("agent", "token"), ("tracker", "token")]
     + [(role, "session") for role in sorted(READERS)]
     + [(role, "token") for role in sorted(READERS - {"administrator"})],
 )
@@ -47,8 +51,11 @@ def test_each_role_gets_only_its_own_routes(db, valkey, client, role, by):
         client.force_login(User.objects.get())
     for method, path in calls():
         status = client.generic(method, path, "{}", "application/json", headers=headers).status_code
-        if role in (READERS if method == "get" else WRITERS[f"{method} {path}"]):
-            assert status in (200, 400, 404, 422), path
+        call = f"{method} {path}"
+        if role in (WRITERS.get(call, READERS) if method == "get" else WRITERS[call]):
+            assert status in (200, 202, 400, 404, 422), path
+        elif by == "session" and path.endswith("osmand"):
+            assert status == 401  # or a link on any page could move a train
         else:
             assert status == (403 if role else 401), path
     for page in PAGES:

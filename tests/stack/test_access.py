@@ -53,8 +53,8 @@ def test_each_role_gets_only_its_own_socket(stack):
     assert sockets_open_to(stack) == sockets_open_to(stack, Origin=stack.url) == []
     assert sockets_open_to(stack, "rw_wrong") == []
     for role in TOKEN_ROLES:
-        own = "agent" if role == "agent" else "dashboard"
-        assert sockets_open_to(stack, stack.token(role)) == [own]
+        own = {"agent": ["agent"], "tracker": []}.get(role, ["dashboard"])
+        assert sockets_open_to(stack, stack.token(role)) == own
     for role in USER_ROLES:
         assert sockets_open_to(stack, **session(stack, role, stack.password(role))) == ["dashboard"]
 

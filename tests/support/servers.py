@@ -131,6 +131,7 @@ class Nginx(Server):
         for shipped, here in {
             "443 ssl;": f"127.0.0.1:{self.port}{' ssl' * self.tls};",
             "/etc/railweb": str(self.folder),
+            "/var/log/nginx": str(self.folder),
             ":8001 ": f":{self.upstream_ports[0]} ",
             ":8002 ": f":{self.upstream_ports[-1]} ",
         }.items():
@@ -138,7 +139,7 @@ class Nginx(Server):
         kinds = "client_body", "proxy", "fastcgi", "uwsgi", "scgi"
         scratch = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
         (self.folder / "nginx.conf").write_text(
-            f"daemon off; pid pid; events {{}} http {{ access_log off; {scratch}\n{site} }}"
+            f"daemon off; pid pid; events {{}} http {{ access_log default.log; {scratch}\n{site} }}"
         )
 
     def command(self):

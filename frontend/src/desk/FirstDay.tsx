@@ -1,22 +1,11 @@
 import { useState } from "preact/hooks";
 import { call, hasRole } from "../live/api";
 import { hasGround } from "../network/railway";
+import { AddTrainLink } from "../trackers";
+import { Command } from "../ui/Command";
 import { Panel } from "../ui/Panel";
 import { useAction } from "../ui/useAction";
 import { t } from "../ui/words";
-
-function Command({ text }: { text: string }) {
-  const [copied, setCopied] = useState("");
-  const copy = () => navigator.clipboard.writeText(text).then(() => setCopied(text), console.warn);
-  return (
-    <div class="command">
-      <pre>{text}</pre>
-      {isSecureContext && (
-        <button onClick={copy}>{copied === text ? t("Copied") : t("Copy")}</button>
-      )}
-    </div>
-  );
-}
 
 /** What to do next, until the first frame has come. */
 export function FirstDay() {
@@ -36,7 +25,19 @@ export function FirstDay() {
           <Command text={"railweb import gtfs gtfs.zip\nrailweb import track network.geojson"} />
         </li>
         <li>
+          <b>{t("Put a phone in each cab")}</b>
+          <p class="quiet">{t("It scans a QR code, and needs no app.")}</p>
+          {hasRole("dispatcher") ? (
+            <p>
+              <AddTrainLink />
+            </p>
+          ) : (
+            <Command text={'railweb tracker "Car 12"'} />
+          )}
+        </li>
+        <li>
           <b>{t("Make a token")}</b> {token && `✓ ${t("done")}`}
+          <p class="quiet">{t("For a live feed or another sensor, if you have one.")}</p>
           {hasRole("administrator") ? (
             <p>
               <button disabled={busy || !!token} onClick={make}>

@@ -7,6 +7,7 @@ import "../desk/sound";
 import { SystemPage } from "../desk/SystemPage";
 import { LinePage } from "../line/LinePage";
 import * as parts from "../parts";
+import * as trackers from "../trackers";
 import * as trains from "../trains";
 import { path, type Route } from "../ui/router";
 import { t } from "../ui/words";
@@ -19,7 +20,7 @@ const ROUTES: Route[] = [
   [/^\/line$/, LinePage],
   [/^\/report$/, ReportPage],
   [/^\/system$/, SystemPage],
-  ...[crossings, trains, delays, parts].flatMap((panel) => panel.ROUTES),
+  ...[crossings, trains, trackers, delays, parts].flatMap((panel) => panel.ROUTES),
 ];
 
 function Page() {
