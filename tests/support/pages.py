@@ -13,6 +13,12 @@ _SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violati
   .map(v => `${v.id}: ${v.nodes[0].html}`)"""
 
 
+def serious_faults(page):
+    page.evaluate(_AXE.read_text())
+    is_wide = page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]
+    return page.evaluate(_SERIOUS) + ["wider than the screen"] * is_wide
+
+
 def faults_on(page, url):
     """Serious faults of accessibility, errors on the console, and a page wider than the screen."""
     faults = []
@@ -24,9 +30,6 @@ def faults_on(page, url):
     page.goto(url)
     page.locator("main .panel").first.wait_for()
     page.wait_for_timeout(400)  # for what the page fetches once it is drawn
-    page.evaluate(_AXE.read_text())
-    faults += page.evaluate(_SERIOUS)
-    if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
-        faults.append("wider than the screen")
+    faults += serious_faults(page)
     page.remove_listener("console", note)
     return [f"{url}: {fault}" for fault in faults]
