@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
 from urllib.parse import parse_qsl
 from zoneinfo import ZoneInfo
@@ -18,6 +18,7 @@ UNITS_MPS = {"kn": 1852 / 3600, "mps": 1.0, "kmh": 1 / 3.6, "mph": 0.44704}
 Fields = dict[str, Any]
 
 _MILLISECONDS_FROM = 1e11  # 1973 in milliseconds, and the year 5138 in seconds
+_GPS_ERA, _LONGEST_BACKLOG = timedelta(weeks=1024), timedelta(days=30)
 _NOTHING = ("", "null", "none", "nan", "undefined")
 _APPENDED_QUERY = re.compile(r"\?(?=\w+=)")
 _PLUS_AS_SPACE = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$")
@@ -101,6 +102,8 @@ def _report(fields: Fields, zone: tzinfo, now: datetime) -> Report:
     source = _text(fields, "device_id") or _text(fields, "deviceid") or _text(fields, "id")
     try:
         time = _time(_text(fields, "timestamp"), _zone(_text(fields, "time_zone")) or zone, now)
+        if time and now - _LONGEST_BACKLOG - _GPS_ERA < time <= now + MAX_LEAD - _GPS_ERA:
+            time = time.astimezone(UTC) + _GPS_ERA  # an old receiver's week count has rolled over
         if _text(fields, "valid").lower() in ("false", "0"):
             return Report(source, time, refusal="the tracker marked its position as not valid")
         if (place := _place(fields)) is None:

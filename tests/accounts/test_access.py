@@ -9,6 +9,7 @@ from railweb.api import api as routes
 
 def reading_routes():
     paths = routes.get_openapi_schema()["paths"]
+    del paths["/api/v1/osmand"]  # trackers write with a GET
     return [path for path, methods in paths.items() if "get" in methods and "{" not in path]
 
 

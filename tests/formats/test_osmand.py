@@ -62,6 +62,7 @@ def test_each_way_to_tell_a_place_gives_the_same_fix(query, body):
         f"{EIGHT_S}.0",
         EIGHT_S * 1000,
         "1.7815104E12",
+        EIGHT_S - 1024 * 7 * 86_400,  # from a receiver past its week rollover
         "2026-06-15T08:00:00Z",
         "2026-06-15T08:00:00.000Z",
         "2026-06-15T17:00:00%2B09:00",
@@ -157,7 +158,7 @@ def test_what_is_no_fix_says_why(query, body, reason, is_garbled):
     st.floats(0.001, 90),
     st.floats(-180, 180),
     st.floats(0, 100),
-    st.integers(10**12, 4 * 10**12),
+    st.integers(15 * 10**11, 4 * 10**12),
 )
 def test_both_forms_give_back_what_was_sent(name, lat, lon, speed_mps, time_ms):
     time = datetime.fromtimestamp(0, UTC) + timedelta(milliseconds=time_ms)

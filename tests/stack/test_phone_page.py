@@ -11,11 +11,10 @@ from tests.support.waiting import eventually
 LOCKS = """window.locks = []; navigator.wakeLock.request = async () => {
   const lock = { released: false, release: async () => { lock.released = true; } };
   return locks.push(lock) && lock; };"""
-# A receiver that says nothing unasked, and stamps its answers as Safari has done.
+# A receiver that answers each watch only once, with stamps such as Safari has given.
 STANDING = """const fix = () => ({ timestamp: Date.now() - Date.UTC(2001, 0),
   coords: { latitude: 50, longitude: 8, accuracy: 1414, speed: null } });
-navigator.geolocation.watchPosition = () => 1;
-navigator.geolocation.getCurrentPosition = (hear) => hear(fix());
+navigator.geolocation.watchPosition = (hear) => setTimeout(hear, 0, fix());
 delete Navigator.prototype.wakeLock;"""
 
 
@@ -66,14 +65,13 @@ def test_fixes_outlast_a_dead_spot_and_a_reload_in_it(stack, browser):
         phone.page.evaluate("navigator.serviceWorker.ready")
         phone.context.set_offline(True)
         for n in (1, 2, 3, 4):
-            before = int(phone.held.inner_text())
-            phone.place(50.0, 8 + n / 2000)
-            eventually(lambda: int(phone.held.inner_text()) > before)  # noqa: B023
+            phone.place(50.0, lon_deg := round(8 + n / 2000, 4))
+            eventually(lambda: f"{lon_deg}," in phone.page.evaluate("JSON.stringify(localStorage)"))  # noqa: B023
             expect(phone.state).to_have_text("No connection")
             if n == 2:
                 stack.stop()  # so that no request of the service worker can get through either
                 phone.page.reload()
-                expect(phone.held).to_have_text(str(before + 2))
+                eventually(lambda: int(phone.held.inner_text()) >= 2)
         phone.press("Stop")
         back_s = time.time()
         stack.start()
@@ -91,13 +89,23 @@ def test_a_standing_phone_with_odd_stamps_and_a_wrong_clock_is_live(stack, brows
     with open_phone(browser, link_for(stack, "standing"), fast + STANDING) as phone:
         phone.press("Start")
         expect(phone.state).to_have_text("Sending")
-        expect(phone.notes).to_contain_text("cannot keep the screen on")
+        expect(phone.notes).to_contain_text("The screen may turn off")
         expect(phone.notes).to_contain_text("precise location")
         age_s = (
             time.time()
             - datetime.fromisoformat(positions(stack, "standing")[-1]["time"]).timestamp()
         )
         assert -3 < age_s < 120
+
+
+def test_a_train_that_stands_keeps_reporting_and_one_in_a_tunnel_does_not(stack, browser):
+    with open_phone(browser, link_for(stack, "platform")) as phone:
+        phone.press("Start")
+        phone.move_to(50.0, 8.0)
+        eventually(lambda: len(positions(stack, "platform")) >= 3)
+        phone.move_to(50.0, 8.01)
+        expect(phone.state).to_have_text("Waiting for a position")
+    assert [p["lon_deg"] > 8.005 for p in positions(stack, "platform")].count(True) == 1
 
 
 def test_the_page_says_what_is_in_its_way(stack, browser):

@@ -5,6 +5,7 @@ import http.client
 import ssl
 import time
 
+from tests.support.places import SCALED
 from tests.support.servers import Nginx
 from tests.support.stack import WEB, Stack
 from tests.support.waiting import eventually
@@ -29,6 +30,8 @@ def test_a_queue_arrives_once_though_the_broker_and_the_server_are_killed(stack)
         if n in (20, 40):
             for process in stack.broker()[:1] if n == 20 else stack.processes(WEB):
                 process.kill()
+            if SCALED:
+                stack.outside_broker.start()
             # As if the answer had been lost.
             eventually(lambda: send(n), ignoring=(OSError, http.client.HTTPException))  # noqa: B023
     eventually(stack.is_idle, ignoring=OSError)

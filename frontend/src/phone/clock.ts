@@ -1,7 +1,7 @@
 /** When a position was measured, by the server's clock. Neither the phone's nor its stamp is sure. */
 
 const FRESH_MS = 120_000;
-const FLOWING_MS = 15_000;
+const FLOWING_MS = 60_000;
 const LEAST_OFFSET_MS = 2000;
 const SLOWEST_ANSWER_MS = 4000;
 

@@ -100,8 +100,8 @@ element("language").addEventListener("click", () => {
   language((document.documentElement.lang = document.documentElement.lang === "ja" ? "en" : "ja"));
   show();
 });
-// Safari may grant the lock only to a touch.
-addEventListener("click", () => void screen.keepAwake(receiver.isOn));
+// Once it has been hidden, Safari grants the lock only to a touch.
+element("notes").addEventListener("click", () => void screen.keepAwake(receiver.isOn).then(show));
 document.addEventListener("visibilitychange", () => {
   if (!document.hidden && receiver.isOn) turn(true);
 });

@@ -1,11 +1,17 @@
 /** The phone's positions, for as long as they are wanted. */
 import type { Clock } from "./clock";
 import type { Fix } from "./held";
+import { stillStands } from "./standing";
 
 const OPTIONS = { enableHighAccuracy: true, maximumAge: 0 };
-const ASK_AFTER_MS = 5000;
-// Long enough for a receiver to find the sky, which a new watch may make it start over.
-const RESTART_AFTER_MS = 45_000;
+// The wait grows with the silence, as a new watch may make a receiver seek the sky all over again.
+const [LEAST_WAIT_MS, MOST_WAIT_MS] = [5000, 45_000];
+
+interface Measured {
+  fix: Fix;
+  before?: Fix;
+  stamp: number;
+}
 
 /** Browsers give null, NaN or -1 for what they do not know. */
 const known = (value: number | null) =>
@@ -15,9 +21,9 @@ export class Receiver {
   isDenied = false;
   last?: Fix;
   private watch?: number;
-  private heardMs = 0;
+  private measured?: Measured;
+  private heardMs = -Infinity; // so that the question of permission is not asked anew too soon
   private watchedMs = 0;
-  private askedMs = 0;
 
   constructor(
     private clock: Clock,
@@ -31,7 +37,7 @@ export class Receiver {
   start(): void {
     this.stop();
     this.isDenied = false;
-    this.watchedMs = this.askedMs = performance.now();
+    this.watchedMs = performance.now();
     this.watch = navigator.geolocation.watchPosition(this.hear, this.fail, OPTIONS);
   }
 
@@ -40,25 +46,38 @@ export class Receiver {
     this.watch = undefined;
   }
 
-  /** A watch is silent while the phone stands, and may stay so after the page was hidden. */
+  /**
+   * A watch is silent while the phone stands, and a new one answers at once. getCurrentPosition
+   * does not: beside a watch, Chromium lets it wait for the same silence.
+   */
   prod(): void {
-    const since = (ms: number) => performance.now() - Math.max(ms, this.heardMs);
-    if (!this.isOn) return;
-    if (since(this.watchedMs) > RESTART_AFTER_MS) return this.start();
-    if (since(this.askedMs) < ASK_AFTER_MS) return;
-    this.askedMs = performance.now();
-    const options = { ...OPTIONS, timeout: 2 * ASK_AFTER_MS };
-    navigator.geolocation.getCurrentPosition(this.hear, this.fail, options);
+    const waitMs = Math.min(Math.max(this.watchedMs - this.heardMs, LEAST_WAIT_MS), MOST_WAIT_MS);
+    const silentMs = performance.now() - Math.max(this.watchedMs, this.heardMs);
+    if (this.isOn && silentMs > waitMs) this.start();
   }
 
   private hear = ({ coords, timestamp }: GeolocationPosition) => {
-    const timeMs = this.isOn ? this.clock.measuredMs(Number(timestamp), Date.now()) : null;
+    if (Number(timestamp) === this.measured?.stamp) return this.hearAgain(this.measured);
+    const timeMs = this.clock.measuredMs(Number(timestamp), Date.now());
+    if (this.heardMs < 0) this.heardMs = performance.now();
     if (timeMs === null) return;
     const [lat, lon] = [+coords.latitude.toFixed(7), +coords.longitude.toFixed(7)];
-    this.last = [timeMs, lat, lon, known(coords.accuracy), known(coords.speed)];
+    const fix: Fix = [timeMs, lat, lon, known(coords.accuracy), known(coords.speed)];
+    this.measured = { fix, before: this.measured?.fix, stamp: Number(timestamp) };
+    this.take(fix);
+  };
+
+  /** Asked for a new position, a browser may give its last again, old stamp and all. */
+  private hearAgain({ fix, before }: Measured): void {
+    const [nowMs, [, ...place]] = [Date.now() + this.clock.offsetMs, fix];
+    if (stillStands(fix, before, nowMs)) this.take([nowMs, ...place]);
+  }
+
+  private take(fix: Fix): void {
+    this.last = fix;
     this.heardMs = performance.now();
     this.onChange();
-  };
+  }
 
   /** A tunnel is an error too, and the watch outlasts it. */
   private fail = (error: GeolocationPositionError) => {

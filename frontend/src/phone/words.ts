@@ -24,7 +24,8 @@ const EN = {
   accuracy: "Accuracy",
   sent: "Last sent",
   ago: (s: number) => (s < 100 ? `${s} s ago` : `${Math.round(s / 60)} min ago`),
-  maySleep: "This browser cannot keep the screen on. Turn auto-lock off, or sending will stop.",
+  maySleep:
+    "The screen may turn off, which stops sending. Tap here. If this stays, turn auto-lock off.",
   rough: "The position is rough. Turn on precise location for the browser.",
   unsaved: "This browser stores nothing. Held positions are lost if the page is closed.",
   dropped: (count: number) => `The ${count} oldest positions were dropped for want of room.`,
@@ -55,7 +56,8 @@ const JA: typeof EN = {
   accuracy: "精度",
   sent: "最終送信",
   ago: (s) => (s < 100 ? `${s}秒前` : `${Math.round(s / 60)}分前`),
-  maySleep: "画面の点灯を保てません。送信が止まらないよう、自動ロックを切ってください。",
+  maySleep:
+    "画面が消えると送信が止まります。ここをタップしてもこの表示が残る場合は、自動ロックを切ってください。",
   rough: "位置の精度が低い状態です。ブラウザーの「正確な位置情報」をオンにしてください。",
   unsaved: "このブラウザーには保存できません。ページを閉じると未送信の位置は失われます。",
   dropped: (count) => `容量が足りないため、古い位置を${count}件破棄しました。`,

@@ -43,7 +43,7 @@ export function CodePanels(codes: Codes) {
   return (
     <>
       <AddressWarning {...codes} />
-      <div class="ways">
+      <div class="tracker-codes">
         <Way title={t("Phone page")} train={name} code={phone}>
           <p>{t("No app. Scan this with the phone's camera, open the link, and press Start.")}</p>
           <Command text={phone.text} />

@@ -55,7 +55,7 @@ export function TrackersPage() {
     ),
   ];
   return (
-    <main class="page trackers">
+    <main class="page single trackers">
       <Panel title={t("Add a train")}>
         {mayAdd ? (
           <form class="padded" onSubmit={submit}>
