@@ -66,7 +66,7 @@ def test_fixes_outlast_a_dead_spot_and_a_reload_in_it(stack, browser):
         phone.context.set_offline(True)
         for n in (1, 2, 3, 4):
             phone.place(50.0, lon_deg := round(8 + n / 2000, 4))
-            eventually(lambda: f"{lon_deg}," in phone.page.evaluate("JSON.stringify(localStorage)"))  # noqa: B023
+            eventually(lambda: f"{lon_deg}," in phone.page.evaluate("JSON.stringify(localStorage)"))
             expect(phone.state).to_have_text("No connection")
             if n == 2:
                 stack.stop()  # so that no request of the service worker can get through either

@@ -21,7 +21,8 @@ def test_a_queue_arrives_once_though_the_broker_and_the_server_are_killed(stack)
     token, now_s, statuses = stack.token("agent"), int(time.time()), set()
 
     def send(n):
-        path = f"/api/v1/osmand?token={token}&id=car1&lat=50&lon={8 + n / 1e4}&timestamp={now_s - 90 + n}"
+        path = f"/api/v1/osmand?token={token}&id=car1&lat=50&lon={8 + n / 1e4}"
+        path += f"&timestamp={now_s - 90 + n}"
         statuses.add(status := status_of(http.client.HTTPConnection("127.0.0.1", stack.port), path))
         return status == 200
 
