@@ -20,6 +20,7 @@ WGS84 = Geod(ellps="WGS84")
 # Tracks join where they come this close and point the same way, to within 45 degrees.
 JOIN_M = 1.5
 JOIN_COSINE = math.cos(math.radians(45))
+NODE_M = 0.02  # OpenStreetMap's join only at a node that they share
 PARALLEL_M = 8.0  # tracks this close may be taken for each other
 # Headings are taken over this much track each way, which smooths a map's corners.
 CHORD_M = 5.0
@@ -49,6 +50,7 @@ class Track:
     lat_deg: Floats
     lon_deg: Floats
     height_m: Floats | None = None  # ellipsoidal
+    from_osm: bool = False
 
     @cached_property
     def chainage_m(self) -> Floats:
@@ -213,16 +215,21 @@ class Network:
         """Where a train that runs off this end could carry on, and in which direction."""
         heading = track.heading_at(track.end_m(end)) * _outward(end)
         for place in self.passes_near(*track.lat_lon_at(track.end_m(end)), JOIN_M):
-            cosine = heading @ self.tracks[place.track_id].heading_at(place.chainage_m)
-            if abs(cosine) > JOIN_COSINE:
+            other = self.tracks[place.track_id]
+            is_apart = track.from_osm and other.from_osm and place.offset_m > NODE_M
+            cosine = heading @ other.heading_at(place.chainage_m)
+            if abs(cosine) > JOIN_COSINE and not is_apart:
                 yield place, 1 if cosine > 0 else -1
 
+    def links_from(self, track_id: str, end: bool) -> Iterator[Link]:
+        """To the ends that meet this one head on, whether or not they are linked."""
+        for place, direction in self._meetings(self.tracks[track_id], end):
+            other, to_end = self.tracks[place.track_id], direction < 0
+            if abs(place.chainage_m - other.end_m(to_end)) <= min(JOIN_M, other.length_m / 2):
+                yield Link(track_id, end, other.id, to_end)
+
     def _inferred_links(self) -> Iterator[Link]:
-        for track, end in self._ends():
-            for place, direction in self._meetings(track, end):
-                other, to_end = self.tracks[place.track_id], direction < 0
-                if abs(place.chainage_m - other.end_m(to_end)) <= min(JOIN_M, other.length_m / 2):
-                    yield Link(track.id, end, other.id, to_end)
+        return (link for track, end in self._ends() for link in self.links_from(track.id, end))
 
 
 def _outward(end: bool) -> int:

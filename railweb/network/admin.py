@@ -5,7 +5,7 @@ from django.http import HttpRequest
 
 from railweb.core.admin import RecordAdmin
 from railweb.network.editions import remove
-from railweb.network.models import Edition, Route, Stop, Track
+from railweb.network.models import Edition, LevelCrossing, MapStop, Route, Stop, Track
 from railweb.network.store import revise
 
 
@@ -25,7 +25,8 @@ class RevisingAdmin(admin.ModelAdmin):
 
 @admin.register(Track)
 class TrackAdmin(RecordAdmin, RevisingAdmin):
-    list_display = ["id", "length_m"]
+    list_display = ["id", "length_m", "source"]
+    list_filter = ["source"]
     search_fields = ["id"]
 
 
@@ -39,6 +40,19 @@ class CorrectingAdmin(RevisingAdmin):
 class StopAdmin(CorrectingAdmin):
     list_display = ["id", "name", "platform", "station_id", "lat_deg", "lon_deg", "corrected"]
     search_fields = ["id", "name"]
+
+
+@admin.register(MapStop, LevelCrossing)
+class MapPointAdmin(CorrectingAdmin):
+    list_display = ["id", "name", "lat_deg", "lon_deg", "hidden", "corrected"]
+    search_fields = ["id", "name"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["id"] if obj else []
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        """The next import would bring it back. One that is hidden stays so."""
+        return False
 
 
 @admin.register(Route)

@@ -7,32 +7,9 @@ import click
 
 from railweb.formats.dialect import Dialect
 from railweb.formats.timetable import Timetable
-from railweb.terminal.options import INPUT_FILE, dialect_options, lat_first_option
+from railweb.terminal.options import INPUT_FILE, dialect_options
 from railweb.terminal.output import progress, say, working
 from railweb.terminal.server import open_data_folder
-
-
-@click.command()
-@click.argument("geojson", type=INPUT_FILE)
-@click.option("--replace", is_flag=True, help="Also remove the tracks that this file lacks.")
-@lat_first_option
-def track(geojson: Path, replace: bool, lat_first: bool) -> None:
-    """Load a track network from GeoJSON.
-
-    \b
-    Example:
-      railweb import track network.geojson
-    """
-    from railweb.formats.network import read_network
-
-    with working(f"Importing {geojson.name}"):
-        network = read_network(geojson, lat_first)
-        open_data_folder()
-        from railweb.network.store import save_network
-
-        save_network(network, replace)
-    length_km = sum(track.length_m for track in network.tracks.values()) / 1000
-    print(f"Imported {len(network.tracks)} tracks, {length_km:.1f} km in all.")
 
 
 @click.command()
@@ -99,4 +76,4 @@ def _no_collection() -> Iterator[None]:
         gc.enable()
 
 
-IMPORTS = [track, gtfs, odpt]
+IMPORTS = [gtfs, odpt]

@@ -1,6 +1,6 @@
 from datetime import date
 
-from django.core.validators import RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils import timezone
 
@@ -28,6 +28,8 @@ class Track(models.Model):
     id = models.CharField(max_length=200, primary_key=True)
     points = models.JSONField(help_text="Longitude, latitude and perhaps height, as in GeoJSON.")
     length_m = models.FloatField()
+    source = models.CharField(max_length=200, blank=True, default="", help_text="Its file's name.")
+    from_osm = models.BooleanField("from OpenStreetMap", default=False)
 
     def __str__(self) -> str:
         return self.id
@@ -43,6 +45,33 @@ class Link(models.Model):
 
     def __str__(self) -> str:
         return f"{self.from_track_id} to {self.to_track_id}"
+
+
+class MapPoint(models.Model):
+    """What a map shows beside its track. Timetables and lines know nothing of it."""
+
+    id = models.CharField(max_length=200, primary_key=True)
+    name = models.CharField(max_length=200, blank=True)
+    lat_deg = models.FloatField(validators=[MinValueValidator(-90), MaxValueValidator(90)])
+    lon_deg = models.FloatField(validators=[MinValueValidator(-180), MaxValueValidator(180)])
+    hidden = models.BooleanField(default=False, help_text="For one that is not there.")
+    corrected = models.BooleanField(
+        default=False, help_text="Set by any edit here. Imports then leave it as it is."
+    )
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.name or self.id
+
+
+class MapStop(MapPoint):
+    pass
+
+
+class LevelCrossing(MapPoint):
+    """With or without microphones."""
 
 
 class Correctable(models.Model):

@@ -2,6 +2,7 @@
 
 import functools
 import secrets
+from collections.abc import Iterable
 
 import numpy as np
 from django.db import transaction
@@ -25,18 +26,22 @@ def save_network(network: geometry.Network, replace: bool = False) -> None:
         Track.objects.all().delete()
     Link.objects.filter(from_track__in=ids, to_track__in=ids).delete()
     Track.objects.bulk_create(
-        [Track(t.id, _points(t), t.length_m) for t in network.tracks.values()],
+        [row_of(track) for track in network.tracks.values()],
         update_conflicts=True,
         unique_fields=["id"],
-        update_fields=["points", "length_m"],
+        update_fields=["points", "length_m", "from_osm"],
     )
+    save_links(network.links)
+    revise()
+
+
+def save_links(links: Iterable[geometry.Link]) -> None:
     Link.objects.bulk_create(
         Link(
             from_track_id=k.from_track, from_end=k.from_end, to_track_id=k.to_track, to_end=k.to_end
         )
-        for k in network.links
+        for k in links
     )
-    revise()
 
 
 def current_network() -> geometry.Network:
@@ -47,12 +52,14 @@ def current_network() -> geometry.Network:
 def _network(revision: int) -> geometry.Network:
     tracks = []
     for track in Track.objects.order_by("id"):
-        lon_deg, lat_deg, *height_m = np.array(track.points).T.copy()
-        tracks.append(geometry.Track(track.id, lat_deg, lon_deg, *height_m))
+        lon_deg, lat_deg, *heights = np.array(track.points).T.copy()
+        height_m = heights[0] if heights else None
+        tracks.append(geometry.Track(track.id, lat_deg, lon_deg, height_m, track.from_osm))
     links = Link.objects.order_by("id").values_list("from_track", "from_end", "to_track", "to_end")
     return geometry.Network(tracks, [geometry.Link(*link) for link in links])
 
 
-def _points(track: geometry.Track) -> list[list[float]]:
+def row_of(track: geometry.Track, source: str = "") -> Track:
     heights = [] if track.height_m is None else [track.height_m]
-    return np.column_stack([track.lon_deg, track.lat_deg, *heights]).tolist()
+    points = np.column_stack([track.lon_deg, track.lat_deg, *heights]).tolist()
+    return Track(track.id, points, track.length_m, source, track.from_osm)

@@ -12,9 +12,11 @@ from railweb.crossings import site as crossings
 from railweb.formats.documents import checked, read_toml
 from railweb.markers import site as markers
 from railweb.network import site as network
+from railweb.site import tracks
 
 SECTIONS: dict[str, Callable[[Any, Path], None]] = {
     "railway": network.load_railway,
+    "tracks": tracks.load_tracks,
     "stops": network.load_stops,
     "crossings": crossings.load_crossings,
     "marker_grid": markers.load_grid,
@@ -47,6 +49,6 @@ def load_site(file: Path) -> list[str]:
 
 
 def _check_ids(entries: list[Any]) -> None:
-    for id, count in Counter(entry.id for entry in entries).most_common(1):
+    for id, count in Counter(entry.id for entry in entries if hasattr(entry, "id")).most_common(1):
         if count > 1:
             raise InputError(f"{id!r} is listed twice")

@@ -1,9 +1,11 @@
+import { computed } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { widthPx, withRoom } from "../ui/room";
 import { useSize } from "../ui/useSize";
 import { t } from "../ui/words";
 import "./map.css";
+import { cornersOf, drawable, pathOf } from "./lineDrawing";
 import { fit, type Lens, type Place, type Projection, WHOLE } from "./projection";
 import { network } from "./railway";
 import { tilesOf } from "./tiles";
@@ -19,6 +21,8 @@ const MARGIN_PX = 36;
 const STEP_PX = 60;
 const MAX_ZOOM = 512;
 const MOST_NAMED = 60;
+const MOST_CROSSINGS = 300;
+const THIN_BELOW_PX_PER_M = 1.5;
 const NAME_BELOW_PX = 16;
 const ARROWS: Record<string, [number, number]> = {
   ArrowLeft: [1, 0],
@@ -26,6 +30,12 @@ const ARROWS: Record<string, [number, number]> = {
   ArrowUp: [0, 1],
   ArrowDown: [0, -1],
 };
+
+const lines = computed(() => {
+  const { tracks, shapes } = network.value;
+  return (tracks.length ? tracks.map((track) => track.points) : shapes).map(drawable);
+});
+const whole = computed(() => cornersOf(lines.value, network.value.stations));
 
 function useLens() {
   const [lens, setLens] = useState<Lens>(WHOLE);
@@ -47,27 +57,25 @@ function useLens() {
   return { lens, zoomBy, panning };
 }
 
-/** The track and its stations. It needs no tiles. Its parent draws what stands and moves on them. */
+/** The track, its stations and level crossings. It needs no tiles. Its parent draws what stands and moves on them. */
 export function TrackMap({ label, view, children }: Props) {
   const [box, { width, height }] = useSize<HTMLDivElement>();
   const { lens, zoomBy, panning } = useLens();
-  const { tracks, shapes, stations, tiles } = network.value;
+  const { stations, level_crossings, credits, tiles } = network.value;
   const { projection, ground } = useMemo(() => {
-    const lines = (tracks.length ? tracks.map((track) => track.points) : shapes).map((points) =>
-      points.map(([lon_deg, lat_deg]) => ({ lat_deg, lon_deg })),
-    );
-    const places = view ?? [...lines.flat(), ...stations];
+    const places = view ?? whole.value;
     if (!places.length || !width) return {};
     const projection = fit(places, width, height, MARGIN_PX, lens);
-    const points = (line: Place[]) =>
-      line.map((place) => projection.toPx(place).map((px) => px.toFixed(1)));
+    const isInView = (xPx: number, yPx: number) =>
+      xPx > 0 && xPx < width && yPx > 0 && yPx < height;
+    const crossings = level_crossings.map(projection.toPx).filter((at) => isInView(...at));
+    // Broad lines would run a station's tracks into one.
+    const isThin = lines.value.length > MOST_NAMED && projection.pxPerM < THIN_BELOW_PX_PER_M;
     const marks = stations.map(({ id, name, ...place }) => {
       const [xPx, yPx] = projection.toPx(place);
       return { id, name: name || id, xPx, yPx, widthPx: widthPx(name || id) };
     });
-    const inView = marks.filter(
-      ({ xPx, yPx }) => xPx > 0 && xPx < width && yPx > 0 && yPx < height,
-    );
+    const inView = marks.filter(({ xPx, yPx }) => isInView(xPx, yPx));
     const isSparse = inView.length <= MOST_NAMED;
     const dots = inView.map(({ xPx, yPx }) => ({ xPx, yPx: yPx - NAME_BELOW_PX, widthPx: 8 }));
     const named = withRoom(isSparse ? inView : [], dots);
@@ -77,7 +85,16 @@ export function TrackMap({ label, view, children }: Props) {
           tilesOf(tiles.url, projection, width, height).map((tile) => (
             <image key={tile.href} {...tile} preserveAspectRatio="none" />
           ))}
-        <path class="track" d={lines.map((line) => `M${points(line).join("L")}`).join("")} />
+        <path
+          class={isThin ? "track thin" : "track"}
+          d={pathOf(lines.value, projection, width, height)}
+        />
+        {crossings.length > 0 && crossings.length <= MOST_CROSSINGS && (
+          <path
+            class="level-crossings"
+            d={crossings.map((at) => `M${at.join()}m-3,-3l6,6m-6,0l6,-6`).join("")}
+          />
+        )}
         {inView.map((mark) => (
           <g key={mark.id} class="stop" transform={`translate(${mark.xPx},${mark.yPx})`}>
             <circle r={isSparse ? 4 : 1.5} />
@@ -104,7 +121,16 @@ export function TrackMap({ label, view, children }: Props) {
               −
             </button>
           </div>
-          {tiles?.credit && <small>{tiles.credit}</small>}
+          <small>
+            {tiles?.credit}{" "}
+            {credits
+              .filter(({ text }) => !tiles?.credit.includes(text))
+              .map(({ text, url }) => (
+                <a key={url} href={url} target="_blank" rel="noreferrer">
+                  {text}
+                </a>
+              ))}
+          </small>
         </>
       )}
     </div>

@@ -11,17 +11,25 @@ interface Railway {
   revision: number;
 }
 
-type Points = [lon: number, lat: number][];
+export type Points = [lon: number, lat: number][];
 
 export interface Network {
   tracks: { id: string; points: Points; length_m: number; surveyed: boolean }[];
   shapes: Points[];
   stations: { id: string; name: string; lat_deg: number; lon_deg: number }[];
+  level_crossings: { id: string; name: string; lat_deg: number; lon_deg: number }[];
+  credits: { text: string; url: string }[];
   tiles?: { url: string; credit: string };
 }
 
 export const railway = computed(() => liveTopic<Railway>("railway").value[0]);
-export const network = signal<Network>({ tracks: [], shapes: [], stations: [] });
+export const network = signal<Network>({
+  tracks: [],
+  shapes: [],
+  stations: [],
+  level_crossings: [],
+  credits: [],
+});
 export const hasGround = computed(
   () => network.value.tracks.length + network.value.stations.length > 0,
 );

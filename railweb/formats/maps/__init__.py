@@ -1,0 +1,1 @@
+"""Maps of a railway, in whatever form people have them. `railweb.formats.network` is the way in."""

@@ -1,0 +1,1 @@
+"""OpenStreetMap: its own formats, its tags, and the railway that they describe."""

@@ -1,0 +1,63 @@
+"""A map into the database, beside the maps that are there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from detectors.railway.merging import Merged, is_unchanged, merge
+from detectors.track.network import Network
+from railweb.core.upsert import upsert
+from railweb.formats.maps.features import Point, RailwayMap
+from railweb.network.models import LevelCrossing, Link, MapStop, Railway, Track
+from railweb.network.store import current_network, revise, row_of, save_links
+
+_BATCH = 500  # ids in one query
+
+
+@dataclass(frozen=True)
+class Change:
+    """Worked out before the database is locked, as that takes long."""
+
+    revision: int  # of the railway that it applies to
+    old: Network
+    merged: Merged
+    rows: list[Track]
+    map: RailwayMap
+    replace: bool
+
+    @property
+    def relaid(self) -> list[str]:
+        """The old tracks that are gone, or whose chainage no longer holds."""
+        return [id for id in self.old.tracks if not is_unchanged(self.old, self.merged.network, id)]
+
+
+def plan_change(map: RailwayMap, source: str, replace: bool) -> Change:
+    """`source` is the file's name. With `replace`, nothing stays of other maps."""
+    revision, old = Railway.the().revision, current_network()
+    own = set(Track.objects.filter(source=source).values_list("id", flat=True))
+    name = source.lstrip(".").partition(".")[0]
+    merged = merge(Network([]) if replace else old, map.network, map.identities, name, own)
+    rows = [row_of(merged.network.tracks[id], source) for id in merged.taken]
+    return Change(revision, old, merged, rows, map, replace)
+
+
+def save_change(change: Change) -> None:
+    network = change.merged.network
+    Link.objects.all().delete()
+    gone = [id for id in change.old.tracks if id not in network.tracks]
+    for n in range(0, len(gone), _BATCH):
+        Track.objects.filter(id__in=gone[n : n + _BATCH]).delete()
+    upsert(change.rows, ["id"], ["points", "length_m", "source", "from_osm"])
+    save_links(network.links)
+    _save_points(MapStop, change.map.stops, change.replace)
+    _save_points(LevelCrossing, change.map.level_crossings, change.replace)
+    revise()
+
+
+def _save_points(
+    model: type[MapStop | LevelCrossing], points: Sequence[Point], replace: bool
+) -> None:
+    if replace:
+        model.objects.filter(corrected=False).delete()
+    corrected = set(model.objects.filter(corrected=True).values_list("id", flat=True))
+    rows = [model(**point._asdict()) for point in points if point.id not in corrected]
+    upsert(rows, ["id"], ["name", "lat_deg", "lon_deg"])
