@@ -14,7 +14,7 @@ interface Railway {
 export type Points = [lon: number, lat: number][];
 
 export interface Network {
-  tracks: { id: string; points: Points; length_m: number; surveyed: boolean }[];
+  tracks: { id: string; points: Points; length_m: number; surveyed: boolean; from_osm: boolean }[];
   shapes: Points[];
   stations: { id: string; name: string; lat_deg: number; lon_deg: number }[];
   level_crossings: { id: string; name: string; lat_deg: number; lon_deg: number }[];

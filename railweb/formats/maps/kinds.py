@@ -29,7 +29,7 @@ _OTHER_BINARY = {
     rb"PMTiles": f"map tiles; {TAKEN}",
     rb"LASF": f"a point cloud; {TAKEN}",
     rb"\xff\xe0\x04o5": "OpenStreetMap as o5m; turn it into PBF with `osmium cat`",
-    rb"7z\xbc\xaf|Rar!|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": (
+    rb"7z\xbc\xaf|Rar!|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar *\0": (
         "an archive other than zip, gzip or bzip2; unpack it first"
     ),
     rb"\xd0\xcf\x11\xe0": f"an Office document; {TAKEN}",
@@ -41,10 +41,10 @@ _OTHER_TEXT = {
     r"version https://git-lfs": "a Git LFS pointer; `git lfs pull` fetches the file itself",
     r"(\[(out|timeout|bbox):|/\*)": "an Overpass query; run it, and import its answer",
     r"(?i:!table|version \d+\s+charset)": f"a MapInfo file; {CONVERT}",
-    r".*\bshape_pt_lat\b": f"a table from {GTFS}",
+    r"[^{\n]*\bshape_pt_lat\b": f"a table from {GTFS}",
     r"\$G[A-Z]{4},": "an NMEA log; to take it for a track, save it as GPX",
     r"(?i:(SRID=\d+;)?(MULTI)?LINESTRING)": f"well-known text (WKT); {CONVERT}",
-    r"\[\[?[a-z_]+\]\]?\s": "TOML; `railweb import site` loads a site file",
+    r"\[\[?[a-z_]+\]\]?(\s|$)": "TOML; `railweb import site` loads a site file",
     r"(?![{\[<\x1e])[^\0\n]*[,;\t][^\0\n]*\n": f"a table, such as CSV; {TAKEN}",
 }
 _OTHER_XML = {

@@ -22,12 +22,13 @@ def stops(
     left_out: Counter[str],
 ) -> list[Point]:
     """`kinds` are by track. With no `network`, as in a file of stations alone, all are taken."""
+    has_trains = any(osm.track_kind(item.tags) in osm.HEAVY for item in items)
 
     def is_served(item: Tagged, point: Point) -> bool:
         if network is None:
             return True
         is_station = osm.is_station(item.tags) and item.tags.get("railway") != "tram_stop"
-        served = osm.served_kinds(item.tags)
+        served = osm.served_kinds(item.tags, has_trains)
         near = network.passes_near(
             point.lat_deg, point.lon_deg, STATION_M if is_station else STOP_M
         )

@@ -26,10 +26,10 @@ KNOWN = {*KINDS, *ON_REQUEST, *OUT_OF_USE, *STATIONS, *ROAD_CROSSINGS, "preserve
 KEYS = ("railway", "public_transport", *(f"{stage}:railway" for stage in OUT_OF_USE))
 
 _ROUTES = {"train": "rail", "railway": "rail", "tracks": "rail"} | {kind: kind for kind in KINDS}
-_HEAVY = {"rail", "narrow_gauge"}
+HEAVY = {"rail", "narrow_gauge"}
 # The kinds of track on which a station of each mode may lie.
 _MODES = {
-    "train": _HEAVY | {"light_rail"},
+    "train": HEAVY | {"light_rail"},
     "subway": {"subway", "light_rail"},
     "light_rail": {"light_rail", "tram", "subway", "rail"},
     "tram": {"tram", "light_rail"},
@@ -81,10 +81,10 @@ def is_stopping_place(tags: Tags) -> bool:
     return "name" in tags and (tags.get("railway") == "stop" or is_position)
 
 
-def served_kinds(tags: Tags) -> set[str]:
-    """The kinds of track that a stop may belong to."""
+def served_kinds(tags: Tags, has_trains: bool) -> set[str]:
+    """The kinds of track that a stop may belong to. One that names none is the trains', if any."""
     stated = {kind for mode in _modes_of(tags) for kind in _MODES[mode]}
-    return stated or set(KINDS) - {"tram"}
+    return stated or set(KINDS) - ({"tram", "subway"} if has_trains else set())
 
 
 def _modes_of(tags: Tags) -> set[str]:
