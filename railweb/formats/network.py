@@ -108,8 +108,9 @@ def _tagged_survey(
     items: Sequence[Tagged], narrowing: Narrowing, omissions: Omissions, left_out: Counter[str]
 ) -> RailwayMap:
     features = [item.feature for item in items if survey.is_relation(item.feature)]
-    for item in items:
-        if item.feature.lines and "railway" not in item.tags and "highway" not in item.tags:
+    # Where there are no roads, the rest of the lines are track that nobody tagged.
+    for item in () if any("highway" in item.tags for item in items) else items:
+        if item.feature.lines and "railway" not in item.tags:
             item.tags = {**item.tags, "railway": railway.kind_of(item) or "rail"}
     for item in railway.in_use(items, left_out):
         if reason := railway.why_not([item], narrowing):

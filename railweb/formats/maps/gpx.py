@@ -14,9 +14,10 @@ def read_gpx(file: File) -> Layer:
     features = []
     for line, element in elements(file, ("trk", "rte", "wpt")):
         name = name_of(element.findtext("name"))
-        # overpass turbo lists the tags in the description.
+        # overpass turbo lists the tags in the description, and ogr2ogr as extensions.
         tags = re.findall(r"^([@\w:]+)=(.*)$", element.findtext("desc", ""), re.MULTILINE)
-        feature = Feature(f"{file}, line {line}", dict(tags) or {"name": name}, label=name)
+        tags += [(tag.tag, tag.text) for tag in element.findall("extensions/*") if not len(tag)]
+        feature = Feature(f"{file}, line {line}", {"name": name, **dict(tags)}, label=name)
         with blaming(feature.where):
             if element.tag == "wpt":
                 feature.point = _points([element])

@@ -274,6 +274,13 @@ def test_what_josm_saves():
     assert (lengths_m(found.network), found.stops) == ({"way/-3": 746}, [])
 
 
+def test_a_pbf_with_nodes_that_were_drawn_in_josm(tmp_path):
+    osm = Osm()
+    osm.nodes = {(0, 0): -1, (900, 0): -2}
+    network = read_network(saved(tmp_path, osm.way(-5, (0, 0), (500, 0), (900, 0)).pbf(tmp_path)))
+    assert lengths_m(network) == {"way/-5": 900}
+
+
 def test_an_element_repeated_as_a_skeleton_keeps_its_tags():
     elements = station().elements()
     skeletons = [{k: v for k, v in element.items() if k != "tags"} for element in elements]
@@ -312,6 +319,7 @@ def test_a_line_drawn_into_an_export_is_track():
 
 
 def test_a_survey_that_borrows_the_tags_keeps_its_ids_and_is_not_cut(tmp_path):
-    features = station().features(lambda kind, id, tags: {"id": f"T{id}", **tags})
+    osm = station().way(7, (0, 50), (90, 50), barrier="fence")
+    features = osm.features(lambda kind, id, tags: {"id": f"T{id}", **tags})
     network = read_network(saved(tmp_path, geojson(*features)))
     assert (lengths_m(network), joined(network)) == ({"T1": 1000, "T2": 400, "T6": 400}, {"T1 T2"})

@@ -1,5 +1,6 @@
 import gzip
 import sqlite3
+import struct
 import subprocess
 import sys
 from contextlib import closing
@@ -8,6 +9,7 @@ import pytest
 from pyproj import Transformer
 
 from detectors.errors import InputError
+from railweb.formats.maps import markup
 from railweb.formats.network import read_map, read_network
 from tests.support.maps import (
     drawn,
@@ -101,6 +103,22 @@ def test_every_form_gives_the_same_track(tmp_path, form):
         {"Hauptgleis Süd"},
     )
     assert network.tracks["Süd"].lat_lon_at(0)[::-1] == pytest.approx(lon_lat(500, 0), abs=1e-6)
+
+
+@pytest.mark.parametrize("block", [7, 13, 2**18])
+@pytest.mark.parametrize("name", ["B&O 1", "B&amp;O\x0b1", "<![CDATA[B&O 1]]>", "B&#38;O 1"])
+def test_a_name_that_its_writer_did_not_escape(tmp_path, monkeypatch, name, block):
+    monkeypatch.setattr(markup, "_BLOCK", block)
+    assert "B&O 1" in read_network(saved(tmp_path, kml().replace("Süd", name))).tracks
+
+
+def test_a_curve_in_a_geopackage_is_followed(tmp_path):
+    file = write_gis(tmp_path / "made.gpkg", FEATURES[:1], layer="rails", SPATIAL_INDEX="NO")
+    points_m = 650_000, 5_300_000, 650_707.107, 5_300_292.893, 651_000, 5_301_000
+    arc = b"GP\0\1" + struct.pack("<iBII6d", 25832, 1, 8, 3, *points_m)
+    with closing(sqlite3.connect(file)) as database, database:
+        database.execute("UPDATE rails SET geom = ?", [arc])
+    assert lengths_m(read_network(file))["Hauptgleis"] == pytest.approx(1571, abs=1)
 
 
 def projected(crs):

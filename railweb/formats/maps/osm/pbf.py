@@ -8,7 +8,7 @@ from detectors.errors import InputError
 from railweb.formats.cells import shortened
 from railweb.formats.files import File, open_bytes
 from railweb.formats.maps.features import Layer
-from railweb.formats.maps.osm.elements import NOWHERE, Elements, Member
+from railweb.formats.maps.osm.elements import NOWHERE, Elements, Member, Place
 from railweb.formats.maps.osm.tags import KEYS
 
 
@@ -46,10 +46,21 @@ def _gather(file: File, copy: Path, gathered: Elements) -> None:
         if isinstance(node, Node) and node.location.valid():
             gathered.add_node(node.id, (node.lon, node.lat), dict(node.tags))
     rest = osmium.FileProcessor(copy, WAY | RELATION).with_filter(KeyFilter(*KEYS, "route"))
+    drafts = []
     for element in rest if "LocationsOnWays" in features else rest.with_filter(locator):
         if isinstance(element, Way):
             places = [(n.lon, n.lat) if n.location.valid() else NOWHERE for n in element.nodes]
-            gathered.add_way(element.id, dict(element.tags), [n.ref for n in element.nodes], places)
+            refs = [n.ref for n in element.nodes]
+            gathered.add_way(element.id, tags := dict(element.tags), refs, places)
+            if min(refs, default=0) < 0:
+                drafts.append((element.id, tags, refs, places))
         elif isinstance(element, Relation):
             members = [Member(m.ref, m.role) for m in element.members if m.type == "w"]
             gathered.add_relation(element.id, dict(element.tags), members)
+    # The index has no room for the nodes that were drawn in JOSM, whose ids are below zero.
+    drawn: dict[int, Place] = {}
+    for node in osmium.FileProcessor(copy, NODE) if drafts else ():
+        if isinstance(node, Node) and node.id < 0 and node.location.valid():
+            drawn[node.id] = node.lon, node.lat
+    for id, tags, refs, places in drafts:
+        gathered.add_way(id, tags, refs, list(map(drawn.get, refs, places)))

@@ -16,7 +16,7 @@ from railweb.formats.maps.osm.exports import Tagged
 from railweb.formats.maps.osm.points import level_crossings, stops
 
 MAX_PLATFORM_M = 1000.0  # around its edge
-NO_POINTS = "ways whose nodes the file lacks (ask Overpass for `out geom;`)"
+NO_POINTS = "ways whose nodes the file lacks (from Overpass, ask for `out geom;`)"
 _JOINTS = {"switch": Joint.SWITCH, "railway_crossing": Joint.DIAMOND}
 
 
