@@ -71,7 +71,11 @@ def merge(
     tracks = [*staying.values(), *added]
     links = _links(old, Network(tracks, links=[]), new, intact, staying)
     older = Ground(list(staying.values()))
-    doubled = [t.id for t in added if t.length_m > 100 and older.share_of(t, OTHER_TRACK_M) > 0.9]
+    doubled = [
+        t.id
+        for t in added
+        if staying and t.length_m > 100 and older.share_of(t, OTHER_TRACK_M) > 0.9
+    ]
     trimmed = [id for id in new.tracks if id not in intact]
     return Merged(Network(tracks, links), [t.id for t in added], set_apart, trimmed, doubled)
 

@@ -61,7 +61,7 @@ def without_overlaps(
     left = {}
     for n, track in enumerate(tracks):
         left[track.id] = [track]
-        if track.id in whole:
+        if track.id in whole or (track.from_osm and not laid):
             continue
         spans = _spans_m(*ground.under(track, SAME_M, len(laid) + (0 if track.from_osm else n)))
         if spans != [(0, track.length_m)]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from detectors.railway.merging import Merged, is_unchanged, merge
-from detectors.track.network import Network
+from detectors.track import network as geometry
 from railweb.core.upsert import upsert
 from railweb.formats.maps.features import Point, RailwayMap
 from railweb.network.models import LevelCrossing, Link, MapStop, Railway, Track
@@ -18,7 +18,7 @@ class Change:
     """Worked out before the database is locked, as that takes long."""
 
     revision: int  # of the railway that it applies to
-    old: Network
+    old: geometry.Network
     merged: Merged
     rows: list[Track]
     map: RailwayMap
@@ -35,22 +35,28 @@ def plan_change(map: RailwayMap, source: str, replace: bool) -> Change:
     revision, old = Railway.the().revision, current_network()
     own = set(Track.objects.filter(source=source).values_list("id", flat=True))
     name = source.lstrip(".").partition(".")[0]
-    merged = merge(Network([]) if replace else old, map.network, map.identities, name, own)
+    merged = merge(geometry.Network([]) if replace else old, map.network, map.identities, name, own)
     rows = [row_of(merged.network.tracks[id], source) for id in merged.taken]
     return Change(revision, old, merged, rows, map, replace)
 
 
 def save_change(change: Change) -> None:
     network = change.merged.network
-    Link.objects.all().delete()
-    gone = [id for id in change.old.tracks if id not in network.tracks]
-    for n in range(0, len(gone), _BATCH):
-        Track.objects.filter(id__in=gone[n : n + _BATCH]).delete()
+    stored = Link.objects.values_list("id", "from_track", "from_end", "to_track", "to_end")
+    links, wanted = [(id, geometry.Link(*ends)) for id, *ends in stored], set(network.links)
+    _delete(Link, [id for id, link in links if link not in wanted])
+    _delete(Track, [id for id in change.old.tracks if id not in network.tracks])
     upsert(change.rows, ["id"], ["points", "length_m", "source", "from_osm"])
-    save_links(network.links)
+    wanted -= {link for _, link in links}
+    save_links(link for link in network.links if link in wanted)
     _save_points(MapStop, change.map.stops, change.replace)
     _save_points(LevelCrossing, change.map.level_crossings, change.replace)
     revise()
+
+
+def _delete(model: type[Link | Track], ids: Sequence[int | str]) -> None:
+    for n in range(0, len(ids), _BATCH):
+        model.objects.filter(pk__in=ids[n : n + _BATCH]).delete()
 
 
 def _save_points(

@@ -15,6 +15,8 @@ from detectors.track.network import Network
 from railweb.formats.cells import composed, shortened
 from railweb.protocol.base import MAX_NAME_LENGTH
 
+JOINERS = "\u200c\u200d"  # unseen, but part of the spelling in Persian and other scripts
+
 
 @dataclass
 class Feature:
@@ -81,7 +83,8 @@ def text_of(value: object) -> str:
 
 def name_of(value: object) -> str:
     """On one line, and short enough to be stored with a suffix."""
-    printable = "".join(c if c.isprintable() else " " for c in text_of(value)[:1000])
+    letters = text_of(value)[:1000]
+    printable = "".join(c if c.isprintable() or c in JOINERS else " " for c in letters)
     return " ".join(printable.split())[: MAX_NAME_LENGTH - 60]
 
 

@@ -77,7 +77,7 @@ def kind_of(file: File) -> str:
         what = _page(text) if root == "html" else _OTHER_XML.get(root)
         what = what or f"XML of the kind <{root[:40]}>; {TAKEN}"
     what = what or next((w for p, w in _OTHER_TEXT.items() if re.match(p, text[:2000])), None)
-    if not what and text.startswith(("{", "[", "\x1e")):
+    if not what and text.startswith(("{", "[", "\x1e", "//", "```")):
         return "json"
     if not text:
         raise InputError(f"{file}: the file is empty")

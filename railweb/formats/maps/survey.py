@@ -66,7 +66,7 @@ def _named_lines(
         if not feature.lines:
             omissions.add(LEFT_OUT, f"{feature.where}: not a line")
             continue
-        name = feature.id or feature.label or str(number)
+        name = feature.id or "".join(filter(str.isprintable, feature.label)) or str(number)
         named.append((feature, name if feature.id or name not in stated else f"{name} ({number})"))
     sharers = Counter(name for _, name in named)
     parts: Counter[str] = Counter()

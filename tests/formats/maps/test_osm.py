@@ -112,6 +112,7 @@ def test_an_export_with_no_ids_is_joined_all_the_same():
         ({"railway": "rail", "proposed:electrified": "contact_line", "disused": "no"}, True),
         ({"railway": "tram", "highway": "residential", "disused:railway": "rail"}, True),
         ({"railway": "preserved"}, True),
+        ({"railway": " Rail"}, True),
     ],
     ids=str,
 )

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from railweb.formats.maps.features import Feature, blaming, text_of
@@ -58,6 +59,8 @@ def _tags(feature: Feature) -> dict[str, str]:
             tags |= {k: re.sub(r"\\(.)", r"\1", v) for k, v in _PAIR.findall(text_of(value))}
         elif key != ROUTES and (text := text_of(value)):
             tags[key.lower()] = text
+    if "railway" in tags:
+        tags["railway"] = unicodedata.normalize("NFKC", tags["railway"]).strip().lower()
     if "osm_id" in tags and tags.get("fclass") in _CLASSES:
         tags.setdefault("railway", _CLASSES[tags["fclass"]])
     return tags

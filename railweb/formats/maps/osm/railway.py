@@ -36,6 +36,8 @@ def in_use(items: Sequence[Tagged], left_out: Counter[str]) -> list[Tagged]:
     for item in items:
         feature, railway = item.feature, item.tags.get("railway")
         if not (feature.lines or feature.is_clipped or railway == "platform"):
+            if railway and railway not in osm.POINTS:
+                left_out["other points of the railway, such as signals"] += 1
             continue
         if stage := osm.stage_of(item.tags):
             left_out[f"ways that are {stage}".replace("are constr", "are under constr")] += 1

@@ -20,6 +20,7 @@ OUT_OF_USE = (
 STATIONS = ("station", "halt", "tram_stop")
 ROAD_CROSSINGS = ("level_crossing", "tram_level_crossing")
 FOOT_CROSSINGS = ("crossing", "tram_crossing")
+POINTS = {*STATIONS, *ROAD_CROSSINGS, *FOOT_CROSSINGS, "stop", "switch", "railway_crossing"}
 # The values of `railway` by which an export is known for OpenStreetMap's.
 KNOWN = {*KINDS, *ON_REQUEST, *OUT_OF_USE, *STATIONS, *ROAD_CROSSINGS, "preserved", "platform"}
 # An element with none of these keys is nothing to a railway.

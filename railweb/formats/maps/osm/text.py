@@ -6,7 +6,7 @@ from typing import Any
 from detectors.errors import InputError
 from railweb.formats.cells import shortened
 from railweb.formats.files import File
-from railweb.formats.maps.features import Layer, blaming
+from railweb.formats.maps.features import Layer, blaming, text_of
 from railweb.formats.maps.markup import elements
 from railweb.formats.maps.osm.elements import NOWHERE, Elements, Member, Place
 
@@ -49,13 +49,13 @@ def read_osm_json(file: File, document: dict[str, Any]) -> Layer:
     for number, element in enumerate(document["elements"], 1):
         with blaming(f"{file}, element {number}"):
             kind, id = element["type"], int(element.get("id", 0))
-            tags = {key: str(value) for key, value in (element.get("tags") or {}).items()}
+            tags = {key: text_of(value) for key, value in (element.get("tags") or {}).items()}
             centre = _place(element.get("center"))
             if kind == "node":
                 gathered.add_node(id, _place(element), tags)
             elif kind == "way":
                 places = _places(element.get("geometry", []))
-                gathered.add_way(id, tags, element.get("nodes", []), places, centre)
+                gathered.add_way(id, tags, list(map(int, element.get("nodes", []))), places, centre)
             elif kind == "relation":
                 members = [
                     Member(int(m["ref"]), str(m.get("role", "")), _places(m.get("geometry", [])))
