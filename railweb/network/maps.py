@@ -43,7 +43,7 @@ def plan_change(map: RailwayMap, source: str, replace: bool) -> Change:
 def save_change(change: Change) -> None:
     network = change.merged.network
     stored = Link.objects.values_list("id", "from_track", "from_end", "to_track", "to_end")
-    links, wanted = [(id, geometry.Link(*ends)) for id, *ends in stored], set(network.links)
+    links, wanted = [(row[0], geometry.Link(*row[1:])) for row in stored], set(network.links)
     _delete(Link, [id for id, link in links if link not in wanted])
     _delete(Track, [id for id in change.old.tracks if id not in network.tracks])
     upsert(change.rows, ["id"], ["points", "length_m", "source", "from_osm"])

@@ -79,6 +79,8 @@ def kind_of(file: File) -> str:
     what = what or next((w for p, w in _OTHER_TEXT.items() if re.match(p, text[:2000])), None)
     if not what and text.startswith(("{", "[", "\x1e", "//", "```")):
         return "json"
+    if not text and len(head) == _HEAD_BYTES:  # whatever follows, that reader has a limit
+        return "json"
     if not text:
         raise InputError(f"{file}: the file is empty")
     raise InputError(f"{file}: this is {what or f'no kind of file that is known; {TAKEN}'}")
