@@ -61,7 +61,7 @@ def _renames(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...])
 
 
 lat_first_option = click.option(
-    "--lat-first", is_flag=True, help="The GeoJSON has latitude before longitude."
+    "--lat-first", is_flag=True, help="The map has latitude before longitude."
 )
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}

@@ -52,12 +52,11 @@ class Line:
         for minute in np.arange(way[0, 0], way[-1, 0] + 0.01, 1 / 3):
             if start < minute <= end + 1e-6:
                 station, north_m = (np.interp(minute, way[:, 0], way[:, n]) for n in (1, 2))
-                lat_deg, lon_deg = (50 + north_m / 111e3, 10 + 0.03 * station) + self.noise_deg()
+                lat_deg, lon_deg = self.rng.normal(
+                    (50 + north_m / 111e3, 10 + 0.03 * station), 8e-5
+                )
                 time = instant(TEN_S + 60 * minute)
                 yield frame("fix", train, time, lat_deg=lat_deg, lon_deg=lon_deg, **data)
-
-    def noise_deg(self):
-        return self.rng.normal(0, 8e-5, 2)
 
     def send(self, frames, minute):
         self.railway.now_s = TEN_S + 60 * minute

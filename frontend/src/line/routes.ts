@@ -7,7 +7,9 @@ const MAX_TRACKS = 6;
 
 /** The longest tracks, less those that run beside one already taken. */
 function mainTracks(): Strip[] {
-  const { tracks, stations } = network.value;
+  const { stations } = network.value;
+  // An OpenStreetMap way is a fragment with no name that means anything.
+  const tracks = network.value.tracks.filter((track) => !track.from_osm);
   const taken: Strip[] = [];
   for (const track of tracks.toSorted((a, b) => b.length_m - a.length_m).slice(0, 50)) {
     const strip = ofTrack(track, stations);

@@ -3,6 +3,7 @@ import { isPicked, picking } from "../focus/pick";
 import { LineTag } from "../network/LineName";
 import { hasGround, network } from "../network/railway";
 import { TrackMap } from "../network/TrackMap";
+import { AddTrainLink } from "../trackers";
 import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
@@ -49,7 +50,8 @@ export function TrainsPanel() {
   const surveyed = network.value.tracks.some((track) => track.surveyed);
   const hint = (
     <>
-      {t("No train has reported. Send positions with")} <code>railweb agent gnss</code>
+      {t("No train has reported. Add one with a phone, or send positions with")}{" "}
+      <code>railweb agent gnss</code>
     </>
   );
   return (
@@ -57,7 +59,8 @@ export function TrainsPanel() {
       title={t("Trains")}
       summary={
         <>
-          {rows.length} · <Link to="/line">{t("Map")}</Link> <CsvLink path="trains" />
+          {rows.length} · <Link to="/line">{t("Map")}</Link> <CsvLink path="trains" />{" "}
+          <AddTrainLink />
         </>
       }
       empty={!trains.value.length && hint}

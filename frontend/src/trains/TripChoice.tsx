@@ -107,7 +107,7 @@ function Chooser({ train }: { train: Train }) {
             </button>
           )}
           <span class="grow" />
-          <button onClick={() => dialog.current?.close()}>{t("Close")}</button>
+          <button onClick={() => dialog.current?.close()}>{t("Leave as it is")}</button>
         </div>
       </div>
     </dialog>

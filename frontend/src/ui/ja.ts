@@ -241,8 +241,8 @@ export const JA: Record<string, string> = {
   // Trains and markers
   Trains: "列車",
   Train: "列車",
-  "No train has reported. Send positions with":
-    "報告している列車はありません。次のコマンドで位置を送信します：",
+  "No train has reported. Add one with a phone, or send positions with":
+    "報告している列車はありません。スマートフォンで追加するか、次のコマンドで位置を送信します：",
   "There is no such train.": "その列車はありません。",
   "Map of the trains": "列車の地図",
   "Map of the train": "列車の地図",
@@ -497,4 +497,24 @@ export const JA: Record<string, string> = {
   "Feed silent": "配信なし",
   "Feed frozen": "配信の更新停止",
   "Trips affected: {count}": "影響する列車：{count} 本",
+  "{time} from {origin}": "{origin} {time} 発",
+  "{train} has it": "{train} が担当",
+  "Trip of {train}": "{train} の列車",
+  "Find another trip": "ほかの列車を探す",
+  "No trip around now fits.": "この時間帯に合う列車はありません。",
+  "Not in service": "回送",
+  "Take back the assignment": "割り当てを取り消す",
+  "The train or its feed states it.": "車両またはフィードからの申告です。",
+  "Inferred from where the train has been, and when.": "走行した位置と時刻からの推定です。",
+  "Assigned by {name}.": "{name} が割り当てました。",
+  "Leave as it is": "変更しない",
+  "Not sure": "未確定",
+  "Its running does not yet tell one trip from another.": "走行からは、まだ列車を特定できません。",
+  "Not started": "発車前",
+  "Its trip is inferred once it has moved.": "動き出してから列車を推定します。",
+  "No trip": "該当なし",
+  "It keeps to no trip that is free: an empty or an extra run.":
+    "空いている列車のどれにも合いません。回送か臨時です。",
+  "With {train}": "{train} と併結",
+  "It moves as one with {train}.": "{train} と一体で動いています。",
 };
