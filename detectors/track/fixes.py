@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from detectors.track.hypothesis import ALONG, EAST, NORTH, Hypothesis
+from detectors.track.hypothesis import ALONG, EAST, NORTH, SPEED, Hypothesis
 from detectors.track.network import Network
 
 REACH_M = 50.0  # a fix further than this from a track says nothing about it
@@ -17,6 +17,10 @@ _SIGMAS_IN_ACCURACY = 1.5  # receivers state the radius that holds two fixes in 
 _GATE, _SUSPECT = 6.0**2, 3.0**2
 _TAIL = 4  # degrees of freedom of Student's t
 _LEARNING_S = 4.0
+_REMEMBERED_S = 60.0
+_SHARP_M = 3.0  # what map and receiver may be apart, and still tell one track from the next
+_DRIFT = 0.01  # of dead reckoning, as a share of the way
+_CATCHING_UP_S, _CATCHING_UP_MPS = 3.0, 5.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Miss:
     log_likelihood: float
     left_m: float  # of the track
     unexplained_m2: float
+    along_m: float = 0.0  # ahead of where it was expected
+    side_m: complex = 0j  # `left_m` as east and north
 
 
 @dataclass
@@ -36,6 +42,13 @@ class Quality:
     scatter_m2: float = FIRST_SIGMA_M**2  # from one fix to the next
     # From the track. A fix that is off to the side is likely to be off along the track by as much.
     astray_m2: float = 0.0
+    # The same over a minute or so, as a poor receiver crosses the track now and then.
+    wander_m2: float = 0.0
+
+    @property
+    def blur_m(self) -> float:
+        """Of two tracks nearer than this, the one nearer to the fixes is no likelier."""
+        return 2 * math.sqrt(max(self.astray_m2, self.wander_m2, _SHARP_M**2) - _SHARP_M**2)
 
     def variance_m2(self, accuracy_m: float | None) -> float:
         return max(self.scatter_m2, _stated_m2(accuracy_m), LEAST_SIGMA_M**2)
@@ -52,6 +65,11 @@ class Quality:
         share = min(step_s / _LEARNING_S, 0.25)
         self.scatter_m2 += share * (scatter_m2 - self.scatter_m2)
         self.astray_m2 += share * (max(astray_m2, _stated_m2(accuracy_m)) - self.astray_m2)
+        self.wander_m2 += min(step_s / _REMEMBERED_S, 0.25) * (self.astray_m2 - self.wander_m2)
+
+    def drift(self, run_m: float) -> None:
+        """The receiver has gone so far by dead reckoning."""
+        self.wander_m2 = min(math.sqrt(self.wander_m2) + _DRIFT * run_m, REACH_M) ** 2
 
 
 def reach_m(accuracy_m: float | None) -> float:
@@ -65,13 +83,19 @@ def take_fix(
     lon_deg: float,
     variance_m2: float,
     within_m: float,
+    slack_m: float = 0.0,
 ) -> Miss:
-    """The hypothesis is moved only by a fix that fits it."""
+    """The hypothesis is moved only by a fix that fits it.
+
+    One that is up to `slack_m` along the track shows the hypothesis to be wrong, and not itself.
+    """
     pose, mean = hypothesis.pose(network), hypothesis.mean
     ahead_m, left_m = pose.along_and_left_m(lat_deg, lon_deg)
     east_m, north_m = mean.item(EAST), mean.item(NORTH)
     along_m = ahead_m - pose.east * east_m - pose.north * north_m
     across_m = left_m + pose.north * east_m - pose.east * north_m
+    if slack_m and abs(left_m) <= within_m:
+        _loosen(hypothesis, along_m, slack_m)
     rows = np.zeros((2, len(mean)))
     rows[0, ALONG], rows[0, EAST], rows[0, NORTH] = 1, pose.east, pose.north
     rows[1, EAST], rows[1, NORTH] = -pose.north, pose.east
@@ -94,7 +118,31 @@ def take_fix(
         hypothesis.covariance -= gain.dot(shared.T)
     # Error along the track may be the train's own doing, so it counts for less.
     unexplained_m2 = max(across_m**2 - across_m2, (along_m**2 - 4 * along_m2) / 2, 0)
-    return Miss(fits, log_likelihood, left_m, unexplained_m2)
+    side_m = complex(-pose.north, pose.east) * left_m
+    return Miss(fits, log_likelihood, left_m, unexplained_m2, along_m, side_m)
+
+
+def weigh(hypotheses: list[Hypothesis], misses: list[Miss], blur_m: float) -> None:
+    """A receiver's error lasts for minutes, so many fixes are no better than one within `blur_m`."""
+    pairs = list(zip(hypotheses, misses, strict=True))
+    nearest, least = max(pairs, key=lambda pair: pair[1].log_likelihood)
+    for one, miss in pairs:
+        apart_m = max(abs(miss.side_m - least.side_m), abs(abs(miss.along_m) - abs(least.along_m)))
+        blurred = apart_m < blur_m and one.track_id != nearest.track_id
+        one.log_weight += (least if blurred else miss).log_likelihood
+
+
+def _loosen(hypothesis: Hypothesis, along_m: float, slack_m: float) -> None:
+    speed_mps = hypothesis.speed_mps
+    # A phone that falls back to where the train stood is not catching up.
+    falls_back = along_m * speed_mps < 0 and abs(along_m) > REACH_M / 2 and abs(speed_mps) > 3
+    if abs(along_m) > slack_m + REACH_M / 2 or falls_back:
+        return
+    faster_mps = min(max(along_m / _CATCHING_UP_S, -_CATCHING_UP_MPS), _CATCHING_UP_MPS)
+    covariance = hypothesis.covariance
+    covariance[ALONG, ALONG] += 4 * along_m**2
+    covariance[SPEED, SPEED] += 8 * faster_mps**2
+    covariance[[ALONG, SPEED], [SPEED, ALONG]] += 4 * along_m * faster_mps
 
 
 def _stated_m2(accuracy_m: float | None) -> float:

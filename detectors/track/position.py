@@ -57,8 +57,9 @@ def position_of(
     doubt_m2: float,
     coasting: bool,
     fix_deg: tuple[float, float] | None,
+    lag_m: float = 0.0,
 ) -> Position:
-    """`hypotheses` are likeliest first. `doubt_m2` is error that they know nothing of."""
+    """`hypotheses` are likeliest first. They know nothing of `doubt_m2` and `lag_m`."""
     candidates = tuple(
         Candidate(*h.spot(network), h.direction or None, math.exp(h.log_weight)) for h in hypotheses
     )
@@ -79,7 +80,7 @@ def position_of(
     left_out = 0.0
     while (left_out := left_out + reaches[-1][1]) < _NEGLIGIBLE:
         reaches.pop()
-    bound_m = reaches[-1][0]
+    bound_m = reaches[-1][0] + lag_m
     if coasting and fix_deg:  # the receiver is not believed, and may yet be right
         bound_m = max(bound_m, min(earth.apart_m(lat_deg, lon_deg, *fix_deg), _WILD_M))
     status = Status.COASTING if coasting else Status.ON_TRACK if sure >= SURE else Status.AMBIGUOUS

@@ -19,7 +19,7 @@ from detectors.track.hypothesis import (
     keep_likely,
 )
 from detectors.track.network import PARALLEL_M, Network
-from detectors.track.routes import shortest_route
+from detectors.track.routes import Route, shortest_route
 
 MAX_PLACES = 8
 RIVAL = 1e-3  # the weight that a rival starts with
@@ -94,7 +94,7 @@ def reachable(
     """Weigh new hypotheses by whether a train that coasted could be there. Empty if at none."""
     any_reached = False
     for new in found:
-        weight, heaviest = RIVAL**2, 0.0
+        weight, heaviest, origin = RIVAL**2, 0.0, None
         for old in coasted:
             sigma_m = math.hypot(old.sigma(ALONG), new.sigma(ALONG))
             route = shortest_route(
@@ -106,10 +106,25 @@ def reachable(
             share = math.exp(old.log_weight - (route.length_m / sigma_m) ** 2 / 2)
             weight += share
             if share > heaviest:
-                heaviest = share
-                new.mean[WHEEL_SCALE] = old.mean[WHEEL_SCALE]
+                heaviest, origin = share, (old, route)
+        if origin:
+            _inherit(new, *origin, network)
         new.log_weight += math.log(weight)
     return found if any_reached else []
+
+
+def _inherit(new: Hypothesis, old: Hypothesis, route: Route, network: Network) -> None:
+    """Give it the motion that would have brought `old` to it, so that sparse fixes tell a speed."""
+    new.mean[WHEEL_SCALE] = old.mean[WHEEL_SCALE]
+    if len(new.mean) == RAW_SIZE or len(old.mean) == RAW_SIZE:
+        return
+    first, last = route.stretches[0].direction, route.stretches[-1].direction
+    further_m = old.spot(network)[1] + first * route.length_m - old.chainage_m
+    moved = old.copy()
+    moved.mean += old.covariance[ALONG] * further_m / old.covariance[ALONG, ALONG]
+    moved.moved_to(network, new.track_id, new.chainage_m, first * last)
+    new.mean, new.covariance = moved.mean, moved.covariance
+    new.direction = moved.direction if moved.direction * moved.speed_mps > 0 else 0
 
 
 def rivals(found: list[Hypothesis], held: list[Hypothesis], network: Network) -> list[Hypothesis]:

@@ -10,7 +10,7 @@ from detectors.gnss import timescale
 from railweb.formats.dialect import Dialect
 from railweb.formats.documents import cause_of
 from railweb.formats.files import File
-from railweb.formats.gnss import gpx, rinex, stream
+from railweb.formats.gnss import fix_types, gpx, rinex, stream
 from railweb.formats.tables import Layout, Row, Table
 from railweb.protocol.positions import Fix, Gnss, Odometer
 
@@ -25,13 +25,15 @@ _TIME = {
     "gps_tow_s": ["tow", "gps_tow"],
 }
 _TIMES = (["time"], ["gps_week", "gps_tow_s"])
+_UNKNOWN = -1  # a speed or an accuracy, as an iPhone writes it
 _SPEED = {"speed_mps": ["speed_m_s"]}
 FIXES = Layout(
     columns={
         **_TIME,
         **PLACE,
         **_SPEED,
-        "accuracy_m": [],
+        "accuracy_m": ["accuracy", "horizontal_accuracy"],
+        "fix_type": ["position_type", "pos_type", "fix_quality", "gps_qual", "quality", "fix"],
         "trip_id": [],
     },
     required=[[*time, "lat_deg", "lon_deg"] for time in _TIMES],
@@ -66,7 +68,7 @@ def read_fixes(
     log: dict[datetime, Fix | Gnss] = {}
     for time, data in found:
         if not isinstance(log.get(time), Fix):
-            log[time] = data
+            log[time] = _no_fix(time) if isinstance(data, Fix) and data.is_void else data
     if not any(isinstance(data, Fix) for data in log.values()):
         raise InputError(f"{file}: holds no fix")
     return sorted(log.items(), key=lambda entry: entry[0])
@@ -86,22 +88,30 @@ def read_odometry(file: File, dialect: Dialect) -> list[tuple[datetime, Odometer
 
 
 def _table_fixes(file: File, dialect: Dialect) -> Iterator[tuple[datetime, Fix | Gnss]]:
+    labels = fix_types.Column(lambda: Table(file, FIXES, dialect).cells_of(["fix_type"]))
     for row in Table(file, FIXES, dialect):
         fields = {
             n: row.optional_real(n) for n in ("lat_deg", "lon_deg", "speed_mps", "accuracy_m")
         }
+        source = labels.source(row.optional_text("fix_type"))
         # Loggers leave the position empty, or write zeros, in a tunnel.
-        if not (fields["lat_deg"] or fields["lon_deg"]):
+        if source == "none" or not (fields["lat_deg"] or fields["lon_deg"]):
             if row.raw("time") or row.raw("gps_tow_s"):
                 time = _time(row)
-                yield time, Gnss.at(timescale.from_unix(time.timestamp()))
+                yield time, _no_fix(time)
             continue
+        fields = {n: None if value == _UNKNOWN else value for n, value in fields.items()}
         fields["lat_deg"], fields["lon_deg"] = row.place("lat_deg", "lon_deg")
+        more = {"trip_id": row.optional_text("trip_id") or None, "estimated": source == "estimated"}
         try:
-            fix = msgspec.convert({**fields, "trip_id": row.optional_text("trip_id") or None}, Fix)
+            fix = msgspec.convert({**fields, **more}, Fix)
         except msgspec.ValidationError as error:
             raise row.error(cause_of(error)) from None
         yield _time(row), fix
+
+
+def _no_fix(time: datetime) -> Gnss:
+    return Gnss.at(timescale.from_unix(time.timestamp()))
 
 
 def _time(row: Row) -> datetime:

@@ -28,6 +28,12 @@ class Fix(Data):
     speed_mps: Annotated[float, Meta(ge=0, le=MAX_SPEED_MPS)] | None = None
     accuracy_m: Annotated[float, Meta(ge=0, le=1e7)] | None = None
     trip_id: Name | None = None
+    estimated: bool = False  # by the receiver's dead reckoning, with no satellites
+
+    @property
+    def is_void(self) -> bool:
+        """Receivers and loggers write 0, 0 when they have no fix."""
+        return not (self.lat_deg or self.lon_deg)
 
 
 class Signal(Struct, omit_defaults=True):

@@ -20,6 +20,7 @@ def is_gpx(file: File) -> bool:
 
 
 def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
+    """A point with no fix is at 0, 0."""
     points: list[tuple[int, dict[str, str]]] = []
     inside: list[str] = []
     parser = expat.ParserCreate("utf-8")
@@ -30,7 +31,7 @@ def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
             points.append((parser.CurrentLineNumber, attributes))
 
     def text(data: str) -> None:
-        if "trkpt" in inside[:-1] and inside[-1] in ("time", "speed"):
+        if "trkpt" in inside[:-1] and inside[-1] in ("time", "speed", "fix"):
             fields = points[-1][1]
             fields[inside[-1]] = fields.get(inside[-1], "") + data
 
@@ -48,6 +49,8 @@ def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
             speed_mps = parse_number(fields["speed"]) if "speed" in fields else -1
             fix = {f"{name}_deg": parse_number(fields[name]) for name in ("lat", "lon")}
             fix |= {"speed_mps": speed_mps} if speed_mps >= 0 else {}
+            if fields.get("fix", "").strip() == "none":
+                fix = {"lat_deg": 0, "lon_deg": 0}
             yield cells.parse_time(fields["time"].strip(), Dialect(UTC)), msgspec.convert(fix, Fix)
         except KeyError as error:
             raise InputError(f"{file}, line {line}: the point has no {error.args[0]}") from None

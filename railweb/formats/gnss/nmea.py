@@ -15,6 +15,7 @@ from pynmeagps import (
 )
 
 from detectors.gnss import timescale
+from railweb.formats.gnss import fix_types
 from railweb.formats.gnss.calendar import Calendar
 from railweb.protocol.positions import Fix, Gnss
 
@@ -28,6 +29,7 @@ class NmeaDecoder:
         self._day_s = math.nan
         self._fields: dict[str, float] = {}
         self._kinds: list[bytes] = []
+        self._sources: set[fix_types.Source | None] = set()  # one sentence may tell on another
         self._closing = b""  # the kind that ended the epoch before, so that none waits for the next
         self._sent = False
 
@@ -42,10 +44,13 @@ class NmeaDecoder:
             yield from self.finish()
             self._closing = self._kinds[-1] if self._kinds else b""
             self._day_s, self._fields, self._kinds, self._sent = day_s, {}, [], False
+            self._sources = set()
         if kind in self._kinds:  # a receiver that gives several fixes a second one whole time
             return
         self._kinds.append(kind)
         self._fields = _fields(message) | self._fields
+        label = getattr(message, "quality", None), getattr(message, "posMode", "")
+        self._sources.add(fix_types.of_sentence(*label))
         # With no fix, a receiver may not know the date either.
         if (day := _date(message)) and (kind == b"ZDA" or "lat_deg" in self._fields):
             self.calendar.tell(datetime.combine(day, clock, UTC).timestamp())
@@ -56,8 +61,9 @@ class NmeaDecoder:
         if self._sent or not set(self._kinds) - {b"ZDA", b"GST"}:
             return
         self._sent, unix_s = True, self.calendar.in_day(self._day_s)
+        fields = {} if "none" in self._sources else self._fields
         try:
-            fix = msgspec.convert(self._fields, Fix)
+            fix = msgspec.convert(fields | {"estimated": "estimated" in self._sources}, Fix)
         except msgspec.ValidationError:
             yield unix_s, Gnss.at(timescale.from_unix(unix_s))
         else:

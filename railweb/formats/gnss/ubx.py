@@ -16,6 +16,7 @@ _PVT_HEAD = struct.Struct("<4xHBBBBBB4xiBBxxii8xI16xi")
 _SYSTEMS = {0: "G", 2: "E", 3: "C", 5: "J", 6: "R"}
 _L1_SIGNALS = {"G": (0,), "E": (0, 1), "C": (0, 1), "J": (0,), "R": (0,)}
 _DATE_AND_TIME_VALID = 0b11
+_DEAD_RECKONING = 1  # alone; type 4 has satellites too
 
 
 class UbxDecoder:
@@ -57,9 +58,11 @@ class UbxDecoder:
             return
         minute_s = datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()
         self.calendar.tell(unix_s := round(minute_s + second + nanos / 1e9, 3))
-        if 1 <= fix_type <= 4 and flags & 1 and abs(lat) <= 90e7 and abs(lon) <= 180e7:
+        is_place = (lat or lon) and abs(lat) <= 90e7 and abs(lon) <= 180e7
+        if 1 <= fix_type <= 4 and flags & 1 and is_place:
             speed_mps = speed_mmps / 1000 if 0 <= speed_mmps <= 1000 * MAX_SPEED_MPS else None
-            yield unix_s, Fix(lat / 1e7, lon / 1e7, speed_mps, accuracy_mm / 1000)
+            place, estimated = (lat / 1e7, lon / 1e7), fix_type == _DEAD_RECKONING
+            yield unix_s, Fix(*place, speed_mps, accuracy_mm / 1000, estimated=estimated)
         else:
             yield unix_s, Gnss.at(timescale.from_unix(unix_s))
 

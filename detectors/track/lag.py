@@ -1,0 +1,64 @@
+"""How far a receiver's fixes, and the filter with them, may be from the train along the track.
+
+A phone holds its fix while the train stands, may go on holding it for half a minute after the
+train has left, and then catches up smoothly. Nothing in one such fix shows that it is wrong. So
+the bound allows for a departure while a fix is held, and for as much as the filter has had to be
+moved, until fixes and filter have agreed for some seconds.
+"""
+
+import math
+from dataclasses import dataclass
+
+from detectors.track.news import ACCELERATION_MPS2, unseen_m
+
+FROZEN_M = 200.0  # by when a phone has noticed that the train has left
+HOLD_S = 1.5  # a fix that is repeated for no longer has only been rounded, or sent twice
+PARKED_S = 300.0  # a train whose fix is held for so long did not just lose the sky
+SETTLE_S, FADE_S = 5.0, 3.0
+_AGREED_M = 3.0
+_JITTER_S = 10.0
+_TO_COME = 3.0  # times what a receiver has just caught up, which it may still be behind
+
+
+@dataclass
+class Lag:
+    allowed_m: float = 0.0
+    steady_s: float | None = None  # since when fixes and filter have agreed
+    missed_m: float = 0.0  # by the last fix, ahead of the filter as chainage runs
+    missing_s: float = 0.0  # for how long they have missed on that side
+    jitter_m2: float = 1.0  # of a miss from one fix to the next
+
+    @property
+    def slack_m(self) -> float:
+        """How far along the track the next fix may move the filter outright."""
+        return self.allowed_m
+
+    def hold(self, held_s: float, speed_mps: float) -> None:
+        """The fix has not changed for this long, and had perhaps this speed."""
+        if held_s > HOLD_S:
+            run_m = min(unseen_m(held_s), FROZEN_M)
+            if held_s < PARKED_S:
+                run_m = max(run_m + speed_mps * held_s, self.allowed_m)
+            self.allowed_m, self.steady_s = run_m, None
+
+    def jump(self, apart_m: float) -> None:
+        """The filter gave way to the receiver, and either may have been right."""
+        self.allowed_m, self.steady_s = max(self.allowed_m, apart_m), None
+
+    def note(self, time_s: float, step_s: float, along_m: float) -> None:
+        """A new fix lay so far along the track from where the filter expected it."""
+        usual_m = _AGREED_M + 2 * math.sqrt(self.jitter_m2) + ACCELERATION_MPS2 * step_s**2 / 2
+        change_m2 = min((along_m - self.missed_m) ** 2 / 2, 4 * self.jitter_m2 + 1)
+        self.jitter_m2 += min(step_s / _JITTER_S, 0.25) * (change_m2 - self.jitter_m2)
+        misses = abs(along_m) > usual_m
+        self.missing_s = (self.missing_s * (along_m * self.missed_m > 0) + step_s) * misses
+        self.missed_m = along_m
+        if self.missing_s > max(step_s, HOLD_S):
+            self.jump(_TO_COME * abs(along_m))
+        elif misses and self.allowed_m:
+            self.steady_s = None
+        elif self.steady_s is None:
+            self.steady_s = time_s
+        elif self.allowed_m and time_s - self.steady_s >= SETTLE_S:
+            self.allowed_m *= math.exp(-step_s / FADE_S)
+            self.allowed_m *= self.allowed_m > 1
