@@ -96,6 +96,13 @@ class Belief:
         self._note_directions(network)
         return True
 
+    def lean(self, take: Take) -> bool:
+        """Follow something that is too weak to contradict the hypotheses, or to find new ones."""
+        if fitting := take(self.hypotheses, False):
+            self.hypotheses = keep_likely(fitting)
+            self.heard_s = self.agreed_s = self.time_s
+        return bool(fitting)
+
     def admit_rivals(self, network: Network, find: Callable[[], list[Hypothesis]] = list) -> None:
         """Now and then, so that a wrong hypothesis that fits well enough does not last."""
         every_s = min(max(RIVALS_AT_AGE * (self.time_s - self.sought_s), 1), RIVALS_EVERY_S)

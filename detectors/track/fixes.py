@@ -12,12 +12,16 @@ REACH_M = 50.0  # a fix further than this from a track says nothing about it
 MAX_REACH_M = 300.0
 LEAST_SIGMA_M = 0.5
 FIRST_SIGMA_M = 3.0
+SMOOTHED_M = 3.0  # a receiver that states no better an accuracy is taken to behave like a phone
 ERROR_LASTS_S = 2.0  # fixes closer together than this repeat one error
 _SIGMAS_IN_ACCURACY = 1.5  # receivers state the radius that holds two fixes in three
 _GATE, _SUSPECT = 6.0**2, 3.0**2
 _TAIL = 4  # degrees of freedom of Student's t
 _LEARNING_S = 4.0
-_REMEMBERED_S = 60.0
+_REMEMBERED_S = 30.0
+_WORTH_FIXES = 2
+_POOR_M = 5.0
+_LATE_S = 0.3  # a phone smooths its fixes, and stamps them loosely
 _SHARP_M = 3.0  # what map and receiver may be apart, and still tell one track from the next
 _DRIFT = 0.01  # of dead reckoning, as a share of the way
 _CATCHING_UP_S, _CATCHING_UP_MPS = 3.0, 5.0
@@ -32,7 +36,10 @@ class Miss:
     left_m: float  # of the track
     unexplained_m2: float
     along_m: float = 0.0  # ahead of where it was expected
-    side_m: complex = 0j  # `left_m` as east and north
+
+    @property
+    def apart_m2(self) -> float:
+        return self.along_m**2 + self.left_m**2
 
 
 @dataclass
@@ -45,16 +52,23 @@ class Quality:
     # The same over a minute or so, as a poor receiver crosses the track now and then.
     wander_m2: float = 0.0
 
-    @property
-    def blur_m(self) -> float:
-        """Of two tracks nearer than this, the one nearer to the fixes is no likelier."""
-        return 2 * math.sqrt(max(self.astray_m2, self.wander_m2, _SHARP_M**2) - _SHARP_M**2)
+    def blur_m2(self, accuracy_m: float | None) -> float:
+        """The lasting error that is beyond a good receiver's on a good map."""
+        stated_m2 = accuracy_m**2 if accuracy_m and accuracy_m >= SMOOTHED_M else 0
+        return max(max(self.astray_m2, self.wander_m2) - _SHARP_M**2, stated_m2)
+
+    def doubt_m2(self, accuracy_m: float | None, speed_mps: float) -> float:
+        """Of a fix's error along the track, the part that no filter can average away."""
+        is_smoothed = (accuracy_m or 0) >= SMOOTHED_M or self.wander_m2 > _POOR_M**2
+        late_m = _LATE_S * speed_mps * is_smoothed
+        return max((self.astray_m2 + self.wander_m2) / 2, _stated_m2(accuracy_m), late_m**2)
 
     def variance_m2(self, accuracy_m: float | None) -> float:
         return max(self.scatter_m2, _stated_m2(accuracy_m), LEAST_SIGMA_M**2)
 
     def begin(self, miss: Miss, accuracy_m: float | None) -> None:
         self.astray_m2 = max(self.astray_m2, miss.left_m**2, _stated_m2(accuracy_m))
+        self.wander_m2 = self.wander_m2 or self.astray_m2
 
     def learn(self, miss: Miss, accuracy_m: float | None, step_s: float) -> None:
         if abs(miss.left_m) > reach_m(accuracy_m):
@@ -118,18 +132,22 @@ def take_fix(
         hypothesis.covariance -= gain.dot(shared.T)
     # Error along the track may be the train's own doing, so it counts for less.
     unexplained_m2 = max(across_m**2 - across_m2, (along_m**2 - 4 * along_m2) / 2, 0)
-    side_m = complex(-pose.north, pose.east) * left_m
-    return Miss(fits, log_likelihood, left_m, unexplained_m2, along_m, side_m)
+    return Miss(fits, log_likelihood, left_m, unexplained_m2, along_m)
 
 
-def weigh(hypotheses: list[Hypothesis], misses: list[Miss], blur_m: float) -> None:
-    """A receiver's error lasts for minutes, so many fixes are no better than one within `blur_m`."""
+def weigh(hypotheses: list[Hypothesis], misses: list[Miss], blur_m2: float) -> None:
+    """A poor receiver's error lasts for minutes. So however many of its fixes lie nearer to one
+    track than to the next, they make it no likelier than a couple of them would.
+    """
     pairs = list(zip(hypotheses, misses, strict=True))
     nearest, least = max(pairs, key=lambda pair: pair[1].log_likelihood)
+    top, blur_m2 = nearest.log_weight, blur_m2 and max(blur_m2, least.left_m**2)
     for one, miss in pairs:
-        apart_m = max(abs(miss.side_m - least.side_m), abs(abs(miss.along_m) - abs(least.along_m)))
-        blurred = apart_m < blur_m and one.track_id != nearest.track_id
-        one.log_weight += (least if blurred else miss).log_likelihood
+        loss = least.log_likelihood - miss.log_likelihood
+        if blur_m2 and one.track_id != nearest.track_id:
+            most = _WORTH_FIXES * (miss.apart_m2 - least.apart_m2) / (2 * blur_m2)
+            loss = min(loss, max(most - (top - one.log_weight), 0))
+        one.log_weight -= loss
 
 
 def _loosen(hypothesis: Hypothesis, along_m: float, slack_m: float) -> None:

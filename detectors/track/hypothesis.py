@@ -83,6 +83,10 @@ class Hypothesis:
         left, entered = network.tracks[self.track_id], network.tracks[track_id]
         if len(self.mean) > UP and (left.height_m is None) != (entered.height_m is None):
             self.mean[UP] += self.pose(network).height_m - entered.pose_at(chainage_m).height_m
+        return self.put_on(track_id, chainage_m, sense)
+
+    def put_on(self, track_id: str, chainage_m: float, sense: int) -> Self:
+        """The same, with no regard to the tracks' heights."""
         if sense < 0:
             self.reverse()
             self._mirror(slice(ALONG, ALONG + 1))
@@ -143,6 +147,12 @@ def keep_likely(
     for hypothesis in kept:
         hypothesis.log_weight -= top + math.log(total)
     return kept
+
+
+def likeliest(hypotheses: list[Hypothesis]) -> int:
+    """Its index."""
+    weights = [one.log_weight for one in hypotheses]
+    return weights.index(max(weights))
 
 
 def alike(a: Hypothesis, b: Hypothesis, sigmas: float) -> bool:

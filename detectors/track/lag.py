@@ -11,11 +11,12 @@ from dataclasses import dataclass
 
 from detectors.track.news import ACCELERATION_MPS2, unseen_m
 
-FROZEN_M = 200.0  # by when a phone has noticed that the train has left
+FROZEN_S, FROZEN_M = 30.0, 200.0  # by when a phone has noticed that the train has left
 HOLD_S = 1.5  # a fix that is repeated for no longer has only been rounded, or sent twice
 PARKED_S = 300.0  # a train whose fix is held for so long did not just lose the sky
 SETTLE_S, FADE_S = 5.0, 3.0
 _AGREED_M = 3.0
+_MAX_JUMP_M = 1000.0
 _JITTER_S = 10.0
 _TO_COME = 3.0  # times what a receiver has just caught up, which it may still be behind
 
@@ -28,11 +29,6 @@ class Lag:
     missing_s: float = 0.0  # for how long they have missed on that side
     jitter_m2: float = 1.0  # of a miss from one fix to the next
 
-    @property
-    def slack_m(self) -> float:
-        """How far along the track the next fix may move the filter outright."""
-        return self.allowed_m
-
     def hold(self, held_s: float, speed_mps: float) -> None:
         """The fix has not changed for this long, and had perhaps this speed."""
         if held_s > HOLD_S:
@@ -43,7 +39,7 @@ class Lag:
 
     def jump(self, apart_m: float) -> None:
         """The filter gave way to the receiver, and either may have been right."""
-        self.allowed_m, self.steady_s = max(self.allowed_m, apart_m), None
+        self.allowed_m, self.steady_s = max(self.allowed_m, min(apart_m, _MAX_JUMP_M)), None
 
     def note(self, time_s: float, step_s: float, along_m: float) -> None:
         """A new fix lay so far along the track from where the filter expected it."""

@@ -134,3 +134,11 @@ def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypot
 def overrun_m(hypothesis: Hypothesis, network: Network) -> float:
     """How far it is past the end of a track that leads nowhere."""
     return abs(hypothesis.chainage_m - hypothesis.spot(network)[1])
+
+
+def on_the_network(
+    hypotheses: list[Hypothesis], network: Network, starts_m: list[float]
+) -> list[Hypothesis]:
+    """One that a measurement has moved past a dead end has left the network."""
+    moved = follow(hypotheses, network, starts_m)
+    return [one for one in moved if overrun_m(one, network) < MAX_OVERRUN_M]

@@ -1,22 +1,50 @@
 """Whether a receiver's fix says anything new of where the train is.
 
 Phones and trackers go on reporting when they see no satellites: the last fix again, their own dead
-reckoning, or the place of a mast. None of these is a measurement of the train's present place.
+reckoning, or the place of a mast. None of these measures the train's present place.
 """
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import NamedTuple
 
 from detectors.track import earth
 from detectors.track.belief import NEVER_S
+from detectors.track.fixes import SMOOTHED_M
+from detectors.track.hypothesis import SPEED, Hypothesis
 
-COARSE_M = 100.0  # no fix from satellites states a worse accuracy
-# Masts and Wi-Fi miss by more than they state, and far more often than a normal error would.
-COARSE_ACCURACIES = 3.0
+COARSE_M = 100.0  # a fix that states a worse accuracy is taken for a mast's
 STANDING_MPS = 3.0  # a tracker may repeat its last few knots for as long as it stands
 ACCELERATION_MPS2 = 1.2  # that a train or a tram may keep up, pulling or braking
 _SPEED_CHANGE_MPS = 40.0
-_HELD_SHARE = 0.1  # of its accuracy, by which a held fix may creep
+_COARSE_ACCURACIES = 3.0  # such fixes miss by more than a normal error would
+_HELD_SHARE = 0.5  # of its accuracy, by which a held fix may creep
+_INERTIAL_SHARE = 0.1  # of the way, by which dead reckoning with sensors may be out
+_BORNE_OUT_M, _BORNE_OUT_S = 5.0, 30.0
+_HEADING_M, _TURNED_M, _TURNED_SHARE = 20.0, 5.0, 0.1
+
+
+class Report(NamedTuple):
+    """A fix as the receiver gave it."""
+
+    place_deg: tuple[float, float]
+    speed_mps: float | None = None
+    accuracy_m: float | None = None
+    estimated: bool = False
+
+    @property
+    def is_coarse(self) -> bool:
+        return (self.accuracy_m or 0) > COARSE_M
+
+    @property
+    def may_be_held(self) -> bool:
+        """A phone states a speed of exactly 0 while it holds its fix."""
+        return self.speed_mps == 0 and (self.accuracy_m or 0) >= SMOOTHED_M
+
+    def repeats(self, before_deg: tuple[float, float] | None) -> bool:
+        if before_deg and self.may_be_held and self.accuracy_m:
+            return earth.apart_m(*before_deg, *self.place_deg) <= _HELD_SHARE * self.accuracy_m
+        return before_deg == self.place_deg
 
 
 class Kind(Enum):
@@ -32,32 +60,71 @@ def unseen_m(seconds: float) -> float:
     return seconds * min(ACCELERATION_MPS2 * seconds / 2, _SPEED_CHANGE_MPS)
 
 
-def repeats(
-    before_deg: tuple[float, float] | None,
-    place_deg: tuple[float, float],
-    speed_mps: float | None,
-    accuracy_m: float | None,
-) -> bool:
-    if before_deg and speed_mps == 0 and accuracy_m:
-        return earth.apart_m(*before_deg, *place_deg) <= _HELD_SHARE * accuracy_m
-    return before_deg == place_deg
+@dataclass
+class Reckoning:
+    """A spell of the receiver's own dead reckoning."""
+
+    from_deg: tuple[float, float]
+    heading: tuple[float, float] | None = None  # at first, as a unit vector east and north
+    run_m: float = 0.0
+
+    def has_turned(self, place_deg: tuple[float, float]) -> bool:
+        way_m = complex(*earth.east_north_m(*self.from_deg, *place_deg))
+        if self.heading:
+            aside_m = abs((way_m / complex(*self.heading)).imag)
+            return aside_m > max(_TURNED_M, _TURNED_SHARE * abs(way_m))
+        if abs(way_m) >= _HEADING_M:
+            self.heading = way_m.real / abs(way_m), way_m.imag / abs(way_m)
+        return False
 
 
 @dataclass
 class News:
-    """The last fix that was new."""
+    """The last fix that was new, and what has come since."""
 
     time_s: float = NEVER_S
     speed_mps: float = 0.0  # as stated, or else as the filter had it
     moving: bool = False  # for certain
-    estimating: bool = False  # since then
-    borne_out: bool = False  # the receiver's last dead reckoning, by the fix that ended it
+    reckoning: Reckoning | None = None
+    # Most receivers only run straight on. One that has followed the track round a bend has sensors.
+    inertial: bool = False
+    borne_out: bool = False  # its last dead reckoning, by the fix that ended it
+    doubt_m: float = 0.0  # how far the train may be from the last fix, if that measured nothing
 
-    def doubt_m(self, kind: Kind, time_s: float, accuracy_m: float | None) -> float:
-        """How far the train may be from a fix that is no measurement; 0 for one that is."""
-        age_s = time_s - self.time_s
-        if kind == Kind.COARSE:
-            return COARSE_ACCURACIES * (accuracy_m or 0)
-        if kind == Kind.STALE:
-            return self.speed_mps * age_s + unseen_m(age_s)
-        return unseen_m(age_s) if kind == Kind.ESTIMATED else 0.0
+    def renew(
+        self,
+        time_s: float,
+        speed_mps: float | None,
+        best: Hypothesis | None,
+        missed_m: float | None,
+    ) -> None:
+        """`missed_m` is how far the new fix lay from the filter, or None if it did not fit."""
+        if self.reckoning:
+            self.borne_out = missed_m is not None and abs(missed_m) < _BORNE_OUT_M
+        sigma_mps = 0.0
+        if speed_mps is None and best:
+            speed_mps, sigma_mps = abs(best.speed_mps), best.sigma(SPEED)
+        self.time_s, self.speed_mps, self.reckoning = time_s, speed_mps or 0.0, None
+        self.moving = self.speed_mps - 2 * sigma_mps > STANDING_MPS
+
+    def doubt(self, kind: Kind, time_s: float, report: Report) -> None:
+        age_s, self.doubt_m = time_s - self.time_s, 0.0
+        if kind is Kind.COARSE:
+            self.doubt_m = _COARSE_ACCURACIES * (report.accuracy_m or 0)
+        elif kind is Kind.STALE:
+            self.doubt_m = self.speed_mps * age_s + unseen_m(age_s)
+        elif kind is Kind.ESTIMATED:
+            self.doubt_m = unseen_m(age_s)
+            self.reckoning = self.reckoning or Reckoning(report.place_deg)
+
+    def trusts_reckoning(self, time_s: float) -> bool:
+        """To say which track the train is on."""
+        return self.inertial or (self.borne_out and time_s - self.time_s < _BORNE_OUT_S)
+
+    def reckon(self, place_deg: tuple[float, float], run_m: float) -> None:
+        """An estimate has kept to the track for so much further."""
+        assert self.reckoning
+        self.reckoning.run_m += run_m
+        self.inertial = self.inertial or self.reckoning.has_turned(place_deg)
+        if self.inertial:
+            self.doubt_m = min(self.doubt_m, _INERTIAL_SHARE * self.reckoning.run_m)

@@ -12,7 +12,9 @@ from detectors.track.network import PARALLEL_M, Network
 
 SIGMAS_99 = 2.58
 SURE = 0.95  # of a track
+MAX_DOUBT_M = 8000.0  # a wider bound places a train nowhere
 _KNOWN_SPEED_MPS = 3.0
+_MAX_CANDIDATES = 8
 _NEGLIGIBLE = 0.005
 _WILD_M = 1000.0
 
@@ -58,6 +60,7 @@ def position_of(
     coasting: bool,
     fix_deg: tuple[float, float] | None,
     lag_m: float = 0.0,
+    stated_mps: float | None = None,
 ) -> Position:
     """`hypotheses` are likeliest first. They know nothing of `doubt_m2` and `lag_m`."""
     candidates = tuple(
@@ -84,7 +87,9 @@ def position_of(
     if coasting and fix_deg:  # the receiver is not believed, and may yet be right
         bound_m = max(bound_m, min(earth.apart_m(lat_deg, lon_deg, *fix_deg), _WILD_M))
     status = Status.COASTING if coasting else Status.ON_TRACK if sure >= SURE else Status.AMBIGUOUS
-    speed_mps = abs(best.speed_mps) if best.sigma(SPEED) < _KNOWN_SPEED_MPS else None
+    speed_mps = stated_mps
+    if speed_mps is None and best.sigma(SPEED) < _KNOWN_SPEED_MPS:
+        speed_mps = abs(best.speed_mps)
     return Position(
         time_s,
         status,
@@ -97,4 +102,20 @@ def position_of(
         direction,
         candidates,
         fix_deg,
+    )
+
+
+def position_near(
+    network: Network, time_s: float, fix_deg: tuple[float, float], doubt_m: float
+) -> Position | None:
+    """At the nearest track, for a train that is known only to be within `doubt_m` of a fix."""
+    near = network.passes_near(*fix_deg, doubt_m + PARALLEL_M) if doubt_m < MAX_DOUBT_M else []
+    if not (near := near[:_MAX_CANDIDATES]):
+        return None
+    spot = near[0].track_id, near[0].chainage_m
+    place = network.tracks[spot[0]].lat_lon_at(spot[1])
+    bound_m = doubt_m + near[0].offset_m
+    candidates = tuple(Candidate(p.track_id, p.chainage_m, None, 1 / len(near)) for p in near)
+    return Position(
+        time_s, Status.COASTING, *place, None, *spot, bound_m, None, candidates, fix_deg
     )

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -13,7 +13,7 @@ from detectors.arrays import Floats
 from detectors.cadence import Cadence
 from detectors.track import earth
 from detectors.track.network import Network
-from detectors.track.position import Position, Status
+from detectors.track.position import MAX_DOUBT_M, Position, Status
 from detectors.track.rough import RoughTrack
 from detectors.track.tracker import Tracker
 from railweb.core.packing import pack, unpack
@@ -57,6 +57,28 @@ class Following:
 
     def take(self, frames: Sequence[TrainFrame]) -> None:
         """Frames from before the filter's time fill the history, and never move it back."""
+        self._unmoor()
+        self._take(frames)
+        for tracker in filter(None, (self.memory.tracker, self.memory.backlog)):
+            tracker.moor(self.network)
+
+    def _unmoor(self) -> None:
+        """The network may have changed since the last batch."""
+        memory, last = self.memory, self.memory.last
+        if memory.tracker.belief.hypotheses and not memory.tracker.moorings:
+            # State from before moorings were kept has only its last position to go by.
+            track = self.network.tracks.get(last.track_id or "") if last else None
+            is_same = (
+                last
+                and track
+                and track.lat_lon_at(last.chainage_m or 0) == (last.lat_deg, last.lon_deg)
+            )
+            if last and not is_same:
+                memory.tracker.belief.hypotheses, memory.backlog = [], None
+        for tracker in filter(None, (memory.tracker, memory.backlog)):
+            tracker.unmoor(self.network)
+
+    def _take(self, frames: Sequence[TrainFrame]) -> None:
         ordered = sorted(
             frames, key=lambda frame: (frame.time, not isinstance(frame.data, Odometer))
         )
@@ -95,7 +117,13 @@ class Following:
         if not (position and self.rough and self.rough.sections and position.track_id is None):
             return position
         stations = self._plan.stations_of(getattr(frame.data, "trip_id", None) or "")
-        return self.rough.place(position, getattr(data, "accuracy_m", None), stations)
+        placed = self.rough.place(position, getattr(data, "accuracy_m", None), stations)
+        doubt_m = tracker.news.doubt_m if isinstance(data, Fix) else 0
+        if not (doubt_m and placed.bound_m):
+            return placed
+        if doubt_m > MAX_DOUBT_M:
+            return position
+        return replace(placed, status=Status.COASTING, bound_m=placed.bound_m + doubt_m)
 
     @functools.cached_property
     def _plan(self) -> Plan:

@@ -1,0 +1,154 @@
+"""One step of the filter on a receiver's own fix, by what kind of fix it is."""
+
+from dataclasses import dataclass, replace
+
+from detectors.track import earth, fixes, motion, search, wheels
+from detectors.track.belief import MAX_GAP_S, Belief
+from detectors.track.hypothesis import Hypothesis, likeliest
+from detectors.track.lag import FROZEN_S, HOLD_S, Lag
+from detectors.track.network import Network
+from detectors.track.news import Kind, News, Report, unseen_m
+from detectors.track.position import Position, Status, position_near, position_of
+
+
+@dataclass(slots=True)
+class FixUpdate:
+    network: Network
+    belief: Belief  # already moved on to the time of the fix
+    quality: fixes.Quality
+    news: News
+    lag: Lag
+    report: Report
+    step_s: float  # since the receiver was last heard
+    has_wheels: bool
+    kind: Kind = Kind.NEW
+    slack_m: float = 0.0
+
+    def run(self, before_deg: tuple[float, float] | None) -> Position | None:
+        """None if the train is off the network."""
+        self.kind = self._kind(before_deg)
+        self.news.doubt(self.kind, self.belief.time_s, self.report)
+        if self.kind is Kind.NEW or self.kind is Kind.HELD:
+            return self._measured()
+        if not self.belief.hypotheses or self.belief.gave_up:
+            return self._near_the_fix()
+        if self.kind is Kind.ESTIMATED and self._follow_estimate():
+            position = self._position(self.news.doubt_m)
+            is_trusted = self.news.trusts_reckoning(self.belief.time_s)
+            return position if is_trusted else replace(position, status=Status.COASTING)
+        return self._coasted()
+
+    @property
+    def _age_s(self) -> float:
+        return self.belief.time_s - self.news.time_s
+
+    def _kind(self, before_deg: tuple[float, float] | None) -> Kind:
+        belief, report = self.belief, self.report
+        if report.estimated:
+            return Kind.ESTIMATED
+        if report.is_coarse:
+            return Kind.COARSE
+        if not report.repeats(before_deg):
+            return Kind.NEW
+        if self.has_wheels:
+            return Kind.STALE if belief.rolling else Kind.HELD
+        # A fix that was not believed gains nothing by being said again, at least for a while.
+        is_doubted = belief.contradicted_s is not None and not belief.gave_up
+        is_stale = self.news.moving or (is_doubted and self._age_s < FROZEN_S)
+        return Kind.STALE if is_stale else Kind.HELD
+
+    def _measured(self) -> Position | None:
+        belief, news, lag, network = self.belief, self.news, self.lag, self.network
+        age_s = self._age_s
+        self.slack_m = lag.allowed_m + (unseen_m(age_s) if news.reckoning else 0)
+        before = belief.hypotheses[0] if belief.hypotheses else None
+        is_on_network = belief.weigh(network, self._take, self._find)
+        if self.kind is Kind.HELD and not self.has_wheels:
+            lag.hold(age_s, news.speed_mps)
+        elif self.report.may_be_held and not self.has_wheels and self.step_s < MAX_GAP_S:
+            lag.hold(self.step_s, 0)  # between sparse fixes, a hold would not have been seen
+        if self.kind is Kind.NEW:
+            best = belief.hypotheses[0] if is_on_network else None
+            missed_m = lag.missed_m if belief.contradicted_s is None else None
+            news.renew(belief.time_s, self.report.speed_mps, best, missed_m)
+        if not is_on_network:
+            return None
+        if before and belief.found_s == belief.time_s:
+            lag.jump(earth.apart_m(*before.pose(network)[:2], *self.report.place_deg))
+        belief.admit_rivals(network)
+        return self._position()
+
+    def _follow_estimate(self) -> bool:
+        """Dead reckoning is followed for as long as it keeps to the track, and never sought."""
+        belief, self.slack_m = self.belief, self.lag.allowed_m
+        if belief.contradicted_s is not None or self.has_wheels:
+            return False
+        run_m = abs(belief.hypotheses[0].speed_mps) * self.step_s
+        if not belief.lean(self._take):
+            self.news.inertial = self.news.borne_out = False
+            return False
+        self.quality.drift(run_m)
+        self.news.reckon(self.report.place_deg, run_m)
+        return True
+
+    def _coasted(self) -> Position | None:
+        belief = self.belief
+        is_fresh = self.kind is Kind.STALE and self._age_s <= HOLD_S
+        coasting = belief.contradicted_s is not None or not is_fresh
+        doubt_m2 = self.quality.doubt_m2(None, abs(belief.hypotheses[0].speed_mps))
+        lag_m = self.lag.allowed_m
+        if self.news.reckoning and not self.has_wheels:  # it may have been led astray already
+            lag_m += unseen_m(belief.agreed_s - self.news.time_s)
+        position = position_of(
+            belief.hypotheses, self.network, belief.time_s, doubt_m2, coasting, None, lag_m
+        )
+        is_outdone = self.kind is Kind.COARSE and (position.bound_m or 0) > self.news.doubt_m
+        return self._near_the_fix() if is_outdone else position
+
+    def _near_the_fix(self) -> Position | None:
+        place_deg = self.report.place_deg
+        return position_near(self.network, self.belief.time_s, place_deg, self.news.doubt_m)
+
+    def _find(self) -> list[Hypothesis]:
+        reach_m = fixes.reach_m(self.report.accuracy_m)
+        return search.near_fix(self.network, *self.report.place_deg, reach_m)
+
+    def _take(self, hypotheses: list[Hypothesis], fresh: bool) -> list[Hypothesis]:
+        network, quality, step_s = self.network, self.quality, self.step_s
+        place_deg, speed_mps, accuracy_m, _ = self.report
+        repeats = 1 if fresh else max(fixes.ERROR_LASTS_S / step_s, 1)
+        variance_m2, reach_m = quality.variance_m2(accuracy_m) * repeats, fixes.reach_m(accuracy_m)
+        starts_m = [one.chainage_m for one in hypotheses]
+        misses = [
+            fixes.take_fix(one, network, *place_deg, variance_m2, reach_m, self.slack_m)
+            for one in hypotheses
+        ]
+        if fresh:
+            quality.begin(min(misses, key=lambda miss: abs(miss.left_m)), accuracy_m)
+        fits = any(miss.fits for miss in misses)
+        if fits and len(hypotheses) > 1:
+            fixes.weigh(hypotheses, misses, quality.blur_m2(accuracy_m))
+        if fits and speed_mps is not None:
+            for one in hypotheses:
+                wheels.take_speed(one, speed_mps, of_wheels=False)
+        teaches = self.kind is Kind.NEW or (fits and self.kind is Kind.ESTIMATED)
+        if teaches and step_s < MAX_GAP_S:
+            miss = misses[likeliest(hypotheses)]
+            quality.learn(miss, accuracy_m, step_s)
+            if fits:
+                self.lag.note(self.belief.time_s, step_s, miss.along_m)
+        return motion.on_the_network(hypotheses, network, starts_m) if fits else []
+
+    def _position(self, more_m: float = 0.0) -> Position:
+        belief, (place_deg, speed_mps, accuracy_m, _) = self.belief, self.report
+        coasting = belief.contradicted_s is not None
+        return position_of(
+            belief.hypotheses,
+            self.network,
+            belief.time_s,
+            self.quality.doubt_m2(accuracy_m, abs(belief.hypotheses[0].speed_mps)),
+            coasting,
+            place_deg,
+            self.lag.allowed_m + more_m,
+            None if coasting else speed_mps,
+        )
