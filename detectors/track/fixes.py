@@ -27,7 +27,7 @@ _DRIFT = 0.01  # of dead reckoning, as a share of the way
 _CATCHING_UP_S, _CATCHING_UP_MPS = 3.0, 5.0
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Miss:
     """How a fix lay against a hypothesis."""
 

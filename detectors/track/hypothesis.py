@@ -64,7 +64,7 @@ class Hypothesis:
         return network.tracks[self.track_id].pose_at(self.chainage_m)
 
     def spot(self, network: Network) -> Spot:
-        return self.track_id, network.tracks[self.track_id].clamped_m(self.chainage_m)
+        return self.track_id, network.tracks[self.track_id].clamped_m(self.mean.item(ALONG))
 
     def copy(self, log_share: float = 0.0) -> "Hypothesis":
         mean, covariance = self.mean.copy(), self.covariance.copy()
@@ -115,7 +115,11 @@ class Hypothesis:
     def observe(self, row: Floats, surprise: float, variance: float) -> None:
         """Take in one measurement, which is `surprise` more than `row` makes of the state."""
         shared = self.covariance.dot(row)
-        gain = shared / (row.dot(shared) + variance)
+        self.correct(shared, surprise, row.dot(shared) + variance)
+
+    def correct(self, shared: Floats, surprise: float, spread: float) -> None:
+        """The same, from its covariance with the state and the whole variance of `surprise`."""
+        gain = shared / spread
         self.mean += gain * surprise
         self.covariance -= gain[:, None] * shared
 

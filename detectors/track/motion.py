@@ -90,6 +90,8 @@ def follow(
     hypotheses: list[Hypothesis], network: Network, starts_m: list[float]
 ) -> list[Hypothesis]:
     """What becomes of those that have come from `starts_m`: each takes every way at a switch."""
+    if len(hypotheses) == 1:
+        return _ways(hypotheses[0], network, starts_m[0])
     pairs = zip(hypotheses, starts_m, strict=True)
     return [new for old, start_m in pairs for new in _ways(old, network, start_m)]
 
@@ -98,7 +100,7 @@ def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypot
     low_m, high_m = sorted((from_m, hypothesis.chainage_m))
     if low_m > 0 and high_m < network.tracks[hypothesis.track_id].length_m:
         turnouts = network.turnouts[hypothesis.track_id]
-        if not any(low_m <= turnout.chainage_m <= high_m for turnout in turnouts):
+        if not turnouts or not any(low_m <= turnout.chainage_m <= high_m for turnout in turnouts):
             return [hypothesis]  # as nearly always
     arrived, running = [], [(hypothesis, from_m)]
     for _ in range(_MAX_TURNOUTS):
@@ -133,7 +135,8 @@ def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypot
 
 def overrun_m(hypothesis: Hypothesis, network: Network) -> float:
     """How far it is past the end of a track that leads nowhere."""
-    return abs(hypothesis.chainage_m - hypothesis.spot(network)[1])
+    chainage_m = hypothesis.chainage_m
+    return max(-chainage_m, chainage_m - network.tracks[hypothesis.track_id].length_m, 0.0)
 
 
 def on_the_network(

@@ -64,26 +64,15 @@ def position_of(
 ) -> Position:
     """`hypotheses` are likeliest first. They know nothing of `doubt_m2` and `lag_m`."""
     candidates = tuple(
-        Candidate(*h.spot(network), h.direction or None, math.exp(h.log_weight)) for h in hypotheses
+        [Candidate(*h.spot(network), h.direction or None, math.exp(h.log_weight)) for h in hypotheses]
     )
-    best, (track_id, chainage_m, direction, _) = hypotheses[0], candidates[0]
+    best, (track_id, chainage_m, direction, sure) = hypotheses[0], candidates[0]
     lat_deg, lon_deg = network.tracks[track_id].lat_lon_at(chainage_m)
-    reaches, sure = [], 0.0
-    for hypothesis, other in zip(hypotheses, candidates, strict=True):
-        if other.track_id == track_id:
-            apart_m = abs(other.chainage_m - chainage_m)
-        else:
-            there = network.tracks[other.track_id].lat_lon_at(other.chainage_m)
-            along_m, left_m = best.pose(network).along_and_left_m(*there)
-            apart_m = abs(along_m) if abs(left_m) < PARALLEL_M else math.hypot(along_m, left_m)
-        sure += other.probability * (other.track_id == track_id)
-        own_m = SIGMAS_99 * math.sqrt(hypothesis.sigma(ALONG) ** 2 + doubt_m2)
-        reaches.append((apart_m + own_m + overrun_m(hypothesis, network), other.probability))
-    reaches.sort()
-    left_out = 0.0
-    while (left_out := left_out + reaches[-1][1]) < _NEGLIGIBLE:
-        reaches.pop()
-    bound_m = reaches[-1][0] + lag_m
+    bound_m = _own_bound_m(best, network, doubt_m2)
+    if len(hypotheses) > 1:
+        sure = sum(other.probability for other in candidates if other.track_id == track_id)
+        bound_m = _bound_of_all_m(hypotheses, candidates, network, doubt_m2)
+    bound_m += lag_m
     if coasting and fix_deg:  # the receiver is not believed, and may yet be right
         bound_m = max(bound_m, min(earth.apart_m(lat_deg, lon_deg, *fix_deg), _WILD_M))
     status = Status.COASTING if coasting else Status.ON_TRACK if sure >= SURE else Status.AMBIGUOUS
@@ -119,3 +108,32 @@ def position_near(
     return Position(
         time_s, Status.COASTING, *place, None, *spot, bound_m, None, candidates, fix_deg
     )
+
+
+def _own_bound_m(hypothesis: Hypothesis, network: Network, doubt_m2: float) -> float:
+    sigma_m = math.sqrt(hypothesis.sigma(ALONG) ** 2 + doubt_m2)
+    return SIGMAS_99 * sigma_m + overrun_m(hypothesis, network)
+
+
+def _bound_of_all_m(
+    hypotheses: list[Hypothesis],
+    candidates: tuple[Candidate, ...],
+    network: Network,
+    doubt_m2: float,
+) -> float:
+    """From the likeliest, to as far as any other reaches that is not negligible."""
+    best, pose, reaches = candidates[0], None, []
+    for hypothesis, other in zip(hypotheses, candidates, strict=True):
+        if other.track_id == best.track_id:
+            apart_m = abs(other.chainage_m - best.chainage_m)
+        else:
+            pose = pose or hypotheses[0].pose(network)
+            there = network.tracks[other.track_id].lat_lon_at(other.chainage_m)
+            along_m, left_m = pose.along_and_left_m(*there)
+            apart_m = abs(along_m) if abs(left_m) < PARALLEL_M else math.hypot(along_m, left_m)
+        reaches.append((apart_m + _own_bound_m(hypothesis, network, doubt_m2), other.probability))
+    reaches.sort()
+    left_out = 0.0
+    while (left_out := left_out + reaches[-1][1]) < _NEGLIGIBLE:
+        reaches.pop()
+    return reaches[-1][0]

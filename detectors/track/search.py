@@ -155,7 +155,7 @@ def neighbours(others: list[Hypothesis], network: Network) -> list[Hypothesis]:
     """Rivals on parallel tracks, where the receiver keeps putting the train nearer to one."""
     best = others[0]
     offset_m2 = _offset_m2(best)
-    if not MAP_SIGMA_M**2 < offset_m2 < PARALLEL_M**2:
+    if len(network.tracks) == 1 or not MAP_SIGMA_M**2 < offset_m2 < PARALLEL_M**2:
         return []
     found, held = [], {one.track_id for one in others}
     for place in network.passes_near(*best.pose(network)[:2], PARALLEL_M):

@@ -23,16 +23,21 @@ def take_speed(hypothesis: Hypothesis, speed_mps: float, of_wheels: bool) -> Non
         return
     if of_wheels and hypothesis.direction:
         sense = hypothesis.direction
-    row = np.zeros(len(hypothesis.mean))
     scale = 1 + hypothesis.mean.item(WHEEL_SCALE) * of_wheels
-    row[SPEED], row[WHEEL_SCALE] = scale, sense * speed_mps * of_wheels
     surprise_mps = sense * speed_mps - known_mps * scale
-    noise_mps = SIGMA_MPS + SIGMA_PER_SPEED * speed_mps if of_wheels else RECEIVER_SIGMA_MPS
+    if of_wheels:
+        row = np.zeros(len(hypothesis.mean))
+        row[SPEED], row[WHEEL_SCALE] = scale, sense * speed_mps
+        shared = hypothesis.covariance.dot(row)
+        own_m2ps2, noise_mps = float(row.dot(shared)), SIGMA_MPS + SIGMA_PER_SPEED * speed_mps
+    else:
+        shared, own_m2ps2 = hypothesis.covariance[SPEED], sigma_mps**2
+        noise_mps = RECEIVER_SIGMA_MPS
     # Wheels slip and slide, and sensors stick: an impossible reading counts for little.
-    slip = surprise_mps**2 / (noise_mps**2 + hypothesis.variance(row)) / _SLIP_SIGMAS**2
-    hypothesis.observe(
-        row, surprise_mps, noise_mps**2 + (surprise_mps**2 * slip if slip > 1 else 0)
-    )
+    spread_m2ps2 = noise_mps**2 + own_m2ps2
+    if (slip := surprise_mps**2 / spread_m2ps2 / _SLIP_SIGMAS**2) > 1:
+        spread_m2ps2 += surprise_mps**2 * slip
+    hypothesis.correct(shared, surprise_mps, spread_m2ps2)
 
 
 def starting(hypothesis: Hypothesis) -> list[Hypothesis]:
