@@ -34,6 +34,7 @@ class Belief:
     rivals_s: float = NEVER_S
     rolling: bool = False  # by the odometer
     course: tuple[str, int] | None = None  # the track and direction when last under way
+    led_m: float = 0.0  # how far dead reckoning may have led them astray since they last agreed
 
     @property
     def gave_up(self) -> bool:
@@ -50,9 +51,10 @@ class Belief:
             held = []
         if step_s > 1e-4:
             starts_m = [one.chainage_m for one in held]
+            is_coasting = time_s - self.agreed_s > COASTING_AFTER_S and not self.led_m
             for one in held:
                 motion.predict(one, network, step_s)
-                if time_s - self.agreed_s > COASTING_AFTER_S and one.speed_mps * one.direction < 0:
+                if is_coasting and one.speed_mps * one.direction < 0:
                     one.mean[SPEED] = one.mean[ACCELERATION] = 0  # brakes do not drive it back
             held = motion.follow(held, network, starts_m)
         self.hypotheses = held if len(held) == len(self.hypotheses) else keep_likely(held)
@@ -73,6 +75,7 @@ class Belief:
 
     def weigh(self, network: Network, take: Take, find: Callable[[], list[Hypothesis]]) -> bool:
         """Let a measurement `take` the hypotheses, or `find` new ones. False if off the network."""
+        self.own_up()
         old, fitting, found, self.heard_s = self.hypotheses, [], None, self.time_s
         if old and old[0].sigma(ALONG) > VAGUE_M and self.time_s - self.agreed_s > COASTING_AFTER_S:
             found = find()
@@ -90,7 +93,7 @@ class Belief:
                 return False
             self.found_s = self.sought_s = self.rivals_s = self.time_s
         self.hypotheses = keep_likely(fitting)
-        if self.time_s - self.sought_s > RIVALS_EVERY_S / RIVALS_AT_AGE:
+        if len(fitting) > 1 and self.time_s - self.sought_s > RIVALS_EVERY_S / RIVALS_AT_AGE:
             self.hypotheses = search.unbeaten(self.hypotheses)
         self.agreed_s, self.contradicted_s = self.time_s, None
         self._note_directions(network)
@@ -100,8 +103,18 @@ class Belief:
         """Follow something that is too weak to contradict the hypotheses, or to find new ones."""
         if fitting := take(self.hypotheses, False):
             self.hypotheses = keep_likely(fitting)
-            self.heard_s = self.agreed_s = self.time_s
+            self.heard_s = self.time_s
         return bool(fitting)
+
+    def own_up(self) -> None:
+        """Make the hypotheses as vague as dead reckoning has left them."""
+        if self.led_m:
+            for one in self.hypotheses:
+                one.covariance[ALONG, ALONG] += (self.led_m / 2) ** 2
+                one.covariance[SPEED, SPEED] += (
+                    self.led_m / max(self.time_s - self.agreed_s, 1)
+                ) ** 2
+            self.led_m = 0.0
 
     def admit_rivals(self, network: Network, find: Callable[[], list[Hypothesis]] = list) -> None:
         """Now and then, so that a wrong hypothesis that fits well enough does not last."""
@@ -113,8 +126,12 @@ class Belief:
 
     def _note_directions(self, network: Network) -> None:
         for one in self.hypotheses:
-            if abs(one.speed_mps) > 3 * one.sigma(SPEED) + wheels.MOVING_MPS:
-                one.direction = 1 if one.speed_mps > 0 else -1
+            speed_mps = one.speed_mps
+            if (
+                speed_mps * one.direction <= 0
+                and abs(speed_mps) > 3 * one.sigma(SPEED) + wheels.MOVING_MPS
+            ):
+                one.direction = 1 if speed_mps > 0 else -1
         best = self.hypotheses[0]
         if abs(best.speed_mps) > UNDER_WAY_MPS and best.direction:
             if self.course == (best.track_id, -best.direction):

@@ -7,7 +7,7 @@ from detectors.track.belief import MAX_GAP_S, Belief
 from detectors.track.hypothesis import Hypothesis, likeliest
 from detectors.track.lag import FROZEN_S, HOLD_S, Lag
 from detectors.track.network import Network
-from detectors.track.news import Kind, News, Report, unseen_m
+from detectors.track.news import STANDING_MPS, Kind, News, Report
 from detectors.track.position import Position, Status, position_near, position_of
 
 
@@ -22,7 +22,6 @@ class FixUpdate:
     step_s: float  # since the receiver was last heard
     has_wheels: bool
     kind: Kind = Kind.NEW
-    slack_m: float = 0.0
 
     def run(self, before_deg: tuple[float, float] | None) -> Position | None:
         """None if the train is off the network."""
@@ -31,11 +30,17 @@ class FixUpdate:
         if self.kind is Kind.NEW or self.kind is Kind.HELD:
             return self._measured()
         if not self.belief.hypotheses or self.belief.gave_up:
-            return self._near_the_fix()
+            return None if self.kind is Kind.ESTIMATED else self._near_the_fix()
         if self.kind is Kind.ESTIMATED and self._follow_estimate():
-            position = self._position(self.news.doubt_m)
+            position = self._position()
             is_trusted = self.news.trusts_reckoning(self.belief.time_s)
             return position if is_trusted else replace(position, status=Status.COASTING)
+        if (
+            self.kind is Kind.STALE
+            and self.news.sigma_mps > STANDING_MPS
+            and not self.news.was_moving
+        ):
+            return self._near_the_fix()  # which is where it is, if it has stopped
         return self._coasted()
 
     @property
@@ -54,51 +59,55 @@ class FixUpdate:
             return Kind.STALE if belief.rolling else Kind.HELD
         # A fix that was not believed gains nothing by being said again, at least for a while.
         is_doubted = belief.contradicted_s is not None and not belief.gave_up
-        is_stale = self.news.moving or (is_doubted and self._age_s < FROZEN_S)
+        is_stale = self.news.may_be_moving(belief.time_s) or (is_doubted and self._age_s < FROZEN_S)
         return Kind.STALE if is_stale else Kind.HELD
 
     def _measured(self) -> Position | None:
-        belief, news, lag, network = self.belief, self.news, self.lag, self.network
-        age_s = self._age_s
-        self.slack_m = lag.allowed_m + (unseen_m(age_s) if news.reckoning else 0)
-        before = belief.hypotheses[0] if belief.hypotheses else None
+        belief, news, network, age_s = self.belief, self.news, self.network, self._age_s
+        if self.kind is Kind.HELD and self.report.speed_mps:
+            self.report = self.report._replace(speed_mps=0.0)
+        before, place_deg = (
+            belief.hypotheses[0] if belief.hypotheses else None,
+            self.report.place_deg,
+        )
+        if news.reckoning and before:
+            news.check_reckoning(before.pose(network).along_and_left_m(*place_deg)[0])
         is_on_network = belief.weigh(network, self._take, self._find)
-        if self.kind is Kind.HELD and not self.has_wheels:
-            lag.hold(age_s, news.speed_mps)
-        elif self.report.may_be_held and not self.has_wheels and self.step_s < MAX_GAP_S:
-            lag.hold(self.step_s, 0)  # between sparse fixes, a hold would not have been seen
         if self.kind is Kind.NEW:
             best = belief.hypotheses[0] if is_on_network else None
-            missed_m = lag.missed_m if belief.contradicted_s is None else None
-            news.renew(belief.time_s, self.report.speed_mps, best, missed_m)
+            news.renew(belief.time_s, self.report.speed_mps, best)
         if not is_on_network:
             return None
         if before and belief.found_s == belief.time_s:
-            lag.jump(earth.apart_m(*before.pose(network)[:2], *self.report.place_deg))
+            self.lag.jump(earth.apart_m(*before.pose(network)[:2], *place_deg))
         belief.admit_rivals(network)
+        if self.kind is Kind.HELD and not self.has_wheels:
+            self.lag.hold(age_s)
+        elif self.report.may_be_held and not self.has_wheels and self.step_s < MAX_GAP_S:
+            self.lag.hold(self.step_s)  # between sparse fixes, a hold would not have been seen
         return self._position()
 
     def _follow_estimate(self) -> bool:
         """Dead reckoning is followed for as long as it keeps to the track, and never sought."""
-        belief, self.slack_m = self.belief, self.lag.allowed_m
-        if belief.contradicted_s is not None or self.has_wheels:
+        belief, news = self.belief, self.news
+        if belief.contradicted_s is not None or self.has_wheels or not news.may_follow_reckoning:
             return False
         run_m = abs(belief.hypotheses[0].speed_mps) * self.step_s
         if not belief.lean(self._take):
-            self.news.inertial = self.news.borne_out = False
+            news.drop_reckoning()
             return False
         self.quality.drift(run_m)
-        self.news.reckon(self.report.place_deg, run_m)
+        news.reckon(self.report.place_deg, run_m)
+        belief.led_m = news.doubt_m
         return True
 
     def _coasted(self) -> Position | None:
         belief = self.belief
+        belief.own_up()
         is_fresh = self.kind is Kind.STALE and self._age_s <= HOLD_S
         coasting = belief.contradicted_s is not None or not is_fresh
         doubt_m2 = self.quality.doubt_m2(None, abs(belief.hypotheses[0].speed_mps))
         lag_m = self.lag.allowed_m
-        if self.news.reckoning and not self.has_wheels:  # it may have been led astray already
-            lag_m += unseen_m(belief.agreed_s - self.news.time_s)
         position = position_of(
             belief.hypotheses, self.network, belief.time_s, doubt_m2, coasting, None, lag_m
         )
@@ -120,7 +129,7 @@ class FixUpdate:
         variance_m2, reach_m = quality.variance_m2(accuracy_m) * repeats, fixes.reach_m(accuracy_m)
         starts_m = [one.chainage_m for one in hypotheses]
         misses = [
-            fixes.take_fix(one, network, *place_deg, variance_m2, reach_m, self.slack_m)
+            fixes.take_fix(one, network, *place_deg, variance_m2, reach_m, self.lag.allowed_m)
             for one in hypotheses
         ]
         if fresh:
@@ -139,7 +148,7 @@ class FixUpdate:
                 self.lag.note(self.belief.time_s, step_s, miss.along_m)
         return motion.on_the_network(hypotheses, network, starts_m) if fits else []
 
-    def _position(self, more_m: float = 0.0) -> Position:
+    def _position(self) -> Position:
         belief, (place_deg, speed_mps, accuracy_m, _) = self.belief, self.report
         coasting = belief.contradicted_s is not None
         return position_of(
@@ -149,6 +158,6 @@ class FixUpdate:
             self.quality.doubt_m2(accuracy_m, abs(belief.hypotheses[0].speed_mps)),
             coasting,
             place_deg,
-            self.lag.allowed_m + more_m,
+            self.lag.allowed_m + belief.led_m,
             None if coasting else speed_mps,
         )

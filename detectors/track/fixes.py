@@ -110,26 +110,27 @@ def take_fix(
     across_m = left_m + pose.north * east_m - pose.east * north_m
     if slack_m and abs(left_m) <= within_m:
         _loosen(hypothesis, along_m, slack_m)
+    east, north = pose.east, pose.north
     rows = np.zeros((2, len(mean)))
-    rows[0, ALONG], rows[0, EAST], rows[0, NORTH] = 1, pose.east, pose.north
-    rows[1, EAST], rows[1, NORTH] = -pose.north, pose.east
-    shared = hypothesis.covariance.dot(rows.T)
-    (along_m2, both_m2), (_, across_m2) = rows.dot(shared).tolist()
-
-    def spread(noise_m2: float) -> tuple[float, float, float]:
-        a, b = along_m2 + noise_m2, across_m2 + noise_m2
-        return a, b, a * b - both_m2**2
-
-    a, b, determinant = spread(variance_m2)
+    rows[0, ALONG], rows[0, EAST], rows[0, NORTH] = 1, east, north
+    rows[1, EAST], rows[1, NORTH] = -north, east
+    shared = rows.dot(hypothesis.covariance)
+    (along_m2, both_m2), (_, across_m2) = shared.dot(rows.T).tolist()
+    a, b = along_m2 + variance_m2, across_m2 + variance_m2
+    determinant = a * b - both_m2**2
     surprise = (b * along_m**2 - 2 * both_m2 * along_m * across_m + a * across_m**2) / determinant
     fits = surprise <= _GATE and abs(left_m) <= within_m
     log_likelihood = -math.log(determinant) / 2 - (_TAIL + 2) / 2 * math.log1p(surprise / _TAIL)
     if fits:
-        a, b, determinant = spread(variance_m2 * max(surprise / _SUSPECT, 1))
-        both = -both_m2 / determinant
-        gain = shared.dot(((b / determinant, both), (both, a / determinant)))
-        mean += gain.dot((along_m, across_m))
-        hypothesis.covariance -= gain.dot(shared.T)
+        if surprise > _SUSPECT:
+            a, b = (own_m2 + variance_m2 * surprise / _SUSPECT for own_m2 in (along_m2, across_m2))
+            determinant = a * b - both_m2**2
+        a, b, both = a / determinant, b / determinant, -both_m2 / determinant
+        # The last row gives the change of the mean.
+        pull = b * along_m + both * across_m, both * along_m + a * across_m
+        gain = np.array(((b, both), (both, a), pull)).dot(shared)
+        mean += gain[2]
+        hypothesis.covariance -= shared.T.dot(gain[:2])
     # Error along the track may be the train's own doing, so it counts for less.
     unexplained_m2 = max(across_m**2 - across_m2, (along_m**2 - 4 * along_m2) / 2, 0)
     return Miss(fits, log_likelihood, left_m, unexplained_m2, along_m)

@@ -55,7 +55,8 @@ class Hypothesis:
         return self.mean.item(SPEED)
 
     def sigma(self, index: int) -> float:
-        return math.sqrt(max(self.covariance.item(index, index), 0))
+        variance = self.covariance.item(index, index)
+        return math.sqrt(variance) if variance > 0 else 0.0
 
     def variance(self, row: Floats) -> float:
         return float(row.dot(self.covariance).dot(row))

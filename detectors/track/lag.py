@@ -2,8 +2,8 @@
 
 A phone holds its fix while the train stands, may go on holding it for half a minute after the
 train has left, and then catches up smoothly. Nothing in one such fix shows that it is wrong. So
-the bound allows for a departure while a fix is held, and for as much as the filter has had to be
-moved, until fixes and filter have agreed for some seconds.
+the bound allows for a departure while a fix is held, and for what the filter has had to catch up,
+until fixes and filter have agreed for some seconds. Meanwhile the filter gives way to the fixes.
 """
 
 import math
@@ -13,12 +13,11 @@ from detectors.track.news import ACCELERATION_MPS2, unseen_m
 
 FROZEN_S, FROZEN_M = 30.0, 200.0  # by when a phone has noticed that the train has left
 HOLD_S = 1.5  # a fix that is repeated for no longer has only been rounded, or sent twice
-PARKED_S = 300.0  # a train whose fix is held for so long did not just lose the sky
-SETTLE_S, FADE_S = 5.0, 3.0
+_SETTLE_S, _FADE_S = 5.0, 3.0
 _AGREED_M = 3.0
-_MAX_JUMP_M = 1000.0
 _JITTER_S = 10.0
 _TO_COME = 3.0  # times what a receiver has just caught up, which it may still be behind
+_MAX_JUMP_M = 1000.0
 
 
 @dataclass
@@ -27,15 +26,13 @@ class Lag:
     steady_s: float | None = None  # since when fixes and filter have agreed
     missed_m: float = 0.0  # by the last fix, ahead of the filter as chainage runs
     missing_s: float = 0.0  # for how long they have missed on that side
-    jitter_m2: float = 1.0  # of a miss from one fix to the next
+    jitter_m2: float = 1.0  # of a miss, from one fix to the next
 
-    def hold(self, held_s: float, speed_mps: float) -> None:
-        """The fix has not changed for this long, and had perhaps this speed."""
+    def hold(self, held_s: float) -> None:
+        """The fix may not have been measured for this long."""
         if held_s > HOLD_S:
-            run_m = min(unseen_m(held_s), FROZEN_M)
-            if held_s < PARKED_S:
-                run_m = max(run_m + speed_mps * held_s, self.allowed_m)
-            self.allowed_m, self.steady_s = run_m, None
+            self.allowed_m = min(max(unseen_m(held_s), self.allowed_m), FROZEN_M)
+            self.steady_s = None
 
     def jump(self, apart_m: float) -> None:
         """The filter gave way to the receiver, and either may have been right."""
@@ -49,12 +46,12 @@ class Lag:
         misses = abs(along_m) > usual_m
         self.missing_s = (self.missing_s * (along_m * self.missed_m > 0) + step_s) * misses
         self.missed_m = along_m
-        if self.missing_s > max(step_s, HOLD_S):
+        if self.missing_s > step_s and self.missing_s > HOLD_S:  # noise would have changed sides
             self.jump(_TO_COME * abs(along_m))
         elif misses and self.allowed_m:
             self.steady_s = None
         elif self.steady_s is None:
             self.steady_s = time_s
-        elif self.allowed_m and time_s - self.steady_s >= SETTLE_S:
-            self.allowed_m *= math.exp(-step_s / FADE_S)
-            self.allowed_m *= self.allowed_m > 1
+        elif self.allowed_m and time_s - self.steady_s >= _SETTLE_S:
+            faded_m = self.allowed_m * math.exp(-step_s / _FADE_S)
+            self.allowed_m = faded_m if faded_m > 1 else 0.0

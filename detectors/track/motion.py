@@ -97,10 +97,13 @@ def follow(
 
 
 def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypothesis]:
-    low_m, high_m = sorted((from_m, hypothesis.chainage_m))
+    to_m = hypothesis.chainage_m
+    low_m, high_m = (from_m, to_m) if from_m < to_m else (to_m, from_m)
     if low_m > 0 and high_m < network.tracks[hypothesis.track_id].length_m:
-        turnouts = network.turnouts[hypothesis.track_id]
-        if not turnouts or not any(low_m <= turnout.chainage_m <= high_m for turnout in turnouts):
+        for turnout in network.turnouts[hypothesis.track_id]:
+            if low_m <= turnout.chainage_m <= high_m:
+                break
+        else:
             return [hypothesis]  # as nearly always
     arrived, running = [], [(hypothesis, from_m)]
     for _ in range(_MAX_TURNOUTS):

@@ -16,6 +16,7 @@ from detectors.track.hypothesis import SPEED, Hypothesis
 COARSE_M = 100.0  # a fix that states a worse accuracy is taken for a mast's
 STANDING_MPS = 3.0  # a tracker may repeat its last few knots for as long as it stands
 ACCELERATION_MPS2 = 1.2  # that a train or a tram may keep up, pulling or braking
+_PARKED_S = 180.0
 _SPEED_CHANGE_MPS = 40.0
 _COARSE_ACCURACIES = 3.0  # such fixes miss by more than a normal error would
 _HELD_SHARE = 0.5  # of its accuracy, by which a held fix may creep
@@ -50,7 +51,7 @@ class Report(NamedTuple):
 class Kind(Enum):
     NEW = auto()
     HELD = auto()  # the same again, from a train that may be standing
-    STALE = auto()  # the same again, from one that is not
+    STALE = auto()  # the same again, from one that may not
     ESTIMATED = auto()  # by dead reckoning
     COARSE = auto()
 
@@ -67,6 +68,7 @@ class Reckoning:
     from_deg: tuple[float, float]
     heading: tuple[float, float] | None = None  # at first, as a unit vector east and north
     run_m: float = 0.0
+    has_strayed: bool = False
 
     def has_turned(self, place_deg: tuple[float, float]) -> bool:
         way_m = complex(*earth.east_north_m(*self.from_deg, *place_deg))
@@ -84,38 +86,52 @@ class News:
 
     time_s: float = NEVER_S
     speed_mps: float = 0.0  # as stated, or else as the filter had it
-    moving: bool = False  # for certain
+    sigma_mps: float = 0.0
     reckoning: Reckoning | None = None
     # Most receivers only run straight on. One that has followed the track round a bend has sensors.
     inertial: bool = False
     borne_out: bool = False  # its last dead reckoning, by the fix that ended it
     doubt_m: float = 0.0  # how far the train may be from the last fix, if that measured nothing
 
-    def renew(
-        self,
-        time_s: float,
-        speed_mps: float | None,
-        best: Hypothesis | None,
-        missed_m: float | None,
-    ) -> None:
-        """`missed_m` is how far the new fix lay from the filter, or None if it did not fit."""
-        if self.reckoning:
-            self.borne_out = missed_m is not None and abs(missed_m) < _BORNE_OUT_M
-        sigma_mps = 0.0
+    @property
+    def was_moving(self) -> bool:
+        return self.speed_mps - 2 * self.sigma_mps > STANDING_MPS
+
+    def may_be_moving(self, time_s: float) -> bool:
+        """Sparse fixes with no speeds leave open whether it has stopped, or has lost the sky."""
+        is_open = self.speed_mps > STANDING_MPS and time_s - self.time_s < _PARKED_S
+        return is_open or self.was_moving
+
+    def renew(self, time_s: float, speed_mps: float | None, best: Hypothesis | None) -> None:
+        self.time_s, self.reckoning = time_s, None
         if speed_mps is None and best:
-            speed_mps, sigma_mps = abs(best.speed_mps), best.sigma(SPEED)
-        self.time_s, self.speed_mps, self.reckoning = time_s, speed_mps or 0.0, None
-        self.moving = self.speed_mps - 2 * sigma_mps > STANDING_MPS
+            self.speed_mps, self.sigma_mps = abs(best.speed_mps), best.sigma(SPEED)
+        else:
+            self.speed_mps, self.sigma_mps = speed_mps or 0.0, 0.0
 
     def doubt(self, kind: Kind, time_s: float, report: Report) -> None:
         age_s, self.doubt_m = time_s - self.time_s, 0.0
         if kind is Kind.COARSE:
             self.doubt_m = _COARSE_ACCURACIES * (report.accuracy_m or 0)
         elif kind is Kind.STALE:
-            self.doubt_m = self.speed_mps * age_s + unseen_m(age_s)
+            faster_m = unseen_m(age_s) if self.was_moving else 2 * self.sigma_mps * age_s
+            self.doubt_m = self.speed_mps * age_s + faster_m
         elif kind is Kind.ESTIMATED:
             self.doubt_m = unseen_m(age_s)
             self.reckoning = self.reckoning or Reckoning(report.place_deg)
+
+    @property
+    def may_follow_reckoning(self) -> bool:
+        return self.reckoning is not None and not self.reckoning.has_strayed
+
+    def drop_reckoning(self) -> None:
+        """An estimate has left the track."""
+        assert self.reckoning
+        self.reckoning.has_strayed, self.inertial, self.borne_out = True, False, False
+
+    def check_reckoning(self, missed_m: float) -> None:
+        """A true fix lies so far along the track from where the estimates led."""
+        self.borne_out = self.may_follow_reckoning and abs(missed_m) < _BORNE_OUT_M
 
     def trusts_reckoning(self, time_s: float) -> bool:
         """To say which track the train is on."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from detectors.track import earth
 from detectors.track.hypothesis import ALONG, SPEED, Hypothesis
 from detectors.track.motion import overrun_m
-from detectors.track.network import PARALLEL_M, Network
+from detectors.track.network import PARALLEL_M, Network, Place
 
 SIGMAS_99 = 2.58
 SURE = 0.95  # of a track
@@ -64,7 +64,10 @@ def position_of(
 ) -> Position:
     """`hypotheses` are likeliest first. They know nothing of `doubt_m2` and `lag_m`."""
     candidates = tuple(
-        [Candidate(*h.spot(network), h.direction or None, math.exp(h.log_weight)) for h in hypotheses]
+        [
+            Candidate(*h.spot(network), h.direction or None, math.exp(h.log_weight))
+            for h in hypotheses
+        ]
     )
     best, (track_id, chainage_m, direction, sure) = hypotheses[0], candidates[0]
     lat_deg, lon_deg = network.tracks[track_id].lat_lon_at(chainage_m)
@@ -98,9 +101,13 @@ def position_near(
     network: Network, time_s: float, fix_deg: tuple[float, float], doubt_m: float
 ) -> Position | None:
     """At the nearest track, for a train that is known only to be within `doubt_m` of a fix."""
-    near = network.passes_near(*fix_deg, doubt_m + PARALLEL_M) if doubt_m < MAX_DOUBT_M else []
-    if not (near := near[:_MAX_CANDIDATES]):
-        return None
+    near: list[Place] = []
+    radius_m = PARALLEL_M
+    while not near:  # a wide search of a dense network is slow
+        if radius_m >= doubt_m + 2 * PARALLEL_M or doubt_m > MAX_DOUBT_M:
+            return None
+        radius_m = min(4 * radius_m, doubt_m + 2 * PARALLEL_M)
+        near = network.passes_near(*fix_deg, radius_m)[:_MAX_CANDIDATES]
     spot = near[0].track_id, near[0].chainage_m
     place = network.tracks[spot[0]].lat_lon_at(spot[1])
     bound_m = doubt_m + near[0].offset_m

@@ -13,6 +13,7 @@ from detectors.track.hypothesis import (
     MAP_SIGMA_M,
     NORTH,
     RAW_SIZE,
+    SPEED,
     WHEEL_SCALE,
     Hypothesis,
     alike,
@@ -26,7 +27,7 @@ RIVAL = 1e-3  # the weight that a rival starts with
 # The least by which a raw receiver's own fix must miss a track for the train not to be on it.
 RAW_REACH_M = 20.0
 _MAX_RAW_REACH_M = 500.0
-_GATE_SIGMAS = 4.0
+_GATE_SIGMAS, _CLEAR_SIGMAS = 4.0, 1.5
 
 
 def near_fix(network: Network, lat_deg: float, lon_deg: float, reach_m: float) -> list[Hypothesis]:
@@ -121,10 +122,14 @@ def _inherit(new: Hypothesis, old: Hypothesis, route: Route, network: Network) -
     first, last = route.stretches[0].direction, route.stretches[-1].direction
     further_m = old.spot(network)[1] + first * route.length_m - old.chainage_m
     moved = old.copy()
-    moved.mean += old.covariance[ALONG] * further_m / old.covariance[ALONG, ALONG]
+    gain = old.covariance[ALONG] / old.covariance[ALONG, ALONG]
+    moved.mean += gain * further_m
     moved.moved_to(network, new.track_id, new.chainage_m, first * last)
     new.mean, new.covariance = moved.mean, moved.covariance
-    new.direction = moved.direction if moved.direction * moved.speed_mps > 0 else 0
+    speed_m2ps2 = old.covariance[SPEED, SPEED] - gain[SPEED] * old.covariance[ALONG, SPEED]
+    is_clear = moved.speed_mps**2 > _CLEAR_SIGMAS**2 * speed_m2ps2 + 1
+    way = 1 if moved.speed_mps > 0 else -1
+    new.direction = way if is_clear or way == moved.direction else 0
 
 
 def rivals(found: list[Hypothesis], held: list[Hypothesis], network: Network) -> list[Hypothesis]:

@@ -111,6 +111,7 @@ class Tracker:
     def coast(self, network: Network, time_s: float) -> Position | None:
         """Time has passed, and the receiver sees no sky."""
         self._catch_up(network, time_s)
+        self.belief.own_up()
         self.trust.satellites = []
         if not self.belief.hypotheses or self.belief.gave_up:
             return None
@@ -131,6 +132,7 @@ class Tracker:
         if landmark.track_id not in network.tracks:
             return False
         self._catch_up(network, landmark.time_s)
+        self.belief.own_up()
         belief, age_s = self.belief, self.time_s - landmark.time_s
         if belief.hypotheses and not belief.gave_up:
             doubt_m2 = self.quality.astray_m2 + (self.lag.allowed_m / SIGMAS_99) ** 2
