@@ -97,6 +97,11 @@ class News:
     def was_moving(self) -> bool:
         return self.speed_mps - 2 * self.sigma_mps > STANDING_MPS
 
+    @property
+    def is_vague(self) -> bool:
+        """The train may as well have stopped at that fix as have run on."""
+        return self.sigma_mps > STANDING_MPS and not self.was_moving
+
     def may_be_moving(self, time_s: float) -> bool:
         """Sparse fixes with no speeds leave open whether it has stopped, or has lost the sky."""
         is_open = self.speed_mps > STANDING_MPS and time_s - self.time_s < _PARKED_S
@@ -114,7 +119,7 @@ class News:
         if kind is Kind.COARSE:
             self.doubt_m = _COARSE_ACCURACIES * (report.accuracy_m or 0)
         elif kind is Kind.STALE:
-            faster_m = unseen_m(age_s) if self.was_moving else 2 * self.sigma_mps * age_s
+            faster_m = unseen_m(age_s) if self.was_moving else 3 * self.sigma_mps * age_s
             self.doubt_m = self.speed_mps * age_s + faster_m
         elif kind is Kind.ESTIMATED:
             self.doubt_m = unseen_m(age_s)
