@@ -7,8 +7,10 @@ from detectors.track.belief import MAX_GAP_S, Belief
 from detectors.track.hypothesis import Hypothesis, likeliest
 from detectors.track.lag import FROZEN_S, HOLD_S, Lag
 from detectors.track.network import Network
-from detectors.track.news import STANDING_MPS, Kind, News, Report
+from detectors.track.news import Kind, News, Report
 from detectors.track.position import Position, Status, position_near, position_of
+
+_KNOWN_MPS = 2.0  # the sigma of a speed by which a slip can be told
 
 
 @dataclass(slots=True)
@@ -21,12 +23,13 @@ class FixUpdate:
     report: Report
     step_s: float  # since the receiver was last heard
     has_wheels: bool
+    before_deg: tuple[float, float] | None  # the fix before this
     kind: Kind = Kind.NEW
 
-    def run(self, before_deg: tuple[float, float] | None) -> Position | None:
+    def run(self) -> Position | None:
         """None if the train is off the network."""
-        self.kind = self._kind(before_deg)
-        self.news.doubt(self.kind, self.belief.time_s, self.report)
+        self.kind, known_s = self._kind(), max(self.belief.agreed_s, self.belief.found_s)
+        self.news.doubt(self.kind, self.belief.time_s, self.report, known_s)
         if self.kind is Kind.NEW or self.kind is Kind.HELD:
             return self._measured()
         if not self.belief.hypotheses or self.belief.gave_up:
@@ -35,11 +38,7 @@ class FixUpdate:
             position = self._position()
             is_trusted = self.news.trusts_reckoning(self.belief.time_s)
             return position if is_trusted else replace(position, status=Status.COASTING)
-        if (
-            self.kind is Kind.STALE
-            and self.news.sigma_mps > STANDING_MPS
-            and not self.news.was_moving
-        ):
+        if self.kind is Kind.STALE and self.news.is_vague:
             return self._near_the_fix()  # which is where it is, if it has stopped
         return self._coasted()
 
@@ -47,13 +46,13 @@ class FixUpdate:
     def _age_s(self) -> float:
         return self.belief.time_s - self.news.time_s
 
-    def _kind(self, before_deg: tuple[float, float] | None) -> Kind:
+    def _kind(self) -> Kind:
         belief, report = self.belief, self.report
         if report.estimated:
             return Kind.ESTIMATED
         if report.is_coarse:
             return Kind.COARSE
-        if not report.repeats(before_deg):
+        if not report.repeats(self.before_deg):
             return Kind.NEW
         if self.has_wheels:
             return Kind.STALE if belief.rolling else Kind.HELD
@@ -66,26 +65,34 @@ class FixUpdate:
         belief, news, network, age_s = self.belief, self.news, self.network, self._age_s
         if self.kind is Kind.HELD and self.report.speed_mps:
             self.report = self.report._replace(speed_mps=0.0)
-        before, place_deg = (
-            belief.hypotheses[0] if belief.hypotheses else None,
-            self.report.place_deg,
-        )
+        before = belief.hypotheses[0] if belief.hypotheses else None
         if news.reckoning and before:
-            news.check_reckoning(before.pose(network).along_and_left_m(*place_deg)[0])
+            news.check_reckoning(before.pose(network).along_and_left_m(*self.report.place_deg)[0])
         is_on_network = belief.weigh(network, self._take, self._find)
         if self.kind is Kind.NEW:
             best = belief.hypotheses[0] if is_on_network else None
             news.renew(belief.time_s, self.report.speed_mps, best)
         if not is_on_network:
             return None
-        if before and belief.found_s == belief.time_s:
-            self.lag.jump(earth.apart_m(*before.pose(network)[:2], *place_deg))
         belief.admit_rivals(network)
-        if self.kind is Kind.HELD and not self.has_wheels:
-            self.lag.hold(age_s)
-        elif self.report.may_be_held and not self.has_wheels and self.step_s < MAX_GAP_S:
-            self.lag.hold(self.step_s)  # between sparse fixes, a hold would not have been seen
+        self._allow_for_lag(before, age_s)
         return self._position()
+
+    def _allow_for_lag(self, before: Hypothesis | None, age_s: float) -> None:
+        lag, step_s, place_deg = self.lag, self.step_s, self.report.place_deg
+        if before and self.belief.found_s == self.belief.time_s:
+            lag.jump(earth.apart_m(*before.pose(self.network)[:2], *place_deg))
+        if self.kind is Kind.NEW and self.before_deg and age_s == step_s:
+            known_mps = self.news.speed_mps if self.news.sigma_mps < _KNOWN_MPS else 0
+            run_m = earth.apart_m(*self.before_deg, *place_deg)
+            if lag.slip.note(self.belief.time_s, step_s, run_m, known_mps):
+                lag.jump(known_mps)
+        if self.has_wheels:
+            return
+        if self.kind is Kind.HELD:
+            lag.hold(age_s, step_s)
+        elif self.report.may_be_held and step_s < MAX_GAP_S:
+            lag.hold(step_s, step_s)  # between sparse fixes, a hold would not have been seen
 
     def _follow_estimate(self) -> bool:
         """Dead reckoning is followed for as long as it keeps to the track, and never sought."""
@@ -106,10 +113,11 @@ class FixUpdate:
         belief.own_up()
         is_fresh = self.kind is Kind.STALE and self._age_s <= HOLD_S
         coasting = belief.contradicted_s is not None or not is_fresh
-        doubt_m2 = self.quality.doubt_m2(None, abs(belief.hypotheses[0].speed_mps))
+        doubt_m2 = self.quality.doubt_m2(None, abs(belief.hypotheses[0].speed_mps), 0)
         lag_m = self.lag.allowed_m
+        rival_deg = self.report.place_deg if self.kind is Kind.ESTIMATED else None
         position = position_of(
-            belief.hypotheses, self.network, belief.time_s, doubt_m2, coasting, None, lag_m
+            belief.hypotheses, self.network, belief.time_s, doubt_m2, coasting, rival_deg, lag_m
         )
         is_outdone = self.kind is Kind.COARSE and (position.bound_m or 0) > self.news.doubt_m
         return self._near_the_fix() if is_outdone else position
@@ -125,6 +133,8 @@ class FixUpdate:
     def _take(self, hypotheses: list[Hypothesis], fresh: bool) -> list[Hypothesis]:
         network, quality, step_s = self.network, self.quality, self.step_s
         place_deg, speed_mps, accuracy_m, _ = self.report
+        if fresh and self.belief.gave_up:
+            quality.forget()
         repeats = 1 if fresh else max(fixes.ERROR_LASTS_S / step_s, 1)
         variance_m2, reach_m = quality.variance_m2(accuracy_m) * repeats, fixes.reach_m(accuracy_m)
         starts_m = [one.chainage_m for one in hypotheses]
@@ -150,14 +160,14 @@ class FixUpdate:
 
     def _position(self) -> Position:
         belief, (place_deg, speed_mps, accuracy_m, _) = self.belief, self.report
-        coasting = belief.contradicted_s is not None
+        coasting, own_mps = belief.contradicted_s is not None, abs(belief.hypotheses[0].speed_mps)
         return position_of(
             belief.hypotheses,
             self.network,
             belief.time_s,
-            self.quality.doubt_m2(accuracy_m, abs(belief.hypotheses[0].speed_mps)),
+            self.quality.doubt_m2(accuracy_m, own_mps, self.step_s),
             coasting,
             place_deg,
-            self.lag.allowed_m + belief.led_m,
+            self.lag.bound_m(own_mps) + belief.led_m,
             None if coasting else speed_mps,
         )

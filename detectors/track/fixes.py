@@ -13,15 +13,18 @@ MAX_REACH_M = 300.0
 LEAST_SIGMA_M = 0.5
 FIRST_SIGMA_M = 3.0
 SMOOTHED_M = 3.0  # a receiver that states no better an accuracy is taken to behave like a phone
+SPARSE_S = 3.5
 ERROR_LASTS_S = 2.0  # fixes closer together than this repeat one error
 _SIGMAS_IN_ACCURACY = 1.5  # receivers state the radius that holds two fixes in three
 _GATE, _SUSPECT = 6.0**2, 3.0**2
 _TAIL = 4  # degrees of freedom of Student's t
 _LEARNING_S = 4.0
 _REMEMBERED_S = 30.0
+_RECOVERED = 5.0  # a receiver that is now so many times better has got over its fault
 _WORTH_FIXES = 2
 _POOR_M = 5.0
-_LATE_S = 0.3  # a phone smooths its fixes, and stamps them loosely
+# A phone smooths its fixes and stamps them loosely, and between sparse ones no slip is seen.
+_LATE_S, _SPARSE_LATE_S = 0.3, 0.5
 _SHARP_M = 3.0  # what map and receiver may be apart, and still tell one track from the next
 _DRIFT = 0.01  # of dead reckoning, as a share of the way
 _CATCHING_UP_S, _CATCHING_UP_MPS = 3.0, 5.0
@@ -49,22 +52,28 @@ class Quality:
     scatter_m2: float = FIRST_SIGMA_M**2  # from one fix to the next
     # From the track. A fix that is off to the side is likely to be off along the track by as much.
     astray_m2: float = 0.0
-    # The same over a minute or so, as a poor receiver crosses the track now and then.
+    # The same over half a minute, as a poor receiver crosses the track now and then.
     wander_m2: float = 0.0
+    poor_s: float = 0.0  # spent far astray, which marks a phone that states no accuracy
 
     def blur_m2(self, accuracy_m: float | None) -> float:
         """The lasting error that is beyond a good receiver's on a good map."""
         stated_m2 = accuracy_m**2 if accuracy_m and accuracy_m >= SMOOTHED_M else 0
         return max(max(self.astray_m2, self.wander_m2) - _SHARP_M**2, stated_m2)
 
-    def doubt_m2(self, accuracy_m: float | None, speed_mps: float) -> float:
+    def doubt_m2(self, accuracy_m: float | None, speed_mps: float, step_s: float) -> float:
         """Of a fix's error along the track, the part that no filter can average away."""
-        is_smoothed = (accuracy_m or 0) >= SMOOTHED_M or self.wander_m2 > _POOR_M**2
-        late_m = _LATE_S * speed_mps * is_smoothed
+        is_smoothed = (accuracy_m or 0) >= SMOOTHED_M or self.poor_s > _REMEMBERED_S
+        late_m = speed_mps * (_SPARSE_LATE_S if step_s > SPARSE_S else _LATE_S * is_smoothed)
         return max((self.astray_m2 + self.wander_m2) / 2, _stated_m2(accuracy_m), late_m**2)
 
     def variance_m2(self, accuracy_m: float | None) -> float:
         return max(self.scatter_m2, _stated_m2(accuracy_m), LEAST_SIGMA_M**2)
+
+    def forget(self) -> None:
+        """A receiver that comes back from elsewhere is not the one that strayed."""
+        self.scatter_m2 = FIRST_SIGMA_M**2
+        self.astray_m2 = self.wander_m2 = self.poor_s = 0.0
 
     def begin(self, miss: Miss, accuracy_m: float | None) -> None:
         self.astray_m2 = max(self.astray_m2, miss.left_m**2, _stated_m2(accuracy_m))
@@ -80,6 +89,8 @@ class Quality:
         self.scatter_m2 += share * (scatter_m2 - self.scatter_m2)
         self.astray_m2 += share * (max(astray_m2, _stated_m2(accuracy_m)) - self.astray_m2)
         self.wander_m2 += min(step_s / _REMEMBERED_S, 0.25) * (self.astray_m2 - self.wander_m2)
+        self.wander_m2 = min(self.wander_m2, _RECOVERED**2 * self.astray_m2 + _SHARP_M**2)
+        self.poor_s += step_s * (self.astray_m2 > _POOR_M**2)
 
     def drift(self, run_m: float) -> None:
         """The receiver has gone so far by dead reckoning."""

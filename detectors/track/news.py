@@ -12,6 +12,7 @@ from detectors.track import earth
 from detectors.track.belief import NEVER_S
 from detectors.track.fixes import SMOOTHED_M
 from detectors.track.hypothesis import SPEED, Hypothesis
+from detectors.track.position import MAX_DOUBT_M
 
 COARSE_M = 100.0  # a fix that states a worse accuracy is taken for a mast's
 STANDING_MPS = 3.0  # a tracker may repeat its last few knots for as long as it stands
@@ -114,7 +115,8 @@ class News:
         else:
             self.speed_mps, self.sigma_mps = speed_mps or 0.0, 0.0
 
-    def doubt(self, kind: Kind, time_s: float, report: Report) -> None:
+    def doubt(self, kind: Kind, time_s: float, report: Report, known_s: float) -> None:
+        """`known_s` is when anything last placed the train."""
         age_s, self.doubt_m = time_s - self.time_s, 0.0
         if kind is Kind.COARSE:
             self.doubt_m = _COARSE_ACCURACIES * (report.accuracy_m or 0)
@@ -122,12 +124,13 @@ class News:
             faster_m = unseen_m(age_s) if self.was_moving else 3 * self.sigma_mps * age_s
             self.doubt_m = self.speed_mps * age_s + faster_m
         elif kind is Kind.ESTIMATED:
-            self.doubt_m = unseen_m(age_s)
+            self.doubt_m = unseen_m(time_s - max(self.time_s, known_s))
             self.reckoning = self.reckoning or Reckoning(report.place_deg)
 
     @property
     def may_follow_reckoning(self) -> bool:
-        return self.reckoning is not None and not self.reckoning.has_strayed
+        is_hopeless = self.doubt_m > MAX_DOUBT_M and not self.inertial
+        return self.reckoning is not None and not (self.reckoning.has_strayed or is_hopeless)
 
     def drop_reckoning(self) -> None:
         """An estimate has left the track."""

@@ -60,10 +60,8 @@ class Tracker:
         if not report.is_coarse:
             self.fix_deg = place
         has_wheels = time_s - self.wheels_s < 2 * WHEELS_WAIT_S
-        update = FixUpdate(
-            network, self.belief, self.quality, self.news, self.lag, report, step_s, has_wheels
-        )
-        if position := update.run(before):
+        state = self.belief, self.quality, self.news, self.lag
+        if position := FixUpdate(network, *state, report, step_s, has_wheels, before).run():
             return position
         if speed_mps is None and before and step_s <= _MAX_SPEED_GAP_S and not self.news.doubt_m:
             apparent_mps = earth.apart_m(*before, *place) / step_s

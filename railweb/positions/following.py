@@ -43,6 +43,21 @@ class Memory:
     backlog: Tracker | None = None  # follows frames that live ones have overtaken
     cadence: Cadence = field(default_factory=Cadence)
 
+    def moor(self, network: Network) -> None:
+        """The network may change before the next batch."""
+        for tracker in filter(None, (self.tracker, self.backlog)):
+            tracker.moor(network)
+
+    def unmoor(self, network: Network) -> None:
+        belief, last = self.tracker.belief, self.last
+        if belief.hypotheses and not self.tracker.moorings and last:
+            # State of the first release has only its last position to tell a change by.
+            track = network.tracks.get(last.track_id or "")
+            if not track or track.lat_lon_at(last.chainage_m or 0) != (last.lat_deg, last.lon_deg):
+                belief.hypotheses, self.backlog = [], None
+        for tracker in filter(None, (self.tracker, self.backlog)):
+            tracker.unmoor(network)
+
 
 @dataclass
 class Following:
@@ -57,26 +72,9 @@ class Following:
 
     def take(self, frames: Sequence[TrainFrame]) -> None:
         """Frames from before the filter's time fill the history, and never move it back."""
-        self._unmoor()
+        self.memory.unmoor(self.network)
         self._take(frames)
-        for tracker in filter(None, (self.memory.tracker, self.memory.backlog)):
-            tracker.moor(self.network)
-
-    def _unmoor(self) -> None:
-        """The network may have changed since the last batch."""
-        memory, last = self.memory, self.memory.last
-        if memory.tracker.belief.hypotheses and not memory.tracker.moorings:
-            # State from before moorings were kept has only its last position to go by.
-            track = self.network.tracks.get(last.track_id or "") if last else None
-            is_same = (
-                last
-                and track
-                and track.lat_lon_at(last.chainage_m or 0) == (last.lat_deg, last.lon_deg)
-            )
-            if last and not is_same:
-                memory.tracker.belief.hypotheses, memory.backlog = [], None
-        for tracker in filter(None, (memory.tracker, memory.backlog)):
-            tracker.unmoor(self.network)
+        self.memory.moor(self.network)
 
     def _take(self, frames: Sequence[TrainFrame]) -> None:
         ordered = sorted(
@@ -118,6 +116,7 @@ class Following:
             return position
         stations = self._plan.stations_of(getattr(frame.data, "trip_id", None) or "")
         placed = self.rough.place(position, getattr(data, "accuracy_m", None), stations)
+        # The rough track takes every fix at its word, though it be old, estimated or a mast's.
         doubt_m = tracker.news.doubt_m if isinstance(data, Fix) else 0
         if not (doubt_m and placed.bound_m):
             return placed

@@ -1,11 +1,14 @@
-"""`./run bench positions [accuracy] [methods] [speed]`, on the real recordings.
+"""`./run bench positions [accuracy] [phones] [methods] [speed] [filter_speed]`, on real data.
 
-`speed` needs RTKLIB's rnx2rtkp on the PATH.
+`speed` needs RTKLIB's rnx2rtkp on the PATH. `filter_speed` needs git, and the project's history.
 """
 
 import contextlib
 import gzip
+import json
+import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -24,9 +27,11 @@ from tests.support.gnss_recordings import (
     judge_brussels,
     moved,
 )
-from tests.support.places import RECORDINGS
+from tests.support.phone_runs import PhoneRun
+from tests.support.places import RECORDINGS, ROOT
 
 GNSS = RECORDINGS / "gnss"
+RELEASE = "7f44005"
 REPEATS = 3
 # With these the peer, like us, gives a position for every epoch.
 PEER_OPTIONS = "pos1-ionoopt=brdc pos1-tropopt=saas stats-errphase=0.3 stats-errphaseel=0.3"
@@ -83,7 +88,17 @@ def accuracy():
     columns = np.array(list(logs.values())).T
     logs["all"] = (*columns[:-1].sum(1).astype(int), columns[-1].min())
     print_table(
-        ["Brussels", "good fixes", "on path, %", "live, %", "jumps", "live", "least far bound, m"],
+        [
+            "Brussels",
+            "good fixes",
+            "on path, %",
+            "live, %",
+            "jumps",
+            "live",
+            "on_track",
+            "off path",
+            "least far bound, m",
+        ],
         (
             [
                 name,
@@ -91,12 +106,30 @@ def accuracy():
                 f"{100 * on / good:.1f}",
                 f"{100 * live / good:.1f}",
                 jumps,
-                live_jumps,
+                *counts,
                 f"{far_m:.0f}",
             ]
-            for name, (good, on, live, jumps, live_jumps, far_m) in logs.items()
+            for name, (good, on, live, jumps, *counts, far_m) in logs.items()
         ),
     )
+
+
+def phones():
+    runs = {number: PhoneRun(GNSS, number) for number in (1, 2)}
+    scores = {
+        (n, name): run.score(logs)
+        for n, run in runs.items()
+        for name, logs in run.variants().items()
+    }
+    print_table(
+        ["run", "fixes", "placed, %", "in bound, %", "median bound, m", "mean, m", "phone's, m"],
+        (
+            [*names, *(f"{x:.1f}" for x in (100 * placed, 100 * held, *metres))]
+            for names, (placed, held, *metres) in scores.items()
+        ),
+    )
+    wrong = max(run.on_a_double_line(side) for run in runs.values() for side in (1, -1))
+    print(f"With a second track to either side, at most {100 * wrong:.2f} % are on_track on that.")
 
 
 def methods():
@@ -160,8 +193,31 @@ def speed():
     )
 
 
+def filter_speed():
+    """The same timing script runs on this tree and on the first release, turn about."""
+    script = ROOT / "tests/benchmarks/filter_timing.py"
+    with tempfile.TemporaryDirectory() as release:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+        runs = [
+            json.loads(
+                subprocess.check_output(
+                    [sys.executable, script, GNSS], env=os.environ | {"PYTHONPATH": str(tree)}
+                )
+            )
+            for tree in (release, ROOT) * REPEATS
+        ]
+    print_table(
+        ["CPU for each fix", "first release, µs", "now, µs"],
+        (
+            [name, *(f"{min(run[name] for run in runs[n::2]):.0f}" for n in (0, 1))]
+            for name in runs[0]
+        ),
+    )
+
+
 if __name__ == "__main__":
-    for part in (accuracy, methods, speed):
+    for part in (accuracy, phones, methods, speed, filter_speed):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
             print()

@@ -33,7 +33,7 @@ def test_slow_recovery(follow):
     error_m = abs(chainage_m - run_m(1000, [30, 61.25], [0, 25], 300))
     assert np.all(error_m <= bound_m)
     assert error_m[57:].max() < 2
-    assert bound_m[70:].max() < 15
+    assert bound_m[75:].max() < 10
 
 
 def test_estimated_fix(follow):

@@ -16,6 +16,7 @@ from railweb.formats.gnss.recordings import read_orbits, read_recording
 from railweb.formats.gnss.stream import Decoder
 from railweb.protocol.positions import observations
 from tests.support.gnss_recordings import (
+    BRUSSELS_RELEASE_ON_TRACK,
     KAMAKURA_BASE_M,
     Berlin,
     brussels_logs,
@@ -76,6 +77,10 @@ def test_brussels(gnss):
     assert [log.jumps for log in judged] == [0] * 7
     assert sum(log.good_on_path for log in judged) >= 0.97 * sum(log.good for log in judged)
     assert min(log.least_far_bound_m for log in judged) > 100
+    on_track = sum(log.on_track for log in judged)
+    assert on_track >= 0.85 * BRUSSELS_RELEASE_ON_TRACK
+    assert sum(log.on_track_off_path for log in judged) <= 0.02 * on_track
+    assert all(log.on_track_off_path <= 0.06 * log.on_track for log in judged)
 
 
 @pytest.mark.parametrize("system", "GREC")

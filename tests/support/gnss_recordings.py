@@ -20,6 +20,7 @@ from railweb.positions import offline
 from railweb.positions.analysis import read_reference
 
 KAMAKURA_BASE_M = (-3959400.631, 3385704.533, 3667523.111)
+BRUSSELS_RELEASE_ON_TRACK = 4769  # live positions, in the first release
 GOOD_M, FAR_M = 5.0, 100.0  # of a fix, from the peer's path
 
 
@@ -58,6 +59,8 @@ class Judged(NamedTuple):
     good_on_path_live: int
     jumps: int
     jumps_live: int
+    on_track: int  # live
+    on_track_off_path: int
     least_far_bound_m: float
 
 
@@ -85,6 +88,7 @@ def judge_brussels(file, network, path):
         steps = itertools.pairwise(p.track_id for p in positions if p.track_id)
         return sum(a != b and (a, b) not in links for a, b in steps)
 
+    sure = [p for p in live if p.status == "on_track"]
     far = [p for run in (live, settled) for p in itertools.compress(run, off_m > FAR_M)]
     return Judged(
         int((off_m < GOOD_M).sum()),
@@ -92,5 +96,7 @@ def judge_brussels(file, network, path):
         on_path(live),
         jumps(settled),
         jumps(live),
+        len(sure),
+        sum(p.track_id not in path for p in sure),
         min((p.bound_m for p in far if p.track_id), default=np.inf),
     )

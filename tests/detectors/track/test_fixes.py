@@ -1,7 +1,6 @@
 """The filter on a receiver's own fixes. All runs are simulated."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
@@ -216,7 +215,7 @@ def test_its_stored_state_is_small_and_carries_on_exactly():
 
 
 steps = st.tuples(
-    st.sampled_from(["fix", "fix", "coast", "odometer", "landmark"]),
+    st.sampled_from(["fix", "fix", "again", "estimate", "coast", "odometer", "landmark"]),
     st.sampled_from([0.001, 0.2, 1, 7, 90, 5000]),
     st.floats(-200, 6200),
     st.floats(-80, 80),
@@ -227,10 +226,12 @@ steps = st.tuples(
 @given(st.lists(steps, max_size=25))
 def test_no_sequence_of_measurements_breaks_it(sequence):
     tracker, network, time_s = Tracker(), junction(), START_S
+    place = degrees(500, 0)
     for kind, step_s, east_m, north_m, number in sequence:
         time_s, position = time_s + step_s, None
-        if kind == "fix":
-            position = tracker.fix(network, time_s, *degrees(east_m, north_m), number, number)
+        if kind in ("fix", "again", "estimate"):
+            place = place if kind == "again" else degrees(east_m, north_m)
+            position = tracker.fix(network, time_s, *place, number, number, kind == "estimate")
         elif kind == "coast":
             position = tracker.coast(network, time_s)
         elif kind == "odometer":
@@ -239,5 +240,5 @@ def test_no_sequence_of_measurements_breaks_it(sequence):
             tracker.landmark(network, Landmark(time_s - 1, "main", east_m % 5000, 0.3))
         if position and position.track_id:
             assert 0 <= position.chainage_m <= network.tracks[position.track_id].length_m
-            assert 0 < position.bound_m < math.inf
+            assert 0 < position.bound_m < 1e7
             assert sum(c.probability for c in position.candidates) == pytest.approx(1)

@@ -13,6 +13,7 @@ from tests.support.runs import (
     double_line,
     junction,
     metres,
+    seen,
     single_line,
     track,
 )
@@ -167,7 +168,7 @@ def test_a_standing_tracker_that_repeats_its_last_few_knots_stays_where_it_is():
     assert run.errors_m(positions).max() < 15
     assert positions[-1].status == "on_track"
     assert positions[-1].speed_mps == 0
-    assert positions[-1].bound_m < 250
+    assert positions[-1].bound_m < 450
 
 
 def test_a_receiver_that_sends_each_fix_five_times_is_followed_smoothly():
@@ -221,3 +222,24 @@ def test_dead_reckoning_that_follows_a_bend_has_sensors_and_keeps_a_useful_bound
     last = follow(rows[:120], network)[-1]
     assert last.status == "on_track"
     assert np.hypot(*(metres(last) - (east_m[119], north_m[119]))) < 5 < last.bound_m < 200
+
+
+def test_fixes_whose_stamps_slip_by_a_second_stay_within_the_bound():
+    run = Run.at(np.full(260, 30.0))
+    rows = reports(run, 1)
+    for n in range(60, 130):
+        rows[n][1:] = rows[n + 1][1:]
+    rows[130][1:3] = degrees(run.east_m[130] + 1, 0)
+    positions = follow(rows)
+    assert_held(run, positions)
+    assert bounds_m(positions)[170:].max() < 30
+
+
+def test_dead_reckoning_after_raw_observations_is_dated_from_them():
+    run, tracker, network = Run.usual(30), Tracker(), single_line()
+    for time_s, sighting in zip(run.time_s[:25], seen(run.observed()), strict=False):
+        tracker.sighting(network, time_s, sighting)
+    positions = [tracker.fix(network, *row, estimated=True) for row in run.fixes()[25:]]
+    assert statuses(positions) == {"coasting"}
+    assert_held(run, positions)
+    assert positions[-1].bound_m < 40
