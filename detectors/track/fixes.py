@@ -22,7 +22,7 @@ _LEARNING_S = 4.0
 _REMEMBERED_S = 30.0
 _RECOVERED = 5.0  # a receiver that is now so many times better has got over its fault
 _WORTH_FIXES = 2
-_POOR_M = 5.0
+_POOR_M, _LOPSIDED_M = 5.0, 8.0
 # A phone smooths its fixes and stamps them loosely, and between sparse ones no slip is seen.
 _LATE_S, _SPARSE_LATE_S = 0.3, 0.5
 _SHARP_M = 3.0  # what map and receiver may be apart, and still tell one track from the next
@@ -65,7 +65,11 @@ class Quality:
         """Of a fix's error along the track, the part that no filter can average away."""
         is_smoothed = (accuracy_m or 0) >= SMOOTHED_M or self.poor_s > _REMEMBERED_S
         late_m = speed_mps * (_SPARSE_LATE_S if step_s > SPARSE_S else _LATE_S * is_smoothed)
-        return max((self.astray_m2 + self.wander_m2) / 2, _stated_m2(accuracy_m), late_m**2)
+        # A carriage hides the sky to one side, so a large error is mostly a sideways one.
+        aside_m2 = (self.astray_m2 + self.wander_m2) / 2
+        return max(
+            min(aside_m2, (aside_m2 + _LOPSIDED_M**2) / 2), _stated_m2(accuracy_m), late_m**2
+        )
 
     def variance_m2(self, accuracy_m: float | None) -> float:
         return max(self.scatter_m2, _stated_m2(accuracy_m), LEAST_SIGMA_M**2)

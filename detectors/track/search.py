@@ -115,7 +115,7 @@ def reachable(
 
 
 def _inherit(new: Hypothesis, old: Hypothesis, route: Route, network: Network) -> None:
-    """Give it the motion that would have brought `old` to it, so that sparse fixes tell a speed."""
+    """Give it the motion that would have brought `old` to it, so that sparse fixes tell the way."""
     new.mean[WHEEL_SCALE] = old.mean[WHEEL_SCALE]
     if len(new.mean) == RAW_SIZE or len(old.mean) == RAW_SIZE:
         return

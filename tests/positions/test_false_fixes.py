@@ -7,6 +7,7 @@ import pytest
 from railweb.core.rows import instant
 from railweb.network.store import save_network
 from railweb.positions.models import Train
+from tests.delays.conftest import railway  # noqa: F401
 from tests.positions.test_processor import RUN, fixes
 from tests.support.frames import fix
 from tests.support.runs import START_S, single_line
@@ -30,7 +31,7 @@ def test_0_0_is_no_fix(feed):
     ],
     ids=["repeated", "coarse", "estimated"],
 )
-def test_on_a_timetables_track_they_are_coasting_too(railway, feed, second, least_m):
+def test_on_a_timetables_track_they_are_coasting_too(railway, feed, second, least_m):  # noqa: F811
     railway.load()
     feed(fix("unit-1", instant(START_S), lat_deg=50, lon_deg=10.04, speed_mps=20))
     first = Train.objects.get()
