@@ -101,7 +101,7 @@ class Belief:
 
     def lean(self, take: Take) -> bool:
         """Follow something that is too weak to contradict the hypotheses, or to find new ones."""
-        if fitting := take(self.hypotheses, False):
+        if fitting := take([one.copy() for one in self.hypotheses], False):
             self.hypotheses = keep_likely(fitting)
             self.heard_s = self.time_s
         return bool(fitting)
@@ -109,11 +109,10 @@ class Belief:
     def own_up(self) -> None:
         """Make the hypotheses as vague as dead reckoning has left them."""
         if self.led_m:
+            led_mps = self.led_m / max(self.time_s - self.agreed_s, 1)
             for one in self.hypotheses:
                 one.covariance[ALONG, ALONG] += (self.led_m / 2) ** 2
-                one.covariance[SPEED, SPEED] += (
-                    self.led_m / max(self.time_s - self.agreed_s, 1)
-                ) ** 2
+                one.covariance[SPEED, SPEED] += led_mps**2
             self.led_m = 0.0
 
     def admit_rivals(self, network: Network, find: Callable[[], list[Hypothesis]] = list) -> None:

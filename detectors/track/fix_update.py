@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from detectors.track import earth, fixes, motion, search, wheels
 from detectors.track.belief import MAX_GAP_S, Belief
-from detectors.track.hypothesis import Hypothesis, likeliest
-from detectors.track.lag import FROZEN_S, HOLD_S, Lag
+from detectors.track.hypothesis import ALONG, Hypothesis, likeliest
+from detectors.track.lag import FROZEN_M, FROZEN_S, HOLD_S, Lag
 from detectors.track.network import Network
 from detectors.track.news import Kind, News, Report
 from detectors.track.position import Position, Status, position_near, position_of
@@ -80,7 +80,8 @@ class FixUpdate:
 
     def _allow_for_lag(self, before: Hypothesis | None, age_s: float) -> None:
         lag, step_s, place_deg = self.lag, self.step_s, self.report.place_deg
-        if before and self.belief.found_s == self.belief.time_s:
+        # After a long gap the filter only guessed, and is no rival to the fixes that overturn it.
+        if before and self.belief.found_s == self.belief.time_s and before.sigma(ALONG) < FROZEN_M:
             lag.jump(earth.apart_m(*before.pose(self.network)[:2], *place_deg))
         if self.kind is Kind.NEW and self.before_deg and age_s == step_s:
             known_mps = self.news.speed_mps if self.news.sigma_mps < _KNOWN_MPS else 0

@@ -121,7 +121,7 @@ class News:
         if kind is Kind.COARSE:
             self.doubt_m = _COARSE_ACCURACIES * (report.accuracy_m or 0)
         elif kind is Kind.STALE:
-            faster_m = unseen_m(age_s) if self.was_moving else 3 * self.sigma_mps * age_s
+            faster_m = 3 * self.sigma_mps * age_s if self.is_vague else unseen_m(age_s)
             self.doubt_m = self.speed_mps * age_s + faster_m
         elif kind is Kind.ESTIMATED:
             self.doubt_m = unseen_m(time_s - max(self.time_s, known_s))

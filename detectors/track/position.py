@@ -110,7 +110,7 @@ def position_near(
         near = network.passes_near(*fix_deg, radius_m)[:_MAX_CANDIDATES]
     spot = near[0].track_id, near[0].chainage_m
     place = network.tracks[spot[0]].lat_lon_at(spot[1])
-    bound_m = doubt_m + near[0].offset_m
+    bound_m = doubt_m + near[0].offset_m + PARALLEL_M
     candidates = tuple(Candidate(p.track_id, p.chainage_m, None, 1 / len(near)) for p in near)
     return Position(
         time_s, Status.COASTING, *place, None, *spot, bound_m, None, candidates, fix_deg

@@ -20,6 +20,7 @@ from detectors.track.hypothesis import (
     keep_likely,
 )
 from detectors.track.network import PARALLEL_M, Network
+from detectors.track.position import SIGMAS_99
 from detectors.track.routes import Route, shortest_route
 
 MAX_PLACES = 8
@@ -121,6 +122,8 @@ def _inherit(new: Hypothesis, old: Hypothesis, route: Route, network: Network) -
         return
     first, last = route.stretches[0].direction, route.stretches[-1].direction
     further_m = old.spot(network)[1] + first * route.length_m - old.chainage_m
+    if abs(further_m) > SIGMAS_99 * old.sigma(ALONG):
+        return  # it did something else than is modelled
     moved = old.copy()
     gain = old.covariance[ALONG] / old.covariance[ALONG, ALONG]
     moved.mean += gain * further_m

@@ -243,3 +243,9 @@ def test_dead_reckoning_after_raw_observations_is_dated_from_them():
     assert statuses(positions) == {"coasting"}
     assert_held(run, positions)
     assert positions[-1].bound_m < 40
+
+
+def test_dead_reckoning_that_runs_off_the_end_of_the_track_does_not_narrow_the_bound():
+    first = reports(Run.usual())[0]
+    last = follow([first, [first[0] + 90, *degrees(-160, 0), 1, 1, True]])[-1]
+    assert (last.status, last.bound_m > 2000) == ("coasting", True)
