@@ -55,7 +55,8 @@ class Hypothesis:
         return self.mean.item(SPEED)
 
     def sigma(self, index: int) -> float:
-        return math.sqrt(max(self.covariance.item(index, index), 0))
+        variance = self.covariance.item(index, index)
+        return math.sqrt(variance) if variance > 0 else 0.0
 
     def variance(self, row: Floats) -> float:
         return float(row.dot(self.covariance).dot(row))
@@ -64,7 +65,7 @@ class Hypothesis:
         return network.tracks[self.track_id].pose_at(self.chainage_m)
 
     def spot(self, network: Network) -> Spot:
-        return self.track_id, network.tracks[self.track_id].clamped_m(self.chainage_m)
+        return self.track_id, network.tracks[self.track_id].clamped_m(self.mean.item(ALONG))
 
     def copy(self, log_share: float = 0.0) -> "Hypothesis":
         mean, covariance = self.mean.copy(), self.covariance.copy()
@@ -83,6 +84,10 @@ class Hypothesis:
         left, entered = network.tracks[self.track_id], network.tracks[track_id]
         if len(self.mean) > UP and (left.height_m is None) != (entered.height_m is None):
             self.mean[UP] += self.pose(network).height_m - entered.pose_at(chainage_m).height_m
+        return self.put_on(track_id, chainage_m, sense)
+
+    def put_on(self, track_id: str, chainage_m: float, sense: int) -> Self:
+        """The same, with no regard to the tracks' heights."""
         if sense < 0:
             self.reverse()
             self._mirror(slice(ALONG, ALONG + 1))
@@ -111,7 +116,11 @@ class Hypothesis:
     def observe(self, row: Floats, surprise: float, variance: float) -> None:
         """Take in one measurement, which is `surprise` more than `row` makes of the state."""
         shared = self.covariance.dot(row)
-        gain = shared / (row.dot(shared) + variance)
+        self.correct(shared, surprise, row.dot(shared) + variance)
+
+    def correct(self, shared: Floats, surprise: float, spread: float) -> None:
+        """The same, from its covariance with the state and the whole variance of `surprise`."""
+        gain = shared / spread
         self.mean += gain * surprise
         self.covariance -= gain[:, None] * shared
 
@@ -143,6 +152,12 @@ def keep_likely(
     for hypothesis in kept:
         hypothesis.log_weight -= top + math.log(total)
     return kept
+
+
+def likeliest(hypotheses: list[Hypothesis]) -> int:
+    """Its index."""
+    weights = [one.log_weight for one in hypotheses]
+    return weights.index(max(weights))
 
 
 def alike(a: Hypothesis, b: Hypothesis, sigmas: float) -> bool:

@@ -90,15 +90,20 @@ def follow(
     hypotheses: list[Hypothesis], network: Network, starts_m: list[float]
 ) -> list[Hypothesis]:
     """What becomes of those that have come from `starts_m`: each takes every way at a switch."""
+    if len(hypotheses) == 1:
+        return _ways(hypotheses[0], network, starts_m[0])
     pairs = zip(hypotheses, starts_m, strict=True)
     return [new for old, start_m in pairs for new in _ways(old, network, start_m)]
 
 
 def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypothesis]:
-    low_m, high_m = sorted((from_m, hypothesis.chainage_m))
+    to_m = hypothesis.chainage_m
+    low_m, high_m = (from_m, to_m) if from_m < to_m else (to_m, from_m)
     if low_m > 0 and high_m < network.tracks[hypothesis.track_id].length_m:
-        turnouts = network.turnouts[hypothesis.track_id]
-        if not any(low_m <= turnout.chainage_m <= high_m for turnout in turnouts):
+        for turnout in network.turnouts[hypothesis.track_id]:
+            if low_m <= turnout.chainage_m <= high_m:
+                break
+        else:
             return [hypothesis]  # as nearly always
     arrived, running = [], [(hypothesis, from_m)]
     for _ in range(_MAX_TURNOUTS):
@@ -133,4 +138,13 @@ def _ways(hypothesis: Hypothesis, network: Network, from_m: float) -> list[Hypot
 
 def overrun_m(hypothesis: Hypothesis, network: Network) -> float:
     """How far it is past the end of a track that leads nowhere."""
-    return abs(hypothesis.chainage_m - hypothesis.spot(network)[1])
+    chainage_m = hypothesis.chainage_m
+    return max(-chainage_m, chainage_m - network.tracks[hypothesis.track_id].length_m, 0.0)
+
+
+def on_the_network(
+    hypotheses: list[Hypothesis], network: Network, starts_m: list[float]
+) -> list[Hypothesis]:
+    """One that a measurement has moved past a dead end has left the network."""
+    moved = follow(hypotheses, network, starts_m)
+    return [one for one in moved if overrun_m(one, network) < MAX_OVERRUN_M]

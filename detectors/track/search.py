@@ -13,20 +13,22 @@ from detectors.track.hypothesis import (
     MAP_SIGMA_M,
     NORTH,
     RAW_SIZE,
+    SPEED,
     WHEEL_SCALE,
     Hypothesis,
     alike,
     keep_likely,
 )
 from detectors.track.network import PARALLEL_M, Network
-from detectors.track.routes import shortest_route
+from detectors.track.position import SIGMAS_99
+from detectors.track.routes import Route, shortest_route
 
 MAX_PLACES = 8
 RIVAL = 1e-3  # the weight that a rival starts with
 # The least by which a raw receiver's own fix must miss a track for the train not to be on it.
 RAW_REACH_M = 20.0
 _MAX_RAW_REACH_M = 500.0
-_GATE_SIGMAS = 4.0
+_GATE_SIGMAS, _CLEAR_SIGMAS = 4.0, 1.5
 
 
 def near_fix(network: Network, lat_deg: float, lon_deg: float, reach_m: float) -> list[Hypothesis]:
@@ -94,7 +96,7 @@ def reachable(
     """Weigh new hypotheses by whether a train that coasted could be there. Empty if at none."""
     any_reached = False
     for new in found:
-        weight, heaviest = RIVAL**2, 0.0
+        weight, heaviest, origin = RIVAL**2, 0.0, None
         for old in coasted:
             sigma_m = math.hypot(old.sigma(ALONG), new.sigma(ALONG))
             route = shortest_route(
@@ -106,10 +108,31 @@ def reachable(
             share = math.exp(old.log_weight - (route.length_m / sigma_m) ** 2 / 2)
             weight += share
             if share > heaviest:
-                heaviest = share
-                new.mean[WHEEL_SCALE] = old.mean[WHEEL_SCALE]
+                heaviest, origin = share, (old, route)
+        if origin:
+            _inherit(new, *origin, network)
         new.log_weight += math.log(weight)
     return found if any_reached else []
+
+
+def _inherit(new: Hypothesis, old: Hypothesis, route: Route, network: Network) -> None:
+    """Give it the motion that would have brought `old` to it, so that sparse fixes tell the way."""
+    new.mean[WHEEL_SCALE] = old.mean[WHEEL_SCALE]
+    if len(new.mean) == RAW_SIZE or len(old.mean) == RAW_SIZE:
+        return
+    first, last = route.stretches[0].direction, route.stretches[-1].direction
+    further_m = old.spot(network)[1] + first * route.length_m - old.chainage_m
+    if abs(further_m) > SIGMAS_99 * old.sigma(ALONG):
+        return  # it did something else than is modelled
+    moved = old.copy()
+    gain = old.covariance[ALONG] / old.covariance[ALONG, ALONG]
+    moved.mean += gain * further_m
+    moved.moved_to(network, new.track_id, new.chainage_m, first * last)
+    new.mean, new.covariance = moved.mean, moved.covariance
+    speed_m2ps2 = old.covariance[SPEED, SPEED] - gain[SPEED] * old.covariance[ALONG, SPEED]
+    is_clear = moved.speed_mps**2 > _CLEAR_SIGMAS**2 * speed_m2ps2 + 1
+    way = 1 if moved.speed_mps > 0 else -1
+    new.direction = way if is_clear or way == moved.direction else 0
 
 
 def rivals(found: list[Hypothesis], held: list[Hypothesis], network: Network) -> list[Hypothesis]:
@@ -140,7 +163,7 @@ def neighbours(others: list[Hypothesis], network: Network) -> list[Hypothesis]:
     """Rivals on parallel tracks, where the receiver keeps putting the train nearer to one."""
     best = others[0]
     offset_m2 = _offset_m2(best)
-    if not MAP_SIGMA_M**2 < offset_m2 < PARALLEL_M**2:
+    if len(network.tracks) == 1 or not MAP_SIGMA_M**2 < offset_m2 < PARALLEL_M**2:
         return []
     found, held = [], {one.track_id for one in others}
     for place in network.passes_near(*best.pose(network)[:2], PARALLEL_M):

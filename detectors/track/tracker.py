@@ -8,12 +8,16 @@ import math
 from dataclasses import dataclass, field, replace
 
 from detectors.gnss.sighting import Sighting
-from detectors.track import earth, fixes, landmarks, motion, ranges, search, wheels
-from detectors.track.belief import MAX_GAP_S, PATIENCE_S, Belief
-from detectors.track.hypothesis import SPEED, Hypothesis, keep_likely
+from detectors.track import earth, fixes, landmarks, motion, ranges, search
+from detectors.track.belief import MAX_GAP_S, NEVER_S, PATIENCE_S, Belief
+from detectors.track.fix_update import FixUpdate
+from detectors.track.hypothesis import SPEED, Hypothesis, keep_likely, likeliest
+from detectors.track.lag import Lag
 from detectors.track.landmarks import Landmark
-from detectors.track.network import Network
-from detectors.track.position import Position, Status, position_of
+from detectors.track.network import Network, Pose
+from detectors.track.news import News, Report
+from detectors.track.position import SIGMAS_99, Position, Status, position_of
+from detectors.track.relaying import relaid
 from detectors.track.trust import Trust
 
 WHEELS_WAIT_S = 1.5  # for the satellites' epoch of the same moment, which takes longer to come
@@ -30,6 +34,10 @@ class Tracker:
     trust: Trust = field(default_factory=Trust)
     waiting_wheels: list[tuple[float, float]] = field(default_factory=list)
     fix_deg: tuple[float, float] | None = None  # the last
+    news: News = field(default_factory=News)
+    lag: Lag = field(default_factory=Lag)
+    wheels_s: float = NEVER_S  # of the odometer's last reading
+    moorings: list[Pose] = field(default_factory=list)
 
     @property
     def time_s(self) -> float:
@@ -43,41 +51,28 @@ class Tracker:
         lon_deg: float,
         speed_mps: float | None = None,
         accuracy_m: float | None = None,
+        estimated: bool = False,
     ) -> Position:
-        step_s, reach_m = self._listen(network, time_s), fixes.reach_m(accuracy_m)
-        place = lat_deg, lon_deg
-        before, self.fix_deg = self.fix_deg, place
-
-        def take(hypotheses: list[Hypothesis], fresh: bool) -> list[Hypothesis]:
-            repeats = 1 if fresh else max(fixes.ERROR_LASTS_S / step_s, 1)
-            variance_m2 = self.quality.variance_m2(accuracy_m) * repeats
-            starts_m = [one.chainage_m for one in hypotheses]
-            misses = [fixes.take_fix(h, network, *place, variance_m2, reach_m) for h in hypotheses]
-            fits = any(miss.fits for miss in misses)
-            for one, miss in zip(hypotheses, misses, strict=True):
-                one.log_weight += miss.log_likelihood * fits
-                if fits and speed_mps is not None:
-                    wheels.take_speed(one, speed_mps, of_wheels=False)
-            if fresh:
-                self.quality.begin(misses[_likeliest(hypotheses)], accuracy_m)
-            else:
-                self.quality.learn(misses[_likeliest(hypotheses)], accuracy_m, step_s)
-            return _on_the_network(hypotheses, network, starts_m) if fits else []
-
-        if not self.belief.weigh(network, take, lambda: search.near_fix(network, *place, reach_m)):
-            if speed_mps is None and before and step_s <= _MAX_SPEED_GAP_S:
-                apparent_mps = earth.apart_m(*before, *place) / step_s
-                speed_mps = apparent_mps if apparent_mps <= _MAX_SPEED_MPS else None
-            return Position(time_s, Status.OFF_NETWORK, *place, speed_mps, fix_deg=place)
-        self.belief.admit_rivals(network)
-        position = self._position(network, place)
-        stated = speed_mps is not None and position.status != Status.COASTING
-        return replace(position, speed_mps=speed_mps) if stated else position
+        """`estimated` says that it comes of the receiver's own dead reckoning."""
+        step_s = self._listen(network, time_s)
+        place, before = (lat_deg, lon_deg), self.fix_deg
+        report = Report(place, speed_mps, accuracy_m, estimated)
+        if not report.is_coarse:
+            self.fix_deg = place
+        has_wheels = time_s - self.wheels_s < 2 * WHEELS_WAIT_S
+        state = self.belief, self.quality, self.news, self.lag
+        if position := FixUpdate(network, *state, report, step_s, has_wheels, before).run():
+            return position
+        if speed_mps is None and before and step_s <= _MAX_SPEED_GAP_S and not self.news.doubt_m:
+            apparent_mps = earth.apart_m(*before, *place) / step_s
+            speed_mps = apparent_mps if apparent_mps <= _MAX_SPEED_MPS else None
+        return Position(time_s, Status.OFF_NETWORK, *place, speed_mps, fix_deg=place)
 
     def sighting(self, network: Network, time_s: float, sighting: Sighting) -> Position | None:
         if len(sighting.satellites) < 2:
             return self.coast(network, time_s)
         step_s, fix = self._listen(network, time_s), sighting.fix
+        self.lag.allowed_m = 0.0
         self.trust.note_strengths(sighting, step_s)
 
         def take(hypotheses: list[Hypothesis], fresh: bool) -> list[Hypothesis]:
@@ -90,8 +85,8 @@ class Tracker:
             starts_m = [one.chainage_m for one in hypotheses]
             verdicts = [ranges.take_ranges(one, network, seen) for one in hypotheses]
             if not self.trust.satellites:
-                self.trust.satellites = verdicts[_likeliest(hypotheses)].of(sighting)
-            return _on_the_network(hypotheses, network, starts_m)
+                self.trust.satellites = verdicts[likeliest(hypotheses)].of(sighting)
+            return motion.on_the_network(hypotheses, network, starts_m)
 
         def find() -> list[Hypothesis]:
             return search.under_sky(network, sighting)
@@ -114,6 +109,7 @@ class Tracker:
     def coast(self, network: Network, time_s: float) -> Position | None:
         """Time has passed, and the receiver sees no sky."""
         self._catch_up(network, time_s)
+        self.belief.own_up()
         self.trust.satellites = []
         if not self.belief.hypotheses or self.belief.gave_up:
             return None
@@ -134,9 +130,10 @@ class Tracker:
         if landmark.track_id not in network.tracks:
             return False
         self._catch_up(network, landmark.time_s)
+        self.belief.own_up()
         belief, age_s = self.belief, self.time_s - landmark.time_s
         if belief.hypotheses and not belief.gave_up:
-            doubt_m2 = self.quality.astray_m2
+            doubt_m2 = self.quality.astray_m2 + (self.lag.allowed_m / SIGMAS_99) ** 2
             passed = landmarks.through(belief.hypotheses, network, landmark, age_s, doubt_m2)
         elif belief.gave_up and self.time_s - belief.heard_s < PATIENCE_S:
             passed = []  # the receiver says that the train is elsewhere
@@ -146,15 +143,28 @@ class Tracker:
         if passed:
             starts_m = [landmark.chainage_m] * len(passed)
             belief.hypotheses = keep_likely(motion.follow(passed, network, starts_m))
-            self.quality.astray_m2 = 0.0
+            self.quality.astray_m2 = self.lag.allowed_m = 0.0
         return bool(passed)
+
+    def moor(self, network: Network) -> None:
+        """Note where on the earth it is, before it is put away while the network may change."""
+        self.moorings = [one.pose(network) for one in self.belief.hypotheses]
+
+    def unmoor(self, network: Network) -> None:
+        """Go on from there, on whatever tracks now lie there."""
+        belief, poses, self.moorings = self.belief, self.moorings, []
+        if not poses or len(poses) != len(belief.hypotheses):
+            return
+        pairs = zip(belief.hypotheses, poses, strict=True)
+        if any(h.track_id not in network.tracks or h.pose(network) != was for h, was in pairs):
+            belief.hypotheses, belief.course = relaid(belief.hypotheses, poses, network), None
 
     def _listen(self, network: Network, time_s: float) -> float:
         """Move on to a measurement of the receiver's, and return the time since its last."""
         self._catch_up(network, time_s)
         step_s, self.trust.satellites = max(time_s - self.belief.heard_s, 1e-3), []
         if step_s > MAX_GAP_S:
-            self.quality, self.trust = fixes.Quality(), Trust()
+            self.quality, self.trust, self.lag = fixes.Quality(), Trust(), Lag()
         return step_s
 
     def _catch_up(self, network: Network, time_s: float) -> None:
@@ -165,21 +175,12 @@ class Tracker:
             else:
                 self.belief.advance(network, min(at_s, time_s))
                 self.belief.roll(network, speed_mps)
+                self.wheels_s = at_s
         self.belief.advance(network, time_s)
 
     def _position(self, network: Network, fix_deg: tuple[float, float] | None) -> Position:
         belief, doubt_m2 = self.belief, self.quality.astray_m2
         coasting = belief.contradicted_s is not None
-        return position_of(belief.hypotheses, network, self.time_s, doubt_m2, coasting, fix_deg)
-
-
-def _likeliest(hypotheses: list[Hypothesis]) -> int:
-    return max(range(len(hypotheses)), key=lambda n: hypotheses[n].log_weight)
-
-
-def _on_the_network(
-    hypotheses: list[Hypothesis], network: Network, starts_m: list[float]
-) -> list[Hypothesis]:
-    """One that a measurement has moved past a dead end has left the network."""
-    moved = motion.follow(hypotheses, network, starts_m)
-    return [one for one in moved if motion.overrun_m(one, network) < motion.MAX_OVERRUN_M]
+        return position_of(
+            belief.hypotheses, network, self.time_s, doubt_m2, coasting, fix_deg, self.lag.allowed_m
+        )

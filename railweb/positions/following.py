@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -13,7 +13,7 @@ from detectors.arrays import Floats
 from detectors.cadence import Cadence
 from detectors.track import earth
 from detectors.track.network import Network
-from detectors.track.position import Position, Status
+from detectors.track.position import MAX_DOUBT_M, Position, Status
 from detectors.track.rough import RoughTrack
 from detectors.track.tracker import Tracker
 from railweb.core.packing import pack, unpack
@@ -43,6 +43,21 @@ class Memory:
     backlog: Tracker | None = None  # follows frames that live ones have overtaken
     cadence: Cadence = field(default_factory=Cadence)
 
+    def moor(self, network: Network) -> None:
+        """The network may change before the next batch."""
+        for tracker in filter(None, (self.tracker, self.backlog)):
+            tracker.moor(network)
+
+    def unmoor(self, network: Network) -> None:
+        belief, last = self.tracker.belief, self.last
+        if belief.hypotheses and not self.tracker.moorings and last:
+            # State of the first release has only its last position to tell a change by.
+            track = network.tracks.get(last.track_id or "")
+            if not track or track.lat_lon_at(last.chainage_m or 0) != (last.lat_deg, last.lon_deg):
+                belief.hypotheses, self.backlog = [], None
+        for tracker in filter(None, (self.tracker, self.backlog)):
+            tracker.unmoor(network)
+
 
 @dataclass
 class Following:
@@ -57,6 +72,11 @@ class Following:
 
     def take(self, frames: Sequence[TrainFrame]) -> None:
         """Frames from before the filter's time fill the history, and never move it back."""
+        self.memory.unmoor(self.network)
+        self._take(frames)
+        self.memory.moor(self.network)
+
+    def _take(self, frames: Sequence[TrainFrame]) -> None:
         ordered = sorted(
             frames, key=lambda frame: (frame.time, not isinstance(frame.data, Odometer))
         )
@@ -95,7 +115,14 @@ class Following:
         if not (position and self.rough and self.rough.sections and position.track_id is None):
             return position
         stations = self._plan.stations_of(getattr(frame.data, "trip_id", None) or "")
-        return self.rough.place(position, getattr(data, "accuracy_m", None), stations)
+        placed = self.rough.place(position, getattr(data, "accuracy_m", None), stations)
+        # The rough track takes every fix at its word, though it be old, estimated or a mast's.
+        doubt_m = tracker.news.doubt_m if isinstance(data, Fix) else 0
+        if not (doubt_m and placed.bound_m):
+            return placed
+        if doubt_m > MAX_DOUBT_M:
+            return position
+        return replace(placed, status=Status.COASTING, bound_m=placed.bound_m + doubt_m)
 
     @functools.cached_property
     def _plan(self) -> Plan:
