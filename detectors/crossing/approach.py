@@ -11,6 +11,8 @@ TRACK_WITHIN_M = 20.0  # every track this near to the crossing's position runs o
 MOVING_MPS = 0.5
 SPEEDING_UP_MPS2 = 0.5
 ALWAYS_NEAR_M = 200.0  # a slow train this near may yet speed up
+# A standing phone's bound grows in case it has set off. That does not put it on a crossing nearby.
+STANDING_BOUND_M = 50.0
 MAX_FIX_GAP_S = 30.0
 MAX_SPEED_MPS = 100.0
 SAME_VISIT_S = 30.0
@@ -73,6 +75,8 @@ class Site:
     ) -> Approach | None:
         """Of a train that may arrive within `warning_s`, or has by now if it kept its speed."""
         speed_mps, bound_m = position.speed_mps or 0.0, position.bound_m or 0.0
+        if position.speed_mps is not None and speed_mps < MOVING_MPS:
+            bound_m = min(bound_m, STANDING_BOUND_M)
         run_m = speed_mps * max(now_s - position.time_s, 0)
         reach_m = run_m + bound_m + max(speed_mps * warning_s, ALWAYS_NEAR_M)
         ways = [position.direction] if position.direction else [1, -1]

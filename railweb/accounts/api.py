@@ -39,6 +39,7 @@ def caller_of(request: Any) -> Caller:
 AGENTS = HasRole(Role.AGENT)
 READERS = HasRole(Role.VIEWER)
 OPERATORS = HasRole(Role.DISPATCHER, Role.MAINTAINER)
+DISPATCHERS = HasRole(Role.DISPATCHER)
 MAINTAINERS = HasRole(Role.MAINTAINER)
 ADMINISTRATORS = HasRole(Role.ADMINISTRATOR)
 

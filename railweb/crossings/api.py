@@ -7,16 +7,13 @@ from django.utils import timezone
 from ninja import Router, Schema
 from ninja.pagination import paginate
 
-from railweb.accounts.api import HasRole, caller_of
-from railweb.accounts.roles import Role
+from railweb.accounts.api import DISPATCHERS, caller_of
 from railweb.core import hints
 from railweb.crossings import page
 from railweb.crossings.models import Conflict, Crossing, Detection
 from railweb.crossings.rows import ConflictRow, CrossingRow, conflict_rows, crossing_rows
 
 router = Router()
-
-DISPATCHERS = HasRole(Role.DISPATCHER)
 
 
 class DetectionRow(Schema):

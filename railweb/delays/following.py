@@ -68,7 +68,7 @@ def _stated(journal: Journal, seen: Seen) -> Key | None:
 def _follow_stated(journal: Journal, batch: Sequence[Seen], matcher: Matcher) -> None:
     """But for those that a dispatcher has overruled, for the train or for the trip."""
     assigned = [working for working in matcher.workings if working.basis == "assigned"]
-    for seen in (seen for seen in batch if seen.trip_id and not seen.is_coarse):
+    for seen in (seen for seen in batch if seen.trip_id and not seen.is_misleading):
         run = journal.peek_near(seen.trip_id or "", seen.time_s)
         if run and not any(
             w.key == run.key

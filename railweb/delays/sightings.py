@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from detectors.delays.progress import MAX_GAP_S, see_on_path
 from detectors.delays.runs import Run
+from detectors.track.news import COARSE_M
 from detectors.track.position import Status
 from railweb.core.packing import unpack
 from railweb.core.rows import instant
@@ -15,7 +16,6 @@ from railweb.protocol.positions import Fix
 
 MIN_STEP_S = 2.0  # closer positions add nothing to a time that is good to some seconds
 LONGEST_KEEP_S = 900.0
-COARSE_M = 150.0  # a phone with no sky reports the nearest mast
 
 
 class Seen(NamedTuple):
@@ -25,20 +25,24 @@ class Seen(NamedTuple):
     trip_id: str | None  # as stated
     lat_deg: float
     lon_deg: float
-    is_coarse: bool
-    is_coasting: bool
-
-    @property
-    def is_measured(self) -> bool:
-        return not (self.is_coarse or self.is_coasting)
+    is_measured: bool  # and not only carried on by the filter
+    is_misleading: bool  # it comes of a coarse fix, or of none
 
 
 def read(positions: QuerySet[PastPosition], most: int | None = None) -> list[Seen]:
     fields = "time", "id", "train_id", "trip_id", "lat_deg", "lon_deg", "status", "fix"
     found = []
-    for time, *row, status, fix in positions.values_list(*fields)[:most]:
-        is_coarse = fix is not None and (unpack(fix, Fix).accuracy_m or 0) > COARSE_M
-        found.append(Seen._make([time.timestamp(), *row, is_coarse, status == Status.COASTING]))
+    for time, id, train_id, trip_id, *place, status, packed in positions.values_list(*fields)[
+        :most
+    ]:
+        fix, is_measured = packed and unpack(packed, Fix), status != Status.COASTING
+        if is_misleading := bool(fix and (fix.is_void or (fix.accuracy_m or 0) > COARSE_M)):
+            is_measured = False
+        elif fix and not is_measured and not fix.estimated:
+            # The filter doubts a fix that repeats itself, but a standing tracker does that too.
+            place, is_measured = [fix.lat_deg, fix.lon_deg], True
+        seen = time.timestamp(), id, train_id, trip_id, *place, is_measured, is_misleading
+        found.append(Seen._make(seen))
     return found
 
 

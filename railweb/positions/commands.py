@@ -34,6 +34,7 @@ METHODS = ("none", "remove", "adjust", "track")
 @click.option("--fixes", type=INPUT_FILE, help="Instead, a log of fixes: NMEA, UBX, GPX or CSV.")
 @click.option("--track", type=INPUT_FILE, help="The network, as GeoJSON.")
 @lat_first_option
+@click.option("--crs", help="The track's coordinate system, such as EPSG:25832.")
 @click.option("--base", type=INPUT_FILE, help="A base station's observations, for DGPS.")
 @click.option(
     "--base-ecef", type=(float, float, float), metavar="X Y Z", help="Its place, in metres."
@@ -63,6 +64,7 @@ def position(
     fixes: Path | None,
     track: Path | None,
     lat_first: bool,
+    crs: str | None,
     base: Path | None,
     base_ecef: tuple[float, float, float] | None,
     odometry: Path | None,
@@ -116,7 +118,7 @@ def position(
     from railweb.positions.analysis import Analysis, read_reference, read_sky
 
     with working("Reading"):
-        network = read_network(track, lat_first) if track else None
+        network = read_network(track, lat_first, crs) if track else None
         analysis = Analysis(network, causal=causal, obs=obs, day=day)
         if fixes:
             analysis.fixes = [(t.timestamp(), data) for t, data in read_fixes(fixes, dialect, day)]

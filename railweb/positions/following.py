@@ -114,7 +114,8 @@ class Following:
         position = feeding.feed(tracker, self.network, frame.time.timestamp(), data)
         if not (position and self.rough and self.rough.sections and position.track_id is None):
             return position
-        stations = self._plan.stations_of(getattr(frame.data, "trip_id", None) or "")
+        trip_id = getattr(frame.data, "trip_id", None)
+        stations = self._plan.stations_of(trip_id) if trip_id else ()
         placed = self.rough.place(position, getattr(data, "accuracy_m", None), stations)
         # The rough track takes every fix at its word, though it be old, estimated or a mast's.
         doubt_m = tracker.news.doubt_m if isinstance(data, Fix) else 0

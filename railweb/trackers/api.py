@@ -10,10 +10,10 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 from ninja.security import APIKeyQuery
 
-from railweb.accounts.api import HasRole, caller_of
+from railweb.accounts.api import DISPATCHERS, caller_of
 from railweb.accounts.callers import token_caller
 from railweb.accounts.models import Token
-from railweb.accounts.roles import SENDERS, Caller, Role
+from railweb.accounts.roles import SENDERS, Caller
 from railweb.core.broker import BROKER_ERRORS
 from railweb.formats import osmand
 from railweb.ingest.models import Feed
@@ -21,8 +21,6 @@ from railweb.protocol.positions import Fix
 from railweb.trackers import tokens
 from railweb.trackers.links import AddressFault, Links
 from railweb.trackers.receiving import receive
-
-DISPATCHERS = HasRole(Role.DISPATCHER)
 
 router = Router()
 

@@ -59,8 +59,11 @@ export function TrainsPanel() {
       title={t("Trains")}
       summary={
         <>
-          {rows.length} · <Link to="/line">{t("Map")}</Link> <CsvLink path="trains" />{" "}
-          <AddTrainLink />
+          {rows.length} · <Link to="/line">{t("Map")}</Link>{" "}
+          <span class="add-train">
+            <AddTrainLink />
+          </span>
+          <CsvLink path="trains" />
         </>
       }
       empty={!trains.value.length && hint}

@@ -46,7 +46,9 @@ function Offer({ choice, train }: { choice: Choice; train: Train }) {
         <small class="quiet">{notes.filter(Boolean).join(" · ")}</small>
       </span>
       <span>{isDue && delay(choice.delay_s ?? 0)}</span>
-      <span class="chance quiet">{!!choice.probability && percent(choice.probability)}</span>
+      <span class="chance quiet">
+        {!!choice.probability && percent(Math.min(choice.probability, 0.99))}
+      </span>
     </>
   );
 }

@@ -10,8 +10,7 @@ from ninja.pagination import paginate
 from detectors.errors import InputError
 from detectors.trips.courses import Key
 from detectors.trips.matcher import Matcher, Sighting
-from railweb.accounts.api import HasRole, caller_of
-from railweb.accounts.roles import Role
+from railweb.accounts.api import DISPATCHERS, caller_of
 from railweb.core.rows import Comment
 from railweb.delays.journal import Journal, open_journal
 from railweb.delays.matching.choices import Choice, choices
@@ -21,8 +20,6 @@ from railweb.positions.models import Train, Working
 from railweb.positions.rows import TrainRow, train_rows
 
 router = Router()
-
-DISPATCHERS = HasRole(Role.DISPATCHER)
 
 
 class Assignment(Schema):

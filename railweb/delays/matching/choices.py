@@ -12,6 +12,7 @@ from railweb.network.timetable import current_plan
 from railweb.positions.models import Train
 
 _EARLY_COUNTS = 3  # times as much as late, for a train that is under way
+_TAKEN_S = 900  # what it counts against a trip that another train has it
 
 
 class Choice(BaseModel):
@@ -35,7 +36,8 @@ def choices(train: Train, search: str = "") -> list[Choice]:
     places, cancelled = courses.places(train.lat_deg, train.lon_deg), cancelled_at(time_s)
     own = duty.working.shortlist.candidates if duty else {}
     holders: dict[Key | None, str] = {w.key: w.train_id for w in matcher.workings}
-    is_under_way = any(not candidate.end for candidate in own.values())
+    going = (courses.timings.get(c.key) for c in own.values() if not (c.end or c.strayed))
+    its_ways = {t.course for t in going if t and not t.is_at_end(own[t.key].furthest_m)}
     found = []
     for key, timing in courses.timings.items():
         run, here = timing.run, places.get(timing.course, ())
@@ -59,8 +61,9 @@ def choices(train: Train, search: str = "") -> list[Choice]:
             cancelled=key in cancelled,
         )
         apart_s = time_s - timing.start_s if delay_s is None else delay_s
-        apart_s = max(apart_s, -apart_s * (_EARLY_COUNTS if is_under_way else 1))
-        is_over = holders.get(key, train.id) != train.id
-        rank = -round(choice.probability or 0, 2), not candidate, not ahead_m, is_over, apart_s
+        apart_s = max(apart_s, -apart_s * (_EARLY_COUNTS if its_ways else 1))
+        apart_s += _TAKEN_S * (holders.get(key, train.id) != train.id)
+        is_off_way = timing.course not in its_ways
+        rank = -round(choice.probability or 0, 2), is_off_way, not ahead_m, apart_s
         found.append((rank, choice))
     return [choice for _, choice in sorted(found, key=lambda pair: pair[0])]

@@ -45,6 +45,7 @@ def test_a_train_is_on_the_crossing_for_its_length():
     assert approach(at(-90)).on_crossing
     assert approach(at(-90, speed_mps=0)).on_crossing
     assert approach(at(-130)) is None
+    assert approach(at(-300, speed_mps=0, bound_m=400)) is None  # a phone at the next platform
 
 
 def test_a_train_that_stands_short_of_the_crossing_is_not_coming_until_it_moves():
