@@ -70,6 +70,10 @@ class Timing:
         last_s = time_s + (out_s[n] - in_s[n]) * (left_m < _DWELLS_WITHIN_M)
         return Due(time_s - dwelling_s, last_s, leg_s, self._dwelt_s[n - 1] - dwelling_s)
 
+    def is_as_good_as(self, other: "Timing") -> bool:
+        is_headway = self.run.relation == other.run.relation == "unscheduled"
+        return self.course == other.course and (is_headway or self._out_s == other._out_s)
+
     def is_at_end(self, along_m: float, within_m: float = STATION_M) -> bool:
         before_m, end_m = self.stops_m[-2:]
         return end_m - along_m <= min(within_m, (end_m - before_m) / 2)

@@ -208,12 +208,11 @@ def _conclude(working: Working, courses: Courses) -> None:
 
 
 def _chance(best: Candidate, working: Working, courses: Courses) -> float:
-    """Where trains only keep a headway, any start of the same course is as good as another."""
-    own = courses.timings.get(best.key)
-    if not own or own.run.relation != "unscheduled":
+    """With that of the trips that are as good: its doubles, or other starts of a bare headway."""
+    if not (own := courses.timings.get(best.key)):
         return best.chance
     timed = ((c, courses.timings.get(c.key)) for c in working.shortlist.candidates.values())
-    return sum(c.chance for c, timing in timed if timing and timing.course == own.course)
+    return sum(c.chance for c, other in timed if other and own.is_as_good_as(other))
 
 
 def _couple(workings: list[Working]) -> None:

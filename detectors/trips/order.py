@@ -58,12 +58,15 @@ class Order:
     def _pairs(self, is_held: np.ndarray) -> Floats:
         """For each option, the trains that it is out of order with. A swap counts only once."""
         rows, due_s, left_s = self._options.rows, self._due_s, self._left_s
-        pairs = np.zeros(len(is_held))
+        columns, pairs = self._options.columns, np.zeros(len(is_held))
+        held_due_s, trips = np.full(rows.max() + 1, np.nan), np.flatnonzero(is_held[: len(due_s)])
+        held_due_s[rows[trips]] = due_s[trips]
         for group in self._groups:
             held, own = group[is_held[group]], group[:, None]
             is_crossed = (left_s[held] > left_s[own]) == (due_s[held] <= due_s[own])
+            # Trips that are due together have no order.
             is_alike = (due_s[held] == due_s[own]) & (
-                self._options.columns[held] != self._options.columns[own]
+                (columns[held] != columns[own]) | (due_s[own] == held_due_s[rows[own]])
             )
             pairs[group] = (is_crossed & ~is_alike & (rows[held] != rows[own])).sum(axis=1)
         return pairs.clip(max=_MOST_PAIRS)

@@ -16,6 +16,7 @@ from detectors.trips.shortlist import ORIGIN_M, STARTS_UNDER_WAY, Candidate
 UNSCHEDULED_EVERY_S, COUPLED_EVERY_S = 100_000.0, 500.0
 SAME_BLOCK = 4.0
 _RESUMES_WITHIN_M = 1000.0
+_STAYS = 0.1  # so that a name does not flicker between trips that fit alike
 
 
 def weigh(workings: Sequence[Working], railway: Railway) -> None:
@@ -31,6 +32,7 @@ def weigh(workings: Sequence[Working], railway: Railway) -> None:
                 own.chance = 0.0
                 continue
             is_rest, evidence, delay_s = _start(working, own, breaks.get(key), key == next_key)
+            evidence += _STAYS * (key == working.key)
             column = columns.setdefault((key, is_rest), len(columns))
             trip = departures.index.get(key, -1)
             candidates.append(own)
@@ -47,7 +49,9 @@ def weigh(workings: Sequence[Working], railway: Railway) -> None:
     options = Options(np.r_[rows, alone], np.r_[in_columns, len(columns) + alone])
     costs = np.r_[-evidence, [_cost_of_no_trip(working) for working in workings]]
     best, costs = Order(options, departures.ways[trips], due_s, due_s + first_delay_s).best(costs)
-    chances = options.chances(costs, best)[: len(candidates)]
+    chances = options.chances(costs, best)
+    chances[best] += 1e-9  # in a tie too, each train's likeliest is its own
+    chances = chances[: len(candidates)]
     for candidate, chance in zip(candidates, chances.tolist(), strict=True):
         candidate.chance = chance
     railway.punctuality.learn(delay_s, under_way, chances)

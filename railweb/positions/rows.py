@@ -51,7 +51,8 @@ def train_rows(now: datetime) -> list[TrainRow]:
     plan, vehicles, rows = current_plan(), Vehicle.objects.in_bulk(), []
     rough = current_rough_track().sections if plan.editions else {}
     every_s = dict(Filter.objects.values_list("train_id", "every_s"))
-    workings = {working.train_id: working for working in Working.objects.filter(end=None)}
+    lasting = Working.objects.filter(end=None) if plan.editions else ()
+    workings = {working.train_id: working for working in lasting}
     for train in trains:
         if working := workings.get(train["id"]):
             train |= {name: getattr(working, name) for name in _OF_ITS_WORKING}

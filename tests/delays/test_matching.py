@@ -180,6 +180,20 @@ def test_two_trackers_in_one_train_are_one_trip(railway, line):
     assert railway.items("trains")[1]["coupled_to"] == "front"
 
 
+def test_a_train_that_the_timetable_lists_twice_takes_one_of_the_two_and_keeps_it(railway, line):
+    railway.load(**timetable(T1=(0, "ABCDEF"), T1b=(0, "ABCDEF")))
+    line.runs(one=plain(1))
+    assert {line.until(minute)["one"] for minute in range(4, 20, 3)} in ({"T1"}, {"T1b"})
+
+
+def test_trains_that_are_due_together_are_unsure_until_their_ways_differ(railway, line):
+    railway.load(**timetable(short=(0, "ABC"), long=(0, "ABCDEF")))
+    line.runs(one=[(-3, A), (0, A), (10, C), (20, C)], two=plain(1))
+    assert line.until(9) == {"one": "unsure", "two": "unsure"}
+    assert line.until(16)["two"] == "long"
+    assert {w["trip_id"]: w["train_id"] for w in railway.items("workings")}["short"] == "one"
+
+
 def test_a_long_booked_wait_and_a_loop_that_starts_again_at_once(railway, line):
     railway.load(**timetable(L1=(0, "ABBCBA"), L2=(25, "ABBCBA")))
     there_and_back = [(5, B), (10, B), (15, C), (25, A)]

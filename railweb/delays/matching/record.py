@@ -12,6 +12,7 @@ from detectors.trips.duty import Basis, Working
 from detectors.trips.matcher import Matcher
 from railweb.core import hints
 from railweb.core.rows import instant
+from railweb.core.upsert import upsert
 from railweb.delays.journal import Journal
 from railweb.delays.matching.state import read_matcher, save_matcher
 from railweb.delays.models import Issued
@@ -73,11 +74,9 @@ def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Match
         elif working.basis != "stated":
             _follow(journal, working, by_train[working.train_id])
 
-    for working in (w for w in workings if after[w.id] != before.get(w.id)):
-        _write(working, after[working.id])
-    if fresh:
-        for working in matcher.forget(max(seen.time_s for seen in fresh)):
-            _write(working, after[working.id]._replace(end_s=working.span_s[1]))
+    for working in matcher.forget(max(seen.time_s for seen in fresh)) if fresh else ():
+        after[working.id] = after[working.id]._replace(end_s=working.span_s[1])
+    _write([(w, after[w.id]) for w in workings if after[w.id] != before.get(w.id)])
     save_matcher(matcher)
 
 
@@ -98,21 +97,28 @@ def _follow(journal: Journal, working: Working, positions: Sequence[Seen]) -> No
             follow(journal, journal.open(run), seen)
 
 
-def _write(working: Working, verdict: _Verdict) -> None:
+def _write(changed: list[tuple[Working, _Verdict]]) -> None:
     """A stated trip is in the positions themselves, and a past working with no trip is not kept."""
-    if verdict.basis == "stated" or (verdict.end_s and not verdict.key):
-        models.Working.objects.filter(pk=working.id).delete()
-    else:
+    kept, dropped = [], []
+    for working, verdict in changed:
+        if verdict.basis == "stated" or (verdict.end_s and not verdict.key):
+            dropped.append(working.id)
+            continue
         day, trip_id = verdict.key or (None, None)
-        models.Working(
-            id=working.id,
-            train_id=working.train_id,
-            start=instant(verdict.start_s),
-            end=instant(verdict.end_s) if verdict.end_s else None,
-            basis=verdict.basis,
-            service_date=day,
-            trip_id=trip_id,
-            coupled_to=verdict.coupled_to,
-            assigned_by=working.assigned_by,
-        ).save()
-    hints.changed("trains")
+        kept.append(
+            models.Working(
+                id=working.id,
+                train_id=working.train_id,
+                start=instant(verdict.start_s),
+                end=instant(verdict.end_s) if verdict.end_s else None,
+                basis=verdict.basis,
+                service_date=day,
+                trip_id=trip_id,
+                coupled_to=verdict.coupled_to,
+                assigned_by=working.assigned_by,
+            )
+        )
+    models.Working.objects.filter(pk__in=dropped).delete()
+    upsert(kept, ["id"], [field.name for field in models.Working._meta.fields[1:]])
+    if changed:
+        hints.changed("trains")
