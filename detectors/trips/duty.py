@@ -48,6 +48,14 @@ class Working:
             return self.start_s, self.end_s
         return self.start_s if self.is_settled else own.since_s, own.strayed_s or self.end_s
 
+    def adopt(self, key: Key | None) -> bool:
+        """If the train is going that trip's way, the working starts where it began to."""
+        own = self.shortlist.candidates.get(key) if key else None
+        if not own or own.end or own.strayed:
+            return False
+        self.start_s = own.since_s
+        return True
+
 
 @dataclass(slots=True)
 class Duty:

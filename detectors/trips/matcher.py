@@ -1,7 +1,7 @@
 """Every train's trip: stated, assigned by a dispatcher, or inferred once that is sure."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,17 +9,16 @@ from typing import NamedTuple
 from detectors.trips.courses import Courses, Key
 from detectors.trips.departures import Railway
 from detectors.trips.duty import Duty, Working
+from detectors.trips.naming import conclude, find_coupled
 from detectors.trips.punctuality import Punctuality
-from detectors.trips.shortlist import LATEST_S, Candidate, Shortlist, Spot
+from detectors.trips.shortlist import LATEST_S, Shortlist, Spot
 from detectors.trips.weighing import weigh
 
-SURE, STILL_SURE = 0.9, 0.6  # the chance that names a trip, and the one that keeps its name
 POSSIBLE = 0.05
 TOGETHER_S = 30.0  # fixes are weighed in rounds of at most this
 DEAF_AFTER_S = 900.0  # with no fix from any train
 SETTLES_S = 240.0  # from the first fix, for the other trains to have been heard
 MOST_TRACKED = 0.99
-COUPLED_S, STILL_COUPLED_S = 10.0, 45.0
 
 
 class Sighting(NamedTuple):
@@ -79,9 +78,12 @@ class Matcher:
         working, duty.next = duty.working, None
         working.basis, working.key, working.assigned_by = "assigned", key, by
         if key:
+            if not working.adopt(key):
+                working.shortlist.candidates.pop(key, None)
+                moved_s = (c.since_s for c in working.shortlist.candidates.values())
+                since_s = working.start_s if working.stated else min(moved_s, default=working.end_s)
+                working.start_s = max(working.start_s, since_s)
             working.leader = key
-            if (own := working.likeliest) and own.end:
-                del working.shortlist.candidates[key]
 
     def release(self, train_id: str) -> None:
         """Takes back a dispatcher's word."""
@@ -91,17 +93,17 @@ class Matcher:
     def review(self, courses: Courses, time_s: float, cancelled: Collection[Key] = ()) -> None:
         """Weighs all the trains together, and names those that are sure."""
         workings = self.workings
-        taken = {w.key for w in workings if w.is_settled and w.key} | {*cancelled}
+        taken = self._settled(courses) | {*cancelled}
         if abs(time_s - self.counted_s) >= 60:
             self._count_tracked(courses, time_s, taken)
         unsettled = [w for w in workings if not w.is_settled]
-        _couple(unsettled)
+        find_coupled(unsettled)
         railway = Railway(
             courses, self.punctuality, self.tracked, self.since_s + SETTLES_S, taken, time_s
         )
         weigh(unsettled, railway)
         for working in workings:
-            _conclude(working, courses)
+            conclude(working, courses)
 
     def forget(self, time_s: float) -> list[Working]:
         """Drops what no train can still contend for. Gives the workings that silence has ended."""
@@ -131,7 +133,8 @@ class Matcher:
             )
         working = duty.working
         if stated != working.stated:
-            if working.stated or (working.likeliest and working.likeliest.strayed):
+            # Its past is the stated trip's too, if it has been going that trip's way.
+            if working.stated or not (working.is_settled or working.adopt(stated)):
                 duty.next = None
                 self._begin(duty, time_s)
             working = duty.working
@@ -164,6 +167,15 @@ class Matcher:
         if old.key or old.shortlist.candidates:
             self.ended.append(old)
 
+    def _settled(self, courses: Courses) -> set[Key]:
+        """Not those that were stated only for a while: by mistake, or by a feed that lost them."""
+        keys = {d.working.key for d in self.duties.values() if d.working.is_settled}
+        for working in (w for w in self.ended if w.is_settled):
+            timing = courses.timings.get(working.key) if working.key else None
+            if working.basis == "assigned" or (timing and working.end_s > timing.end_s - 300):
+                keys.add(working.key)
+        return {key for key in keys if key}
+
     def _count_tracked(self, courses: Courses, time_s: float, taken: Collection[Key]) -> None:
         held = {w.leader for w in self.workings if w.basis != "no_trip"} | {*taken}
         due, heard = Counter[str](), Counter[str]()
@@ -183,50 +195,3 @@ def _release(working: Working) -> None:
     working.assigned_by = None
     if working.stated:
         working.shortlist = Shortlist()
-
-
-def _conclude(working: Working, courses: Courses) -> None:
-    candidates = working.shortlist.candidates.values()
-    if working.is_settled and working.key:
-        return
-    best = max(candidates, key=lambda c: c.chance, default=None)
-    chance = sum(c.chance for c in candidates)
-    if chance < 0.5:  # then the trips only tell when it turns
-        best = max(candidates, key=lambda c: (not c.end, c.merit), default=None)
-    working.leader = best.key if best else None
-    if working.is_settled:
-        return
-    needed = STILL_SURE if working.leader == working.key else SURE
-    if working.coupled_to and chance < 0.5:
-        working.basis, working.key = "coupled", None
-    elif best and working.shortlist.steps > 1 and _chance(best, working, courses) >= needed:
-        working.basis, working.key = "inferred", best.key
-    elif working.shortlist.steps > 1:
-        working.basis, working.key = "no_trip" if chance < 1 - SURE else "unsure", None
-    else:
-        working.basis, working.key = "unsure" if candidates else "standing", None
-
-
-def _chance(best: Candidate, working: Working, courses: Courses) -> float:
-    """With that of the trips that are as good: its doubles, or other starts of a bare headway."""
-    if not (own := courses.timings.get(best.key)):
-        return best.chance
-    timed = ((c, courses.timings.get(c.key)) for c in working.shortlist.candidates.values())
-    return sum(c.chance for c, other in timed if other and own.is_as_good_as(other))
-
-
-def _couple(workings: list[Working]) -> None:
-    """Two trackers in one train keep the same time throughout. The second needs no trip."""
-    alike: dict[Key, list[tuple[Working, Candidate]]] = defaultdict(list)
-    for working in sorted(workings, key=lambda w: (w.basis != "inferred", w.id)):
-        was_coupled_to, working.coupled_to = working.coupled_to, None
-        candidates = working.shortlist.candidates
-        if not (own := max(candidates.values(), key=lambda c: c.merit, default=None)):
-            continue
-        for other, its in alike[own.key]:
-            within_s = STILL_COUPLED_S if was_coupled_to == other.train_id else COUPLED_S
-            apart_s = abs(own.delay_s - its.delay_s), abs(own.first_delay_s - its.first_delay_s) / 2
-            if max(apart_s) <= within_s and other.train_id != working.train_id:
-                working.coupled_to = other.train_id
-        if not working.coupled_to:
-            alike[own.key].append((working, own))

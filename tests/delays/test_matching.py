@@ -257,6 +257,21 @@ def test_a_stated_trip_outranks_an_inferred_one_and_no_other_train_takes_it(rail
     assert line.shown()["two"] != "T1"
 
 
+def test_the_way_to_the_origin_is_no_part_of_a_trip_that_is_stated_there(railway, line):
+    railway.load()
+    line.runs(one=[(-4, B), (3, A), (4, A), (29, F)]).until(3)
+    assert line.until(6, trip_id="T1") == {"one": "T1"}
+    assert list(railway.actual_times()) == ["A"]
+    assert railway.items("trains/one/positions?limit=100")[-1]["trip_id"] is None
+
+
+def test_a_train_whose_feed_loses_its_trip_keeps_it(railway, line):
+    railway.load(**every(20, 3))
+    line.runs(one=plain(21)).until(30, trip_id="T1")
+    assert (line.until(37), line.delays_min()) == ({"one": "T1"}, {"T1": 1})
+    assert list(railway.actual_times()) == ["A", "B", "C", "D"]
+
+
 def test_a_cancelled_trip_is_not_inferred_but_one_that_a_feed_only_delays_is(railway, line):
     railway.load(**every(10, 3))
     railway.hear(720, trip_that_is("CANCELED"), update(late("B", 720), trip_id="T0"))

@@ -76,6 +76,7 @@ def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Match
 
     for working in matcher.forget(max(seen.time_s for seen in fresh)) if fresh else ():
         after[working.id] = after[working.id]._replace(end_s=working.span_s[1])
+    models.Working.objects.filter(pk__in=before.keys() - after.keys()).delete()  # it had no trip
     _write([(w, after[w.id]) for w in workings if after[w.id] != before.get(w.id)])
     save_matcher(matcher)
 
