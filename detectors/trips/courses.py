@@ -13,6 +13,7 @@ import shapely
 from detectors.arrays import Floats
 from detectors.delays.progress import EARTH_RADIUS_M, Path
 from detectors.delays.runs import Run
+from detectors.track import earth
 
 Key = tuple[str, str]  # a service date and a trip
 
@@ -88,6 +89,7 @@ class Courses:
             alike[tuple(call.stop_id for call in run.calls)].append(run)
         self.by_course: list[list[Timing]] = []
         stretches: list[Floats] = [np.empty((0, 9))]
+        self._ends_deg: list[tuple[Floats, Floats]] = []
         placed = []
         for stops, same in alike.items():
             if path := path_of(same[0]):
@@ -97,6 +99,7 @@ class Courses:
                 self.by_course.append(sorted(timed, key=lambda timing: timing.start_s))
                 stretches.append(_stretches(path, course))
                 placed.append(stops)
+                self._ends_deg.append((stretches[-1][0, :2], stretches[-1][-1, 2:4]))
         self.timings = {t.key: t for timings in self.by_course for t in timings}
         ways_out: dict[tuple[str, ...], int] = {}
         # By course: a number that is the same for those that start for the same next stop.
@@ -105,6 +108,13 @@ class Courses:
         self._stretches = np.vstack(stretches)
         self._index = shapely.STRtree(_surroundings(self._stretches))
         self.places = functools.lru_cache(4096)(self._places)
+
+    def can_follow(self, before: Key, after: Key) -> bool:
+        """Whether the one trip starts where the other ends."""
+        if not ((first := self.timings.get(before)) and (second := self.timings.get(after))):
+            return False
+        ends_deg = *self._ends_deg[first.course][1], *self._ends_deg[second.course][0]
+        return earth.apart_m(*ends_deg) < STATION_M
 
     def due_near(self, course: int, along_m: float, time_s: float, overdue: int) -> list[Timing]:
         """So many of the course's trips that should have passed there last, and the next two."""

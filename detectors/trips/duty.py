@@ -10,7 +10,7 @@ from detectors.trips.shortlist import NEW_FOR_S, STEP_M, Candidate, Shortlist, S
 AT_END_M, SHUNTS_M = 100.0, 1000.0
 # How long a train stands before its working is over: at its last stop, near it, and on its way.
 AT_END_S, NEAR_END_S, ON_THE_WAY_S = 120.0, 600.0, 3600.0
-_MOST_LAG_S = 180.0
+_MOST_LAG_S, _AT_REST_M = 180.0, 50.0
 
 # Why a train has its trip, or why it has none.
 Basis = Literal["stated", "assigned", "inferred", "unsure", "standing", "no_trip", "coupled"]
@@ -32,10 +32,12 @@ class Working:
     follows: Key | None = None  # the trip that its train made before
     coupled_to: str | None = None  # a train
     assigned_by: str | None = None
+    promise: tuple[Key, str] | None = None  # its train's next trip, and who assigned that
+    is_final: bool = False  # it is past, and is no longer weighed
 
     @property
     def is_settled(self) -> bool:
-        return self.basis in ("stated", "assigned")
+        return self.is_final or self.basis in ("stated", "assigned")
 
     @property
     def likeliest(self) -> Candidate | None:
@@ -47,6 +49,10 @@ class Working:
         if not (own := self.key and self.shortlist.candidates.get(self.key)):
             return self.start_s, self.end_s
         return self.start_s if self.is_settled else own.since_s, own.strayed_s or self.end_s
+
+    def close(self) -> None:
+        self.start_s, self.end_s = self.span_s
+        self.is_final, self.shortlist = True, Shortlist()
 
     def adopt(self, key: Key | None) -> bool:
         """If the train is going that trip's way, the working starts where it began to."""
@@ -61,6 +67,7 @@ class Working:
 class Duty:
     working: Working
     mark: Spot  # where it was when it last moved
+    rest: Spot  # the same, more finely
     last: Spot
     changed_s: float  # when its place last differed at all
     watched_s: float  # since when it has been heard without a break
@@ -75,10 +82,14 @@ class Duty:
         if silence_s > NEW_FOR_S:
             self.watched_s = spot.time_s
         self.last, working.end_s = spot, spot.time_s
+        if earth.apart_m(*self.rest[1:], *spot[1:]) > _AT_REST_M:
+            self.rest = spot
         if earth.apart_m(*self.mark[1:], *spot[1:]) < STEP_M:
             return
-        step = Step(self.mark, spot, lag_s, silence_s, spot.time_s - self.watched_s)
-        self.mark = spot
+        step = Step(
+            self.mark, spot, self.rest.time_s, lag_s, silence_s, spot.time_s - self.watched_s
+        )
+        self.mark = spot._replace(time_s=self.rest.time_s)
         if not courses:
             return
         working.shortlist.take(step, courses, working.key if working.is_settled else None)

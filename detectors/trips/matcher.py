@@ -18,6 +18,8 @@ POSSIBLE = 0.05
 TOGETHER_S = 30.0  # fixes are weighed in rounds of at most this
 DEAF_AFTER_S = 900.0  # with no fix from any train
 SETTLES_S = 240.0  # from the first fix, for the other trains to have been heard
+HOLDS_S = 3 * LATEST_S
+STALLED_S = 120.0
 MOST_TRACKED = 0.99
 
 
@@ -68,13 +70,17 @@ class Matcher:
     def assign(self, train_id: str, key: Key | None, courses: Courses, by: str = "") -> None:
         """A dispatcher's word, until the working ends. With no `key`, it is on no trip."""
         duty = self.duties[train_id]
-        for other in self.workings:
-            if key and (other.basis, other.key) == ("assigned", key):
-                _release(other)
+        duty.working.promise = None
         if (own := duty.working.likeliest) and own.key != key:
-            timing = courses.timings.get(own.key)
+            timing, named = courses.timings.get(own.key), duty.working.key
+            new = duty.working.shortlist.candidates.get(key) if key else None
             if own.strayed or (timing and timing.is_at_end(own.furthest_m)):
                 self._begin(duty)  # the word is for its next trip
+            elif key and named and courses.can_follow(named, key) and (not new or new.end):
+                duty.working.promise = key, by
+                return
+        for other in (w for w in self.workings if key and w.key == key and w is not duty.working):
+            self._take_from(other, duty)
         working, duty.next = duty.working, None
         working.basis, working.key, working.assigned_by = "assigned", key, by
         if key:
@@ -87,7 +93,10 @@ class Matcher:
 
     def release(self, train_id: str) -> None:
         """Takes back a dispatcher's word."""
-        if (working := self.duties[train_id].working).basis == "assigned":
+        working = self.duties[train_id].working
+        if working.promise:
+            working.promise = None
+        elif working.basis == "assigned":
             _release(working)
 
     def review(self, courses: Courses, time_s: float, cancelled: Collection[Key] = ()) -> None:
@@ -104,12 +113,24 @@ class Matcher:
         weigh(unsettled, railway)
         for working in workings:
             conclude(working, courses)
+        inferred = [d for d in self.duties.values() if d.working.basis == "inferred"]
+        latest = {d.working.key: d for d in sorted(inferred, key=lambda d: d.working.span_s[0])}
+        for duty in (d for d in inferred if latest[d.working.key] is not d):
+            self._hand_over(duty.working, latest[duty.working.key].working.span_s[0])
 
-    def forget(self, time_s: float) -> list[Working]:
-        """Drops what no train can still contend for. Gives the workings that silence has ended."""
-        self.ended = [working for working in self.ended if working.end_s > time_s - LATEST_S]
+    def close(self, time_s: float) -> None:
+        """Workings that no train can still contend with are final, and silent trains are let go."""
         silent = [id for id, duty in self.duties.items() if duty.last.time_s < time_s - LATEST_S]
-        return [self.duties.pop(id).working for id in silent]
+        self.ended += (self.duties.pop(id).working for id in silent)
+        for working in self.ended:
+            if working.end_s < time_s - LATEST_S and not working.is_final:
+                working.close()
+
+    def forget(self, time_s: float) -> None:
+        """A final working holds its trip for as long as any other may have that as a candidate."""
+        self.ended = [
+            w for w in self.ended if not w.is_final or (w.key and w.end_s > time_s - HOLDS_S)
+        ]
 
     def possible(self) -> set[Key]:
         """The trips that some train may be on, or may have made, though it is not sure."""
@@ -129,7 +150,7 @@ class Matcher:
         self.heard_s = max(self.heard_s, time_s)
         if not duty:
             duty = self.duties[train_id] = Duty(
-                self._working(train_id, time_s), spot, spot, time_s, time_s
+                self._working(train_id, time_s), spot, spot, spot, time_s, time_s
             )
         working = duty.working
         if stated != working.stated:
@@ -143,6 +164,27 @@ class Matcher:
                 working.basis, working.key, working.shortlist = "stated", stated, Shortlist()
         duty.see(spot, None if working.basis == "stated" else courses_at(time_s))
         return working.basis != "stated"
+
+    def _take_from(self, other: Working, duty: Duty) -> None:
+        """One that came to a stop on the trip keeps the part that it made. Another was wrong."""
+        own, mine = other.likeliest, duty.working.shortlist.candidates.get(other.key or ("", ""))
+        since_s = mine.since_s if mine else duty.last.time_s - STALLED_S
+        if (
+            own
+            and own.end != "arrived"
+            and own.moved_s < since_s
+            and other.train_id != duty.working.train_id
+        ):
+            self._hand_over(other, since_s)
+            other.close()
+        elif other.basis == "assigned":
+            _release(other)
+
+    def _hand_over(self, working: Working, time_s: float) -> None:
+        if own := working.likeliest:
+            own.end, own.strayed_s = "broke_off", min(own.strayed_s or working.end_s, time_s)
+        if (duty := self.duties.get(working.train_id)) and duty.working is working:
+            self._begin(duty)
 
     def _working(self, train_id: str, time_s: float) -> Working:
         self.last_id += 1
@@ -158,6 +200,9 @@ class Matcher:
             new.basis, new.key, new.stated = "stated", old.stated, old.stated
         elif duty.next:
             new.shortlist = duty.next
+        if old.promise:
+            (new.key, new.assigned_by), old.promise = old.promise, None
+            new.basis, new.leader = "assigned", new.key
         if not duty.next:
             duty.mark = duty.last
         duty.next, candidates = None, old.shortlist.candidates
@@ -172,7 +217,7 @@ class Matcher:
         keys = {d.working.key for d in self.duties.values() if d.working.is_settled}
         for working in (w for w in self.ended if w.is_settled):
             timing = courses.timings.get(working.key) if working.key else None
-            if working.basis == "assigned" or (timing and working.end_s > timing.end_s - 300):
+            if working.basis != "stated" or (timing and working.end_s > timing.end_s - 300):
                 keys.add(working.key)
         return {key for key in keys if key}
 

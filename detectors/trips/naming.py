@@ -4,9 +4,10 @@ from collections import defaultdict
 
 from detectors.trips.courses import Courses, Key
 from detectors.trips.duty import Working
-from detectors.trips.shortlist import Candidate
+from detectors.trips.shortlist import STEP_M, Candidate
 
 SURE, STILL_SURE = 0.9, 0.6  # the chance that names a trip, and the one that keeps its name
+STABLED_S, PARKED_S, SIDING_M = 240.0, 600.0, 1500.0
 COUPLED_S, STILL_COUPLED_S = 10.0, 45.0
 
 
@@ -22,14 +23,30 @@ def conclude(working: Working, courses: Courses) -> None:
     if working.is_settled:
         return
     needed = STILL_SURE if working.leader == working.key else SURE
+    stood_s = working.end_s - max((c.moved_s for c in candidates), default=working.end_s)
+    is_stabled = best and stood_s > STABLED_S and not _has_called(best, courses)
     if working.coupled_to and chance < 0.5:
         working.basis, working.key = "coupled", None
-    elif best and working.shortlist.steps > 1 and _chance(best, working, courses) >= needed:
+    elif (
+        best
+        and not is_stabled
+        and working.shortlist.steps > 1
+        and _chance(best, working, courses) >= needed
+    ):
         working.basis, working.key = "inferred", best.key
+    elif stood_s > PARKED_S:
+        working.basis, working.key = "standing", None
     elif working.shortlist.steps > 1:
         working.basis, working.key = "no_trip" if chance < 1 - SURE else "unsure", None
     else:
         working.basis, working.key = "unsure" if candidates else "standing", None
+
+
+def _has_called(own: Candidate, courses: Courses) -> bool:
+    """Until it reaches a stop or has gone far, a train may only be on its way to a siding."""
+    timing, reach_m = courses.timings.get(own.key), own.furthest_m + 2 * STEP_M
+    stops_m = timing.stops_m[1:] if timing else ()
+    return own.furthest_m > own.from_m + SIDING_M or any(own.from_m < m < reach_m for m in stops_m)
 
 
 def _chance(best: Candidate, working: Working, courses: Courses) -> float:

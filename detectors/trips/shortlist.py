@@ -35,6 +35,7 @@ class Spot(NamedTuple):
 class Step(NamedTuple):
     before: Spot
     after: Spot
+    came_s: float  # when it got there, as noise can take a standing train over the last metre
     lag_s: float  # how old the place may be, in a feed that seldom has a new one
     silence_s: float
     watched_s: float  # how long the train has been heard without a break
@@ -57,6 +58,8 @@ class Candidate:
     furthest_m: float
     delay_s: float  # smoothed
     dwelt_s: float
+    moved_s: float  # when it last went on
+    is_first: bool  # the train has been going this way since it set out
     strayed: int = 0  # steps in a row that were not along its way
     strayed_s: float = 0.0  # when it was last on its way, if it has strayed
     end: Literal["arrived", "broke_off"] | None = None
@@ -109,7 +112,8 @@ class Shortlist:
                 due = timing.due(to_m)
                 if EARLIEST_S < (delay_s := due.delay_s(time_s)) < LATEST_S or timing is own:
                     start = timing.key, since_s, from_m, delay_s, evidence
-                    self._add(Candidate(*start, to_m, to_m, delay_s, due.dwelt_s))
+                    state = to_m, to_m, delay_s, due.dwelt_s
+                    self._add(Candidate(*start, *state, time_s, is_starting))
 
     def _add(self, new: Candidate) -> None:
         old = self.candidates.get(new.key)
@@ -159,7 +163,7 @@ def _advance(
     if place:
         candidate.along_m = place.along_m
         if place.along_m > last_m + 0.2 * moved_m * has_arrived:
-            candidate.strayed, candidate.strayed_s = 0, 0.0
+            candidate.strayed, candidate.strayed_s, candidate.moved_s = 0, 0.0, step.came_s
             candidate.furthest_m = max(candidate.furthest_m, place.along_m)
             return place
     candidate.strayed += 1

@@ -1,6 +1,7 @@
 """The chance of each train's trips, over all the trains together, as no two take one trip."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,9 +22,12 @@ _STAYS = 0.1  # so that a name does not flicker between trips that fit alike
 
 def weigh(workings: Sequence[Working], railway: Railway) -> None:
     """Sets each candidate's chance, and teaches the railway's punctuality."""
-    breaks = {c.key: (w, c) for w in workings if (c := w.likeliest) and c.end == "broke_off"}
+    parts = defaultdict(list)  # by trip: those from which another may take over, the latest first
+    for working in sorted(workings, key=lambda working: -working.span_s[0]):
+        if (own := working.likeliest) and _may_pass_on(working, own):
+            parts[own.key].append((working, own))
     departures = Departures(railway)
-    columns: dict[tuple[Key, bool], int] = {}
+    columns: dict[tuple[Key, int], int] = {}
     candidates, table = [], []
     for row, working in enumerate(workings):
         next_key = railway.courses.next_in_block.get(working.follows or ("", ""))
@@ -31,9 +35,11 @@ def weigh(workings: Sequence[Working], railway: Railway) -> None:
             if key in railway.taken:
                 own.chance = 0.0
                 continue
-            is_rest, evidence, delay_s = _start(working, own, breaks.get(key), key == next_key)
+            earlier = parts.get(key) and [p for p in parts[key] if p[1].since_s < own.since_s]
+            before = earlier[0] if earlier else None
+            after_id, evidence, delay_s = _start(working, own, before, key == next_key)
             evidence += _STAYS * (key == working.key)
-            column = columns.setdefault((key, is_rest), len(columns))
+            column = columns.setdefault((key, after_id), len(columns))
             trip = departures.index.get(key, -1)
             candidates.append(own)
             table.append((row, column, trip, own.from_m, own.first_delay_s, evidence, delay_s))
@@ -65,17 +71,32 @@ def _cost_of_no_trip(working: Working) -> float:
     return math.log(COUPLED_EVERY_S) - evidence
 
 
+def _may_pass_on(working: Working, own: Candidate) -> bool:
+    return own.end == "broke_off" or (not own.end and working.key == own.key)
+
+
+def _takes_over(own: Candidate, before: Working, left: Candidate) -> bool:
+    """Whether it sets out from where the trip's train has stopped, or after that fell silent."""
+    if not own.is_first or own.since_s < left.moved_s or own.from_m <= ORIGIN_M:
+        return False
+    ahead_m = own.from_m - left.furthest_m
+    return ahead_m > -_RESUMES_WITHIN_M and (
+        ahead_m < _RESUMES_WITHIN_M or before.end_s < own.since_s
+    )
+
+
 def _start(
     working: Working, own: Candidate, broken: tuple[Working, Candidate] | None, is_in_block: bool
-) -> tuple[bool, float, float]:
-    """Whether it is the rest of a trip that broke off; its evidence; and the delay to explain."""
+) -> tuple[int, float, float]:
+    """The working whose trip it goes on with, or 0; its evidence; and the delay to explain."""
     evidence, delay_s = own.evidence, own.first_delay_s
-    if broken and broken[0] is not working and broken[0].end_s <= working.end_s:
+    if broken and broken[0] is not working and own.from_m > ORIGIN_M:
         before, left = broken
-        if own.from_m > max(left.furthest_m - _RESUMES_WITHIN_M, ORIGIN_M):
-            if before.train_id == working.train_id:
-                return True, evidence - STARTS_UNDER_WAY, min(delay_s, abs(delay_s - left.delay_s))
-            return True, evidence, delay_s
+        if before.train_id == working.train_id and before.end_s <= working.end_s:
+            return before.id, evidence - STARTS_UNDER_WAY, min(delay_s, abs(delay_s - left.delay_s))
+        is_beyond = left.end and own.from_m > left.furthest_m - _RESUMES_WITHIN_M
+        if _takes_over(own, before, left) or (is_beyond and before.end_s <= working.end_s):
+            return before.id, evidence, delay_s
     if is_in_block:  # it cannot leave before it has come in
-        return False, evidence + SAME_BLOCK, min(delay_s, own.since_s - working.start_s)
-    return False, evidence, delay_s
+        return 0, evidence + SAME_BLOCK, min(delay_s, own.since_s - working.start_s)
+    return 0, evidence, delay_s

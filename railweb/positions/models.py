@@ -59,6 +59,7 @@ class Working(models.Model):
     service_date = models.DateField(null=True)
     trip_id = models.CharField(max_length=250, null=True)
     coupled_to = models.CharField(max_length=200, null=True)
+    next_trip_id = models.CharField(max_length=250, null=True, help_text="If one is assigned.")
     assigned_by = models.CharField(max_length=200, null=True)
 
     class Meta:

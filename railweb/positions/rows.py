@@ -13,7 +13,7 @@ from railweb.network.track import current_rough_track
 from railweb.positions.models import Filter, Train, Vehicle, Working
 
 STALE_AFTER = timedelta(seconds=30)  # at the least
-_OF_ITS_WORKING = ("trip_id", "assigned_by", "coupled_to")
+_OF_ITS_WORKING = ("trip_id", "assigned_by", "coupled_to", "next_trip_id")
 
 
 class PositionRow(BaseModel):
@@ -42,6 +42,8 @@ class TrainRow(Row, PositionRow):
     trip_basis: Basis | None = None  # why it has its trip, or has none
     assigned_by: str | None = None
     coupled_to: str | None = None  # the train that has the trip
+    next_trip_id: str | None = None  # if a dispatcher has assigned one
+    next_trip_name: str | None = None
 
 
 def train_rows(now: datetime) -> list[TrainRow]:
@@ -59,6 +61,7 @@ def train_rows(now: datetime) -> list[TrainRow]:
         basis = working.basis if working else train["trip_id"] and "stated"
         vehicle = vehicles.get(train["id"])
         run = plan.latest_run(train["trip_id"]) if plan.editions and train["trip_id"] else None
+        next_run = working and working.next_trip_id and plan.latest_run(working.next_trip_id)
         route_id = run.route_id if run else vehicle and vehicle.route_id
         usual_s = vehicle.stale_after_s if vehicle else STALE_AFTER.total_seconds()
         stale_after_s = round(max(usual_s, MISSED * (every_s.get(train["id"]) or 0)))
@@ -72,6 +75,7 @@ def train_rows(now: datetime) -> list[TrainRow]:
                 line_id=plan.line_of(route_id).id if route_id else None,
                 feed=vehicle and vehicle.feed,
                 trip_basis=basis,
+                next_trip_name=next_run.name if next_run else None,
                 rough=train["track_id"] in rough,
             )
         )

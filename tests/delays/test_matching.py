@@ -210,6 +210,50 @@ def test_a_diverted_train_loses_its_trip_and_finds_it_again(railway, line):
     assert line.delays_min() == {"T0": 5}
 
 
+def test_a_train_that_sets_back_takes_up_its_trip_again(railway, line):
+    railway.load(**every(60, 1))
+    line.runs(one=[(-3, A), (0, A), (14, 2.8), (18, C), (22, C), (37, F)])
+    assert [line.until(minute)["one"] for minute in (12, 33)] == ["T0", "T0"]
+    assert line.delays_min() == {"T0": 12}
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+@pytest.mark.parametrize("heard_until", [12, 40])
+def test_a_spare_takes_over_from_a_train_that_has_failed(railway, line, heard_until, by_hand):
+    railway.load(**every(60, 1))
+    line.runs(one=[(-3, A), (0, A), (10, C), (heard_until, C)], two=[(-3, C), (16, C), (31, F)])
+    line.until(15)
+    if by_hand:
+        line.ask("post", "two", trip_id="T0")
+    assert line.until(28) == {"one": "standing", "two": "T0"}
+    assert [w["train_id"] for w in railway.items("workings")] == ["two", "one"]
+    assert line.delays_min() == {"T0": 6}
+    assert railway.actual_times()["B"] == pytest.approx((300, 300), abs=20)
+
+
+def test_a_train_that_goes_into_a_siding_at_a_trips_time_is_not_that_trip(railway, line):
+    railway.load()
+    line.runs(one=[(-3, A), (0, A), (2, 0.3), (50, 0.3)])
+    assert [line.until(minute)["one"] for minute in (7, 22)] == ["unsure", "standing"]
+    assert railway.trips() == {}
+
+
+def test_a_platform_short_of_the_terminus_has_its_arrival(railway, line):
+    railway.load()
+    line.runs(one=[(-3, A), (0, A), (24, 4.85), (40, 4.85)])
+    assert [line.until(minute)["one"] for minute in (25, 36)] == ["T1", "standing"]
+    assert railway.actual_times()["F"][0] == pytest.approx(24 * 60, abs=40)
+
+
+def test_a_past_working_stands_when_those_around_it_are_forgotten(railway, line):
+    railway.load(**every(10, 3))
+    line.runs(a=plain(0), b=plain(10), c=[(15, A), (20, A), (45, F), (400, F)])
+    for minute in (50, 150, 160, 400):
+        line.until(minute)
+        made = {w["train_id"]: w["trip_id"] for w in railway.items("workings")}
+        assert made == {"a": "T0", "b": "T1", "c": "T2"}
+
+
 def test_wild_and_coarse_fixes_change_nothing(railway, line):
     railway.load(**every(20, 3))
     line.runs(one=plain(0)).until(10)
@@ -316,6 +360,15 @@ def test_a_trip_assigned_at_the_terminus_is_the_next_one(railway, line):
     line.ask("post", "one", trip_id="D1")
     assert (line.until(34), line.delays_min()) == ({"one": "D1"}, {"D1": 4})
     assert line.until(50) == {"one": "D1"}
+    assert [w["trip_id"] for w in railway.items("workings")] == ["D1", "U1"]
+
+
+def test_the_trip_back_can_be_assigned_before_the_train_is_in(railway, line):
+    railway.load(**timetable(U1=(0, "ABCDEF"), D1=(30, "FEDCBA"), D2=(35, "FEDCBA")))
+    line.runs(one=[(-3, A), (0, A), (25, F), (36, F), (61, A)]).until(21)
+    train = line.ask("post", "one", trip_id="D1").json()
+    assert (train["trip_id"], train["next_trip_name"]) == ("U1", "D1")
+    assert line.until(30) == line.until(50) == {"one": "D1"}
     assert [w["trip_id"] for w in railway.items("workings")] == ["D1", "U1"]
 
 

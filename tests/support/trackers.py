@@ -184,6 +184,7 @@ def matched(seen, planned, every_s=10):
         rounds[one.time_s // every_s].append(one)
     for fixes in rounds.values():
         matcher.take((Sighting(*one[:4]) for one in fixes), planned.courses_at)
+        matcher.close(fixes[-1].time_s)
         matcher.forget(fixes[-1].time_s)
         for one in fixes:
             working = matcher.duties[one.train_id].working

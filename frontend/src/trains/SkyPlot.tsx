@@ -30,7 +30,7 @@ export function SkyPlot({ satellites }: { satellites: Satellite[] }) {
           </g>
         ))}
       </svg>
-      <div class="grow">
+      <div class="grow" tabIndex={0}>
         <p class="quiet">{t("● trusted ✕ distrusted, as reflected or faulty")}</p>
         {distrusted.length > 0 && (
           <table>

@@ -27,8 +27,10 @@ function TrainRow({ train, surveyed }: { train: Train; surveyed: boolean }) {
         {/* Here, as a narrow panel hides the last columns. */}
         {train.stale && <Badge tone="unknown">{t("Stale")}</Badge>}
       </th>
-      <td class="trip-name">
-        <LineTag id={train.line_id} /> <TripName train={train} />
+      <td>
+        <div class="trip-cell">
+          <LineTag id={train.line_id} /> <TripName train={train} />
+        </div>
       </td>
       <td class={train.rough ? "shortened" : undefined} title={train.track_id ?? undefined}>
         {train.track_id} {!isPlain && <Badge tone={tone}>{status}</Badge>}

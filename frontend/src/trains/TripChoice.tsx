@@ -15,7 +15,12 @@ const choosingFor = signal<string | null>(null);
 
 export function TripName({ train }: { train: Train }) {
   const [label, why] = basisOf(train);
-  const name = tripOf(train) ?? <span class="quiet">{label}</span>;
+  const name = (
+    <>
+      {tripOf(train) ?? <span class="quiet">{label}</span>}
+      {train.next_trip_name && <span class="quiet"> → {train.next_trip_name}</span>}
+    </>
+  );
   const title = [tripOf(train), why].filter(Boolean).join(": ");
   if (!hasRole("dispatcher") || !lines.value.length) return <span title={title}>{name}</span>;
   return (
@@ -103,7 +108,7 @@ function Chooser({ train }: { train: Train }) {
           <button disabled={busy} onClick={() => void send("POST", { trip_id: null })}>
             {t("Not in service")}
           </button>
-          {train.trip_basis === "assigned" && (
+          {(train.trip_basis === "assigned" || train.next_trip_name) && (
             <button disabled={busy} onClick={() => void send("DELETE")}>
               {t("Take back the assignment")}
             </button>

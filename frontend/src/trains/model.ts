@@ -24,6 +24,7 @@ export interface Train extends Position {
   trip_basis?: Basis | null;
   assigned_by?: string | null;
   coupled_to?: string | null;
+  next_trip_name?: string | null;
 }
 
 /** Why a train has its trip, or why it has none. */

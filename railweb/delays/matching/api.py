@@ -30,7 +30,7 @@ class Assignment(Schema):
 class WorkingRow(ModelSchema):
     class Meta:
         model = Working
-        exclude = ["id", "coupled_to"]
+        exclude = ["id", "coupled_to", "next_trip_id"]
 
 
 @router.get("/trains/{path:train_id}/trips", response=list[Choice])

@@ -1,6 +1,6 @@
 """What the matcher has concluded goes to the trains' workings, and to the runs of their trips."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -26,6 +26,7 @@ class _Verdict(NamedTuple):
     start_s: float
     end_s: float | None  # none while it lasts
     coupled_to: str | None
+    next_trip_id: str | None
 
 
 def _verdicts(matcher: Matcher) -> dict[int, _Verdict]:
@@ -34,9 +35,10 @@ def _verdicts(matcher: Matcher) -> dict[int, _Verdict]:
         w.id: _Verdict(
             w.basis,
             w.key,
-            w.span_s[0],
+            max(w.span_s[0], w.start_s),
             None if w.id in lasting else w.span_s[1],
             w.coupled_to if w.basis == "coupled" else None,
+            w.promise[0][1] if w.promise else None,
         )
         for w in matcher.workings
     }
@@ -49,6 +51,8 @@ def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Match
     before = _verdicts(matcher)
     heard_s = {id: duty.last.time_s for id, duty in matcher.duties.items()}
     yield matcher
+    newest_s = max((seen.time_s for seen in fresh), default=0)
+    matcher.close(newest_s)
     after, workings = _verdicts(matcher), matcher.workings
     by_train = defaultdict(list)
     for seen in fresh:
@@ -60,7 +64,10 @@ def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Match
 
     # A run is worked out anew if it has changed trains, or if a gap in its train's past has filled.
     anew = {old.key for id, old in before.items() if id in after and old.key != after[id].key}
+    holders = Counter(working.key for working in workings)
     for working in (w for w in workings if w.key and w.basis != "stated"):
+        if holders[working.key] > 1 and getattr(before.get(working.id), "key", None) != working.key:
+            anew.add(working.key)
         start_s, end_s = working.span_s
         late_s = min(end_s, heard_s.get(working.train_id, 0))
         if any(start_s <= seen.time_s < late_s for seen in by_train[working.train_id]):
@@ -73,11 +80,12 @@ def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Match
             _follow(journal, working, history(working.train_id, *working.span_s))
         elif working.basis != "stated":
             _follow(journal, working, by_train[working.train_id])
+        if (own := working.likeliest) and own.end == "arrived" and old != after[working.id]:
+            _arrive(journal, own.key, own.moved_s)
 
-    for working in matcher.forget(max(seen.time_s for seen in fresh)) if fresh else ():
-        after[working.id] = after[working.id]._replace(end_s=working.span_s[1])
     models.Working.objects.filter(pk__in=before.keys() - after.keys()).delete()  # it had no trip
     _write([(w, after[w.id]) for w in workings if after[w.id] != before.get(w.id)])
+    matcher.forget(newest_s)
     save_matcher(matcher)
 
 
@@ -98,6 +106,13 @@ def _follow(journal: Journal, working: Working, positions: Sequence[Seen]) -> No
             follow(journal, journal.open(run), seen)
 
 
+def _arrive(journal: Journal, key: Key, time_s: float) -> None:
+    """Its platform may lie short of the point that the timetable gives for the station."""
+    if (run := journal.peek(key[1], date.fromisoformat(key[0]))) and run.on_path:
+        last = journal.open(run).calls[-1]
+        last.actual_arrival_s = last.actual_arrival_s or round(time_s)
+
+
 def _write(changed: list[tuple[Working, _Verdict]]) -> None:
     """A stated trip is in the positions themselves, and a past working with no trip is not kept."""
     kept, dropped = [], []
@@ -116,6 +131,7 @@ def _write(changed: list[tuple[Working, _Verdict]]) -> None:
                 service_date=day,
                 trip_id=trip_id,
                 coupled_to=verdict.coupled_to,
+                next_trip_id=verdict.next_trip_id,
                 assigned_by=working.assigned_by,
             )
         )
