@@ -1,7 +1,9 @@
-"""`./run bench matching`: how often the inferred trip is the true one, and how long that takes."""
+"""`./run bench matching [accuracy|speed]`: how well and how fast trips are inferred."""
 
 import logging
+import operator
 import os
+import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -16,6 +18,7 @@ from tests.support.places import RECORDINGS
 SEED = 12  # the matcher was made with others
 SPAN_H = 15.0, 18.0
 CROWD = 500
+BY_TRAIN = operator.attrgetter("train_id")
 
 
 def percents(results):
@@ -110,7 +113,14 @@ def speed():
         rounds[one.time_s // 10].append(one)
     for fixes in rounds.values():  # a few trains have a second tracker, to make up the number
         fixes += [one._replace(train_id=f"with {one.train_id}") for one in fixes]
-    for name, is_stated in (("inferred", False), ("stated (baseline)", True)):
+    matcher, costs_s = trackers.Matcher(), []
+    for fixes in rounds.values():
+        sightings = [trackers.Sighting(*one[:4]) for one in sorted(fixes, key=BY_TRAIN)[:CROWD]]
+        started_s = time.process_time()
+        matcher.take(sightings, planned.courses_at)
+        costs_s.append(time.process_time() - started_s)
+    yield ["matching alone", len(sightings), *spread(costs_s)]
+    for name, is_stated in (("whole job", False), ("with trips stated (baseline)", True)):
         install(planned.timetable)
         costs_s, counts = [], []
         for fixes in rounds.values():
@@ -118,7 +128,7 @@ def speed():
                 processor.analyse(
                     [
                         Frame(s.train_id, instant(s.time_s), Fix(*s[2:4], trip_id=trip_id))
-                        for s in sorted(fixes, key=lambda one: one.train_id)[:CROWD]
+                        for s in sorted(fixes, key=BY_TRAIN)[:CROWD]
                         for trip_id in [s.trip_id if is_stated else None]
                     ]
                 )
@@ -127,23 +137,31 @@ def speed():
             follow_trains()
             costs_s.append(time.process_time() - started_s)
             counts.append(min(len(fixes), CROWD))
-        figures_s = np.median(costs_s), max(costs_s[1:]), costs_s[0]
-        yield [name, int(np.median(counts)), *(f"{s:.2f}" for s in figures_s)]
+        yield [name, int(np.median(counts)), *spread(costs_s)]
 
 
-if __name__ == "__main__":
-    logging.disable(logging.WARNING)
+def spread(costs_s):
+    return [f"{s:.2f}" for s in (np.median(costs_s), max(costs_s[1:]), costs_s[0])]
+
+
+def print_accuracy():
     scores = ["positions", "right, %", "wrong, %", "baseline: right, %", "wrong, %"]
     print_table(["Caltrain", *scores], list(caltrain()))
     print()
     print_table(["Simulated", "mean delay", *scores], list(simulated()))
+    print()
+    within = ["delays within 60 s, %", "departures within 60 s, %", "median error, s"]
+    print_table(["Simulated", "samples", *within], list(delays()))
+
+
+def print_speed():
+    print_table(["Work", "trains", "CPU a round: median, s", "most, s", "first, s"], list(speed()))
+
+
+if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as data:
         os.environ["RAILWEB_DATA"] = data
         open_data_folder()
-        print()
-        within = ["delays within 60 s, %", "departures within 60 s, %", "median error, s"]
-        print_table(["Simulated", "samples", *within], list(delays()))
-        print()
-        print_table(
-            ["Trips", "trains", "CPU a round: median, s", "most, s", "first, s"], list(speed())
-        )
+        logging.disable(logging.WARNING)
+        for part in sys.argv[1:] or ["accuracy", "speed"]:
+            {"accuracy": print_accuracy, "speed": print_speed}[part]()
