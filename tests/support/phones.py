@@ -58,5 +58,8 @@ def open_phone(browser, link, script="", **options):
     try:
         yield Phone(page)
     finally:
+        # An answer that is still being made up would fail in whichever test comes next.
+        for routed in (page, context):
+            routed.unroute_all(behavior="ignoreErrors")
         context.close()
         assert faults == []
