@@ -1,3 +1,5 @@
+"""Keeping tokens out of the log."""
+
 import logging
 import re
 

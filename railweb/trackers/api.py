@@ -1,3 +1,5 @@
+"""The OsmAnd route, and the routes that give a train its token and QR codes."""
+
 from datetime import datetime
 from http import HTTPStatus
 

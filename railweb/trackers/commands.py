@@ -1,3 +1,5 @@
+"""`railweb tracker`: a train's token and QR code, from the terminal."""
+
 import sys
 from pathlib import Path
 from urllib.parse import urlsplit

@@ -1,3 +1,5 @@
+"""Routes for a train's possible trips, a dispatcher's assignment, and past workings."""
+
 from datetime import date
 
 from django.db.models import QuerySet
