@@ -3,12 +3,11 @@ from datetime import datetime
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from ninja import Router, Schema
 from ninja.pagination import paginate
 
 from railweb.accounts.api import DISPATCHERS, caller_of
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.crossings import page
 from railweb.crossings.models import Conflict, Crossing, Detection
 from railweb.crossings.rows import ConflictRow, CrossingRow, conflict_rows, crossing_rows
@@ -36,7 +35,7 @@ class Verdict(Schema):
 @router.get("/crossings", response=list[CrossingRow])
 @paginate
 def crossings(request: HttpRequest) -> list[CrossingRow]:
-    return crossing_rows(timezone.now())
+    return crossing_rows(clock.now())
 
 
 @router.get("/crossings/{path:crossing_id}/sound", response=page.LiveSound)
@@ -48,7 +47,7 @@ def sound(request: HttpRequest, crossing_id: str) -> page.LiveSound:
 @router.get("/crossings/{path:crossing_id}/history", response=page.History)
 def history(request: HttpRequest, crossing_id: str) -> page.History:
     """An hour of states, and a day of counts by the hour."""
-    return page.history(get_object_or_404(Crossing, pk=crossing_id), timezone.now())
+    return page.history(get_object_or_404(Crossing, pk=crossing_id), clock.now())
 
 
 @router.get("/crossings/{path:crossing_id}/detections", response=list[DetectionRow])
@@ -66,7 +65,7 @@ def judge(request: HttpRequest, detection_id: int, verdict: Verdict) -> Detectio
     """Mark a detection wrong, or take that back."""
     detection = get_object_or_404(Detection, pk=detection_id)
     detection.marked_wrong_by = caller_of(request).name if verdict.wrong else ""
-    detection.marked_at = timezone.now()
+    detection.marked_at = clock.now()
     detection.save(update_fields=["marked_wrong_by", "marked_at"])
     hints.changed("crossings")
     return detection
@@ -76,12 +75,12 @@ def judge(request: HttpRequest, detection_id: int, verdict: Verdict) -> Detectio
 @paginate
 def conflicts(request: HttpRequest) -> list[ConflictRow]:
     """Those that still last, and those that nobody has acknowledged."""
-    return conflict_rows(timezone.now())
+    return conflict_rows(clock.now())
 
 
 @router.post("/conflicts/{int:conflict_id}/acknowledge", auth=DISPATCHERS)
 def acknowledge(request: HttpRequest, conflict_id: int) -> dict[str, str]:
     unseen = Conflict.objects.filter(pk=conflict_id, acknowledged_at=None)
-    unseen.update(acknowledged_by=caller_of(request).name, acknowledged_at=timezone.now())
+    unseen.update(acknowledged_by=caller_of(request).name, acknowledged_at=clock.now())
     hints.changed("conflicts")
     return {"acknowledged_by": get_object_or_404(Conflict, pk=conflict_id).acknowledged_by}

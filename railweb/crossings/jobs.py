@@ -1,9 +1,9 @@
 import logging
 
 from django.conf import settings
-from django.utils import timezone
 
 from detectors.crossing.teaching import MAX_LESSONS
+from railweb.core import clock
 from railweb.core.jobs import Job
 from railweb.crossings.learning import retrain
 from railweb.crossings.models import Crossing, Detection
@@ -17,20 +17,20 @@ log = logging.getLogger(__name__)
 def watch_crossings() -> None:
     waiting = (n for shard, n in inbox.backlog().items() if shard.startswith("crossings."))
     # A busy shard always holds a few frames; a backlog of seconds holds more.
-    watch(timezone.now(), inbox_is_empty=sum(waiting) <= 4 * Crossing.objects.count())
+    watch(clock.now(), inbox_is_empty=sum(waiting) <= 4 * Crossing.objects.count())
 
 
 def learn() -> None:
     for crossing in Crossing.objects.defer("stream"):
         try:
-            note_visits(crossing, timezone.now())
+            note_visits(crossing, clock.now())
             retrain(crossing)
         except Exception:
             log.exception("%s could not learn", crossing)
 
 
 def forget() -> None:
-    before = timezone.now() - settings.KEPT["crossings"]
+    before = clock.now() - settings.KEPT["crossings"]
     for crossing in Crossing.objects.defer("stream"):
         old = crossing.detections.filter(kind__in=Detection.Kind.values, end__lt=before)
         old.filter(marked_wrong_by="").delete()

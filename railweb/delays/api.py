@@ -2,12 +2,12 @@ from datetime import date
 from typing import Annotated
 
 from django.http import HttpRequest
-from django.utils import timezone
 from ninja import Field, Router, Schema
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from detectors.delays.runs import Run
+from railweb.core import clock
 from railweb.delays import alerts, diagram, rows, schematics
 from railweb.delays.accuracy import Accuracy, accuracies
 from railweb.delays.board import moment_at, standing
@@ -49,7 +49,7 @@ def forecasts(request: HttpRequest, trip_id: str = "") -> list[TripStopForecast]
             basis=trip.basis,
             announced=trip.announced,
         )
-        for trip in standing(timezone.now()).outlooks
+        for trip in standing(clock.now()).outlooks
         if trip_id in ("", trip.trip_id)
         for stop in trip.ahead
     ]
@@ -59,14 +59,14 @@ def forecasts(request: HttpRequest, trip_id: str = "") -> list[TripStopForecast]
 @paginate
 def accuracy(request: HttpRequest) -> list[Accuracy]:
     """The mean error of the last day's live forecasts, beside that of the delay carried forward."""
-    return accuracies(timezone.now())
+    return accuracies(clock.now())
 
 
 @router.get("/forecasts/what-if", response=list[KnockOn])
 @paginate
 def what_if(request: HttpRequest, trip_id: str, held_min: Minutes = 5) -> list[KnockOn]:
     """The delay that holding a train would add to it and to others. Nothing is changed."""
-    now = timezone.now()
+    now = clock.now()
     held = next((trip for trip in standing(now).outlooks if trip.trip_id == trip_id), None)
     if held is None:
         raise HttpError(404, "that trip is not running")
@@ -82,49 +82,49 @@ def what_if(request: HttpRequest, trip_id: str, held_min: Minutes = 5) -> list[K
 @paginate
 def trips(request: HttpRequest) -> list[rows.TripRow]:
     """The running trips, and the next trips of their vehicles."""
-    return rows.trip_rows(timezone.now())
+    return rows.trip_rows(clock.now())
 
 
 @router.get("/trips/absent", response=list[rows.AbsentRow])
 @paginate
 def absent_trips(request: HttpRequest) -> list[rows.AbsentRow]:
     """Timetabled trips that are cancelled, or that have not shown up."""
-    return rows.absent_rows(timezone.now())
+    return rows.absent_rows(clock.now())
 
 
 @router.get("/trips/unknown", response=list[rows.UnknownRow])
 @paginate
 def unknown_trips(request: HttpRequest) -> list[rows.UnknownRow]:
     """Trips that should be running, and whose delay is not known."""
-    return rows.unknown_rows(timezone.now())
+    return rows.unknown_rows(clock.now())
 
 
 @router.get("/alerts", response=list[alerts.AlertRow])
 @paginate
 def service_alerts(request: HttpRequest) -> list[alerts.AlertRow]:
     """The operators' service alerts that are in force."""
-    return alerts.alert_rows(timezone.now())
+    return alerts.alert_rows(clock.now())
 
 
 @router.get("/feeds/live", response=list[alerts.LiveFeedRow])
 @paginate
 def live_feeds(request: HttpRequest) -> list[alerts.LiveFeedRow]:
     """Each GTFS Realtime or ODPT feed: its cadence, any fault, and what was passed over in it."""
-    return alerts.live_feed_rows(timezone.now())
+    return alerts.live_feed_rows(clock.now())
 
 
 @router.get("/schematics", response=list[schematics.Schematic])
 @paginate
 def line_schematics(request: HttpRequest) -> list[schematics.Schematic]:
     """Each line, the busiest first, with its stations laid out."""
-    return schematics.schematics(timezone.now())
+    return schematics.schematics(clock.now())
 
 
 @router.get("/lines", response=list[diagram.Line])
 @paginate
 def lines(request: HttpRequest, minutes: Minutes = 60) -> list[diagram.Line]:
     """Each route and direction with a trip within `minutes` of now."""
-    return diagram.lines(timezone.now().timestamp(), 60 * minutes)
+    return diagram.lines(clock.now().timestamp(), 60 * minutes)
 
 
 @router.get("/lines/diagram", response=diagram.Diagram)
@@ -142,7 +142,7 @@ def line_diagram(
     It is of a route and direction, or of a line and one `way` of its schematic, counted from 0.
     With no way, a line is drawn the way that `trip_id` goes, or else `direction_id`.
     """
-    now, span_s = timezone.now(), 60 * minutes
+    now, span_s = clock.now(), 60 * minutes
     if line_id is None:
         return diagram.diagram(route_id, direction_id, now, span_s)
 

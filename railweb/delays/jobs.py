@@ -1,8 +1,7 @@
 from django.conf import settings
 from django.db.models import Max
-from django.utils import timezone
 
-from railweb.core import retention
+from railweb.core import clock, retention
 from railweb.core.jobs import Job
 from railweb.delays import accuracy
 from railweb.delays.board import forecast_all
@@ -19,18 +18,18 @@ def follow() -> None:
 
 
 def forecast() -> None:
-    forecast_all(timezone.now())
+    forecast_all(clock.now())
 
 
 def score() -> None:
-    now = timezone.now()
+    now = clock.now()
     since = now - accuracy.SETTLES_WITHIN
     accuracy.settle(stored_runs(since.timestamp(), now.timestamp()), now)
 
 
 def forget() -> None:
     """Counted back from the newest trip, so that old history that was imported stays."""
-    now = timezone.now()
+    now = clock.now()
     if newest := Trip.objects.filter(end__lt=now).aggregate(end=Max("end"))["end"]:
         retention.forget(Trip.objects.filter(end__lt=newest - settings.KEPT["trips"]))
     retention.forget(Issued.objects.filter(time__lt=now - accuracy.SCORED_OVER))

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
 from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage, TripDescriptor
 from ninja import NinjaAPI
 from ninja.errors import HttpError
@@ -13,6 +12,7 @@ from ninja.errors import HttpError
 from detectors.delays.outlook import Outlook
 from detectors.delays.runs import EXTRA, Call, Run
 from railweb.accounts.api import READERS
+from railweb.core import clock
 from railweb.delays.board import TO_COME_S, standing
 from railweb.delays.journal import Journal, stored_runs
 from railweb.formats.timetable import clock_of, split_start
@@ -28,7 +28,7 @@ gtfs_rt = NinjaAPI(urls_namespace="gtfs-rt", auth=READERS, docs_url=None, openap
 @gtfs_rt.get("/trip-updates.pb")
 def trip_updates(request: HttpRequest, timetable: str = "") -> HttpResponse:
     """With `timetable`, only that one's trips, under its own ids."""
-    issue = _Issue(timezone.now(), timetable)
+    issue = _Issue(clock.now(), timetable)
     trains = {t.trip_id: (str(t.id), t.name) for t in train_rows(issue.now) if not t.stale}
     for run, outlook in issue.runs():
         stops = [] if run.cancelled else list(issue.stop_updates(run, outlook))
@@ -49,7 +49,7 @@ def trip_updates(request: HttpRequest, timetable: str = "") -> HttpResponse:
 @gtfs_rt.get("/vehicle-positions.pb")
 def vehicle_positions(request: HttpRequest, timetable: str = "") -> HttpResponse:
     """With `timetable`, only the trains on that one's trips, under its own ids."""
-    issue = _Issue(timezone.now(), timetable)
+    issue = _Issue(clock.now(), timetable)
     running = {run.trip_id: (run, outlook) for run, outlook in issue.runs() if not run.cancelled}
     for train in train_rows(issue.now):
         run, _ = running.pop(train.trip_id or "", (None, None)) if not train.stale else (None, None)

@@ -5,7 +5,6 @@ import functools
 from datetime import timedelta
 
 import numpy as np
-from django.utils import timezone
 
 from detectors.delays import cases
 from detectors.delays.calls import DAY_S, Calls, Origins
@@ -14,6 +13,7 @@ from detectors.delays.method import Progress, unseen
 from detectors.delays.outlook import FIRST_DAY
 from detectors.delays.runs import Run
 from detectors.errors import InputError
+from railweb.core import clock
 from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
@@ -77,7 +77,7 @@ def train(name: str, regardless: bool = False, progress: Progress = unseen) -> D
 def train_if_due() -> None:
     """Once for each new day of history, with the kind of model that is in use."""
     last, in_use = DelayModel.objects.first(), DelayModel.objects.filter(in_use=True).first()
-    ended = Trip.objects.filter(end__lt=timezone.now())
+    ended = Trip.objects.filter(end__lt=clock.now())
     if last is None or ended.filter(end__gt=last.history_until + timedelta(days=1)).exists():
         with contextlib.suppress(InputError):  # there is too little as yet
             train(in_use.name if in_use else "default")

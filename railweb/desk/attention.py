@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Literal, get_args
 
-from django.utils import timezone
-
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.rows import Row, Topic, instant
 from railweb.crossings.models import Conflict
 from railweb.crossings.rows import conflict_rows
@@ -79,7 +77,7 @@ def matters(now: datetime) -> list[Matter]:
 
 
 def acknowledge(matter: Matter, author: str) -> None:
-    now = timezone.now()
+    now = clock.now()
     if matter.subject == "incident":
         act(int(matter.subject_id), "acknowledge", author)
     elif matter.kind == "conflict":

@@ -1,7 +1,6 @@
 from datetime import timedelta
 
-from django.utils import timezone
-
+from railweb.core import clock
 from railweb.core.broker import broker
 from railweb.core.jobs import Job
 from railweb.desk.attention import ACKNOWLEDGED_FOR
@@ -15,14 +14,14 @@ def notify() -> None:
     # One at a time, so that a slow recipient holds up no more than one of the lane's workers.
     if broker().set("busy:notify", 1, nx=True, ex=TURN_S + 2 * TIMEOUT_S):
         try:
-            send_notices(timezone.now())
+            send_notices(clock.now())
         finally:
             broker().delete("busy:notify")
 
 
 def forget() -> None:
-    Acknowledgement.objects.filter(time__lt=timezone.now() - ACKNOWLEDGED_FOR).delete()
-    Notice.objects.filter(due__lt=timezone.now() - NOTICES_KEPT).delete()
+    Acknowledgement.objects.filter(time__lt=clock.now() - ACKNOWLEDGED_FOR).delete()
+    Notice.objects.filter(due__lt=clock.now() - NOTICES_KEPT).delete()
 
 
 JOBS = [

@@ -3,12 +3,12 @@ from datetime import datetime
 import msgspec
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.utils import timezone
 from ninja import Router, Schema
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from railweb.accounts.api import AGENTS, caller_of
+from railweb.core import clock
 from railweb.core.broker import BROKER_ERRORS
 from railweb.ingest import inbox, sources
 from railweb.ingest.entries import Entry
@@ -40,7 +40,7 @@ class RejectionRow(Schema):
 @router.get("/feeds", response=list[FeedRow])
 @paginate
 def feeds(request: HttpRequest) -> list[FeedRow]:
-    return feed_rows(timezone.now())
+    return feed_rows(clock.now())
 
 
 @router.get("/rejections", response=list[RejectionRow])
@@ -53,7 +53,7 @@ def rejections(request: HttpRequest) -> QuerySet[Rejection]:
 @router.get("/system", response=System)
 def system_state(request: HttpRequest) -> System:
     """Whether the database, the broker and the workers answer, and how far behind analysis is."""
-    return system(timezone.now())
+    return system(clock.now())
 
 
 @router.post("/frames", auth=AGENTS, throttle=[])  # a full inbox is what slows agents

@@ -7,6 +7,7 @@ import msgspec
 from django.utils import timezone
 
 from railweb.accounts.roles import Caller
+from railweb.core import clock
 from railweb.protocol.base import Frame
 from railweb.protocol.codec import KINDS, LATE_S, Reject, read_frame
 
@@ -25,7 +26,7 @@ class Entry(msgspec.Struct, array_like=True):
 
     @classmethod
     def received_from(cls, caller: Caller, fields: dict[str, Any], size: int) -> Self:
-        now, agent = timezone.now(), caller.name
+        now, agent = clock.now(), caller.name
         frame = read_frame(fields, size, timezone.get_default_timezone(), now)
         if frame.source and not caller.may_send_for(frame.source):
             # Counted against the agent, so that it cannot mark another's feed either.
@@ -37,7 +38,7 @@ class Entry(msgspec.Struct, array_like=True):
 
     @classmethod
     def rejected(cls, agent: str, reject: Reject) -> Self:
-        now, nothing = timezone.now(), msgspec.Raw(msgspec.msgpack.encode(None))
+        now, nothing = clock.now(), msgspec.Raw(msgspec.msgpack.encode(None))
         source, kind = reject.source or agent, reject.kind if reject.kind in KINDS else "unknown"
         return cls(1, agent, source, kind, now, now, nothing, printable(reject.reason))
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
 from ninja import NinjaAPI
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from railweb.accounts.api import READERS
+from railweb.core import clock
 from railweb.ingest.models import Feed
 from railweb.ingest.system import system
 
@@ -18,7 +18,7 @@ metrics = NinjaAPI(urls_namespace="metrics", auth=READERS, docs_url=None, openap
 
 class _Railweb(Collector):
     def collect(self) -> Iterator[Metric]:
-        now = timezone.now()
+        now = clock.now()
         found, by_feed = system(now), ["source", "kind"]
         up = GaugeMetricFamily("railweb_up", "Whether it answers.", labels=["part"])
         waiting = GaugeMetricFamily("railweb_inbox_frames", "Not yet analysed.", labels=["shard"])

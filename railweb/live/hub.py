@@ -11,9 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from channels.layers import get_channel_layer
 from django.db import connection
-from django.utils import timezone
 
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.broker import BROKER_ERRORS
 from railweb.live.topics import TOPICS
 from railweb.live.view import Rows, View
@@ -110,7 +109,7 @@ def _read(topic: str) -> tuple[Rows | None, float]:
     """The rows, and the CPU time that they took. A topic that fails is tried again in a while."""
     started_s = time.thread_time()
     try:
-        rows = {str(row.id): row.model_dump_json() for row in TOPICS[topic](timezone.now())}
+        rows = {str(row.id): row.model_dump_json() for row in TOPICS[topic](clock.now())}
     except Exception:
         log.exception("cannot read the %s for the dashboard", topic)
         connection.close()

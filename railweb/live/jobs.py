@@ -1,15 +1,14 @@
-from django.utils import timezone
-
+from railweb.core import clock
 from railweb.core.jobs import Job
 from railweb.live import history
 
 
 def record() -> None:
-    history.record(timezone.now())
+    history.record(clock.now())
 
 
 def thin() -> None:
-    history.thin(timezone.now())
+    history.thin(clock.now())
 
 
 JOBS = [

@@ -6,10 +6,10 @@ import itertools
 from collections.abc import Callable, Coroutine
 
 import msgspec
-from django.utils import timezone
 
 from railweb.accounts.roles import Role
 from railweb.accounts.socket import GuardedSocket
+from railweb.core import clock
 from railweb.live.hub import hub
 from railweb.live.view import View
 
@@ -42,7 +42,7 @@ class DashboardSocket(GuardedSocket):
                     message = {
                         "type": "changes" if sent else "snapshot",
                         "number": next(numbers),
-                        "time": timezone.now(),
+                        "time": clock.now(),
                         "topics": hub.view.changes_since(sent),
                     }
                     sent = hub.view

@@ -3,10 +3,8 @@
 from datetime import timedelta
 from typing import Literal
 
-from django.utils import timezone
-
 from detectors.errors import InputError
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.database import exclusive
 from railweb.maintenance.diagnosis import LOCK, model_changed
 from railweb.maintenance.models import Incident
@@ -29,7 +27,7 @@ def act(incident_id: int, action: Action, author: str, text: str = "", minutes: 
         if incident.closure and "closure" not in changes and action != "comment":
             raise InputError("this incident is closed; reopen it first")
         if "closure" in changes:
-            changes["closed_at"] = timezone.now() if changes["closure"] else None
+            changes["closed_at"] = clock.now() if changes["closure"] else None
         if action in ("shelve", "reopen"):  # when it next asks, that is news to every recipient
             changes["asked"] = incident.asked + 1
         Incident.objects.filter(pk=incident_id).update(**changes)
@@ -54,7 +52,7 @@ def _changes(
         "acknowledge": {"acknowledged_by": incident.acknowledged_by or author},
         # When the shelf expires the incident asks again, even if it had been acknowledged.
         "shelve": {
-            "shelved_until": timezone.now() + timedelta(minutes=minutes),
+            "shelved_until": clock.now() + timedelta(minutes=minutes),
             "acknowledged_by": "",
         },
         "unshelve": {"shelved_until": None},

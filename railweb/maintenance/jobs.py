@@ -1,7 +1,6 @@
 from django.conf import settings
-from django.utils import timezone
 
-from railweb.core import retention
+from railweb.core import clock, retention
 from railweb.core.jobs import Job
 from railweb.ingest import inbox
 from railweb.ingest.shards import shard_of
@@ -11,12 +10,12 @@ from railweb.maintenance.screening import screen_alarms
 
 
 def screen() -> None:
-    if screen_alarms(timezone.now(), inbox_is_empty=not inbox.backlog()[shard_of("alarm", "")]):
+    if screen_alarms(clock.now(), inbox_is_empty=not inbox.backlog()[shard_of("alarm", "")]):
         SCREEN.request()
 
 
 def forget() -> None:
-    retention.forget(AlarmRecord.objects.filter(time__lt=timezone.now() - settings.KEPT["alarms"]))
+    retention.forget(AlarmRecord.objects.filter(time__lt=clock.now() - settings.KEPT["alarms"]))
 
 
 SCREEN = Job("maintenance.screen", screen, "fast", every_s=1)

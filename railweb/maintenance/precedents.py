@@ -3,10 +3,10 @@
 from datetime import timedelta
 
 from django.db.models import Count, Exists, OuterRef, Q
-from django.utils import timezone
 
 from detectors.alarms import realness
 from detectors.alarms.events import Reason, Signs
+from railweb.core import clock
 from railweb.maintenance.models import Incident, Repair
 
 Closure = Incident.Closure
@@ -45,6 +45,6 @@ def weigh(incident: Incident, signs: Signs) -> None:
         verdicts.get(Closure.REPAIRED, 0),
         verdicts.get(Closure.NO_FAULT, 0) + realness.noise_cases(on_device, elsewhere),
     )
-    is_over = incident.end is not None and incident.end < timezone.now() - OVER_AFTER
+    is_over = incident.end is not None and incident.end < clock.now() - OVER_AFTER
     standing_s = 0 if is_over else incident.stood_s
     incident.priority = realness.priority(incident.chance_real, standing_s)

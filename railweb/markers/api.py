@@ -1,10 +1,10 @@
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from ninja import Router
 from ninja.pagination import paginate
 
+from railweb.core import clock
 from railweb.markers.models import Pass
 from railweb.markers.rows import LidarRow, MarkerRow, PassRow, lidar_rows, marker_rows
 
@@ -20,7 +20,7 @@ def markers(request: HttpRequest) -> list[MarkerRow]:
 @router.get("/lidars", response=list[LidarRow])
 @paginate
 def lidars(request: HttpRequest) -> list[LidarRow]:
-    return lidar_rows(timezone.now())
+    return lidar_rows(clock.now())
 
 
 @router.get("/marker-passes", response=list[PassRow])

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from detectors.errors import InputError
 from detectors.railway.sections import Halt, Section, build_sections
+from railweb.core import clock
 from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
 from railweb.core.upsert import Upsert, upsert
@@ -62,7 +63,7 @@ def save_timetable(
     written = [plan.Stop(s.id, s.name, s.lat_deg, s.lon_deg) for s in stops.values()]
     outline = Outline(patterns, *others, written, own.platforms, list(own.routes.values()))
     edition.outline = pack(outline)
-    edition.sections, edition.imported = pack(sections), timezone.now()
+    edition.sections, edition.imported = pack(sections), clock.now()
     trips = _trip_rows(own, edition.key)
     with exclusive("timetable"):
         _write(own, edition.key, list(stops.values()), list(routes.values()))

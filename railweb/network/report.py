@@ -6,8 +6,8 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
-from django.utils import timezone
 
+from railweb.core import clock
 from railweb.formats.omissions import NAMED
 from railweb.formats.timetable import Timetable
 from railweb.network.editions import Saved
@@ -53,7 +53,7 @@ def cautions(timetable: Timetable, saved: Saved) -> Iterator[str]:
         yield f"No place is known for {stations}, so no track leads there."
     if not timetable.trips:
         return
-    now, zone = timezone.now(), timetable.trips[0].zone
+    now, zone = clock.now(), timetable.trips[0].zone
     today, days = now.astimezone(ZoneInfo(zone)).date(), timetable.bounds
     if not days:
         yield "No calendar gives any trip a day to run on, so none is ever due."

@@ -2,11 +2,11 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from ninja import Router, Schema
 from ninja.pagination import paginate
 from pydantic import AliasChoices, Field
 
+from railweb.core import clock
 from railweb.core.packing import unpack
 from railweb.positions.following import Memory
 from railweb.positions.models import Filter, PastPosition, Train, Working
@@ -40,7 +40,7 @@ class Evidence(Schema):
 @router.get("/trains", response=list[TrainRow])
 @paginate
 def trains(request: HttpRequest) -> list[TrainRow]:
-    return train_rows(timezone.now())
+    return train_rows(clock.now())
 
 
 @router.get("/trains/{path:train_id}/positions", response=list[PastPositionRow])

@@ -2,9 +2,8 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db.models import Max
-from django.utils import timezone
 
-from railweb.core import retention
+from railweb.core import clock, retention
 from railweb.core.jobs import Job
 from railweb.positions.models import BaseEpoch, Broadcast, Train, Working
 
@@ -13,7 +12,7 @@ BASE_EPOCHS_KEPT = timedelta(hours=1)
 
 
 def forget() -> None:
-    now = timezone.now()
+    now = clock.now()
     Broadcast.objects.filter(received__lt=now - ORBITS_KEPT).delete()
     BaseEpoch.objects.filter(received__lt=now - BASE_EPOCHS_KEPT).delete()
     for train in Train.objects.all():

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from django.db.models import Count, Max, Q
-from django.utils import timezone
 
 from detectors.arrays import Floats
 from detectors.gnss import differential
 from detectors.gnss.ephemerides import Ephemerides
+from railweb.core import clock
 from railweb.core.packing import pack, unpack
 from railweb.positions.models import BaseEpoch, Broadcast
 from railweb.protocol.positions import Ephemeris, Gnss, observations
@@ -62,7 +62,7 @@ class Sky:
         return differential.Base(observations([*stations[nearest].values()]), np.array(nearest))
 
     def store(self) -> None:
-        now = timezone.now()
+        now = clock.now()
         # In order, so that two shards that store the same orbits cannot deadlock.
         Broadcast.objects.bulk_create(
             [

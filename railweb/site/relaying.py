@@ -3,13 +3,11 @@
 from collections.abc import Collection
 from datetime import timedelta
 
-from django.utils import timezone
-
 from detectors.railway.merging import Moved, find_again
 from detectors.track.earth import apart_m
 from detectors.track.network import Network
 from detectors.track.position import Status
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.markers.models import Marker
 from railweb.positions.models import Landmark, PastPosition, Train
 
@@ -30,7 +28,7 @@ def keep_places(old: Network, new: Network, relaid: Collection[str]) -> dict[str
     trains = list(Train.objects.select_for_update())
     rows: list[Train | PastPosition | Landmark] = [
         *trains,
-        *PastPosition.objects.filter(train__in=trains, time__gte=timezone.now() - RECENT),
+        *PastPosition.objects.filter(train__in=trains, time__gte=clock.now() - RECENT),
         *Landmark.objects.filter(verdict=Landmark.Verdict.PENDING),
     ]
     for row in rows:

@@ -16,6 +16,7 @@ from railweb.accounts.api import DISPATCHERS, caller_of
 from railweb.accounts.callers import token_caller
 from railweb.accounts.models import Token
 from railweb.accounts.roles import SENDERS, Caller
+from railweb.core import clock
 from railweb.core.broker import BROKER_ERRORS
 from railweb.formats import osmand
 from railweb.ingest.models import Feed
@@ -72,7 +73,7 @@ class TrackerRow(Schema):
 
 def osmand_fix(request: HttpRequest) -> HttpResponse:
     """A fix in either form of the OsmAnd protocol. 200: stored. 202: refused for good."""
-    now, is_multipart = timezone.now(), request.content_type == "multipart/form-data"
+    now, is_multipart = clock.now(), request.content_type == "multipart/form-data"
     body = request.POST.urlencode().encode() if is_multipart else request.body
     query = request.META.get("QUERY_STRING", "")
     reports = osmand.read_reports(query, body, timezone.get_default_timezone(), now)

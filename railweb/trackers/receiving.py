@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from http import HTTPStatus
 from typing import NamedTuple
 
-from django.utils import timezone
-
 from railweb.accounts.roles import Caller
+from railweb.core import clock
 from railweb.formats.osmand import Report
 from railweb.ingest import inbox, sources
 from railweb.ingest.entries import Entry
@@ -68,7 +67,7 @@ def _judge(caller: Caller, report: Report) -> Judged:
     if report.refusal:
         status = HTTPStatus.BAD_REQUEST if report.is_garbled else HTTPStatus.ACCEPTED
         return refused(status, report.refusal, source)
-    time = report.time or timezone.now()
+    time = report.time or clock.now()
     frame = {"seq": 1, "kind": Fix.kind, "source": source, "time": time, "data": report.data}
     entry = Entry.received_from(caller, frame, size=0)
     return Judged(entry, HTTPStatus.ACCEPTED if entry.reason else HTTPStatus.OK)

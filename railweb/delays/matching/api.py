@@ -5,7 +5,6 @@ from datetime import date
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from ninja import ModelSchema, Router, Schema
 from ninja.pagination import paginate
 
@@ -13,6 +12,7 @@ from detectors.errors import InputError
 from detectors.trips.courses import Key
 from detectors.trips.matcher import Matcher, Sighting
 from railweb.accounts.api import DISPATCHERS, caller_of
+from railweb.core import clock
 from railweb.core.rows import Comment
 from railweb.delays.journal import Journal, open_journal
 from railweb.delays.matching.choices import Choice, choices
@@ -92,4 +92,4 @@ def _review(matcher: Matcher, time_s: float) -> None:
 
 
 def _row(train_id: str) -> TrainRow:
-    return next(row for row in train_rows(timezone.now()) if row.id == train_id)
+    return next(row for row in train_rows(clock.now()) if row.id == train_id)

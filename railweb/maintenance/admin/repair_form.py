@@ -10,6 +10,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.html import format_html
 
+from railweb.core import clock
 from railweb.maintenance.devices import Device, device_of
 from railweb.maintenance.models import EquipmentType, Incident, Part, Repair
 from railweb.maintenance.repairs.checks import MAX_NAME, Refusal, Visit, check_visit, visit_of
@@ -95,7 +96,7 @@ class RepairForm(forms.ModelForm):
         if self.stored:
             self.initial = vars(visit_of(self.stored)) | {"part": [s.part for s in self.stored]}
         else:
-            self.initial = {"outcome": Repair.Outcome.FIXED, **self.initial, "time": timezone.now()}
+            self.initial = {"outcome": Repair.Outcome.FIXED, **self.initial, "time": clock.now()}
         incidents = self._offer_incidents()
         self._offer_ticks([*self.instance.signs, *(s for i in incidents for s in i.signs)])
 

@@ -7,13 +7,13 @@ from typing import Annotated
 
 from django.db.models import Max, Q, QuerySet
 from django.http import HttpRequest
-from django.utils import timezone
 from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
 from detectors.alarms.events import AlarmEvent, Signs
 from detectors.alarms.paper import tagged_spells
 from detectors.alarms.report import Report, report
+from railweb.core import clock
 from railweb.core.rows import Comment, Moment
 from railweb.maintenance.equipment import known_signs
 from railweb.maintenance.models import AlarmRecord
@@ -63,7 +63,7 @@ def alarm_report(
     request: HttpRequest, hours: Annotated[int, Field(ge=1, le=31 * 24)] = 24
 ) -> Report:
     """The load of the last `hours`: alarms in ten minutes, floods, standing alarms, chatterers."""
-    now = timezone.now()
+    now = clock.now()
     since = now - timedelta(hours=hours)
     before = AlarmRecord.objects.filter(time__lt=since)
     # The last raise and the last clear of each spelling, which the report matches up.

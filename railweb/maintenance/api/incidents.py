@@ -2,11 +2,11 @@ from typing import Annotated
 
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
 from railweb.accounts.api import OPERATORS, caller_of
+from railweb.core import clock
 from railweb.core.rows import Comment
 from railweb.maintenance.actions import Action, act
 from railweb.maintenance.details import IncidentDetails, incident_details
@@ -29,13 +29,13 @@ class Deed(Schema):
 @paginate
 def incidents(request: HttpRequest) -> list[IncidentRow]:
     """The open incidents, most urgent first."""
-    return incident_rows(timezone.now())
+    return incident_rows(clock.now())
 
 
 @router.get("/incidents/{int:incident_id}", response=IncidentDetails)
 def incident(request: HttpRequest, incident_id: int) -> IncidentDetails:
     """One incident, open or closed, with its diagnosis and its history."""
-    return incident_details(get_object_or_404(Incident, pk=incident_id), timezone.now())
+    return incident_details(get_object_or_404(Incident, pk=incident_id), clock.now())
 
 
 @router.post("/incidents/{int:incident_id}/actions", auth=OPERATORS, response=IncidentDetails)
@@ -50,4 +50,4 @@ def action(request: HttpRequest, incident_id: int, deed: Deed) -> IncidentDetail
 @paginate
 def replacement_list(request: HttpRequest) -> list[Replacement]:
     """The swaps to make across all open incidents that are not shelved, in order."""
-    return replacements(timezone.now())
+    return replacements(clock.now())

@@ -5,14 +5,13 @@ from datetime import datetime, timedelta
 from django.db.models import Max
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from ninja import Router, Schema
 from ninja.pagination import paginate
 
 from detectors.alarms import planned
 from detectors.errors import InputError
 from railweb.accounts.api import OPERATORS, caller_of
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.database import exclusive
 from railweb.core.rows import Comment, Moment
 from railweb.maintenance.diagnosis import LOCK
@@ -50,7 +49,7 @@ class NewEnd(Schema):
 @paginate
 def planned_work(request: HttpRequest) -> list[WorkRow]:
     """What is on, to come, or ended in the last week, by its start."""
-    now = timezone.now()
+    now = clock.now()
     return work_rows(now, now - EARLIEST)
 
 
@@ -75,7 +74,7 @@ def covered(
 @router.post("/planned-work", auth=OPERATORS)
 def plan(request: HttpRequest, plan: Plan) -> dict[str, int]:
     """It covers what fits all of `device`, `place` and `line`. `start` is now if absent."""
-    now = timezone.now()
+    now = clock.now()
     where = {name: getattr(plan, name).strip() for name in ("device", "place", "line")}
     if not any(text.strip("*") for text in where.values()):
         raise InputError("planned work needs a device, a place or a line")
@@ -98,7 +97,7 @@ def plan(request: HttpRequest, plan: Plan) -> dict[str, int]:
 def move_end(request: HttpRequest, work_id: int, new: NewEnd) -> dict[str, int]:
     """Move its end; to now if `end` is absent. Work that has not begun is then called off."""
     with exclusive(LOCK):
-        work, now = get_object_or_404(PlannedWork, pk=work_id), timezone.now()
+        work, now = get_object_or_404(PlannedWork, pk=work_id), clock.now()
         if new.end:
             _check_span(work.start, new.end)
         if new.end or work.start < now:

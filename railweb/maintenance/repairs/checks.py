@@ -15,6 +15,7 @@ from detectors.alarms.events import Signs
 from detectors.alarms.names import folded
 from detectors.diagnosis.equipment import Equipment
 from detectors.errors import InputError
+from railweb.core import clock
 from railweb.formats.cells import plain
 from railweb.formats.repairs import part_named
 from railweb.maintenance.devices import Device, Devices, device_of, spelled, types_of
@@ -137,7 +138,7 @@ class _Check:
     def time(self) -> None:
         if self.kept("time") and (self.kept("incident") or not self.said.time):
             return
-        now, incident = timezone.now(), self.said.incident
+        now, incident = clock.now(), self.said.incident
         time = self.said.time or now
         time = self.visit.time = time if time.tzinfo else timezone.make_aware(time)
         if time > now + CLOCKS_DIFFER:

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from django.utils import timezone
-
+from railweb.core import clock
 from railweb.core.database import exclusive
 from railweb.maintenance.diagnosis import LOCK, model_changed
 from railweb.maintenance.models import Incident, Repair
@@ -20,6 +19,6 @@ def log_changed(**_: Any) -> None:
             closure="", closed_at=None
         )
         Incident.objects.filter(pk__in=fixed).exclude(closure=repaired).update(
-            closure=repaired, closed_at=timezone.now()
+            closure=repaired, closed_at=clock.now()
         )
         model_changed()
