@@ -22,7 +22,7 @@ class Attempts:
         return msgspec.json.decode(broker().get(f"attempts:{shard}") or b"{}", type=cls)
 
     def save(self, shard: str) -> None:
-        broker().set(f"attempts:{shard}", msgspec.json.encode(self), ex=3600)
+        broker().set(f"attempts:{shard}", msgspec.json.encode(self))
 
     def next(self, entry_id: str, waiting: int) -> "Attempts":
         """The try to make now, with `entry_id` at the head of the shard."""

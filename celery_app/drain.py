@@ -5,18 +5,18 @@ import secrets
 import time
 from collections.abc import Sequence
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 from msgspec.structs import replace
 
 from celery_app.attempts import MAX_TRIES, Attempts
 from celery_app.lease import Lease
+from celery_app.outages import is_outage
 from celery_app.registry import PROCESSORS
 from railweb.core.broker import broker
 from railweb.core.database import in_turn
-from railweb.core.upsert import Upsert
-from railweb.ingest import feeds, inbox
-from railweb.ingest.entries import Entry, printable
-from railweb.ingest.models import Cursor, SetAsideFrame
+from railweb.ingest import feeds, inbox, set_aside
+from railweb.ingest.entries import NO_DATA, Entry, printable
+from railweb.ingest.models import Cursor
 from railweb.ingest.shards import SHARDS
 
 log = logging.getLogger(__name__)
@@ -56,10 +56,10 @@ def take_batch(shard: str) -> bool:
             _set_aside(cursor, ids[0], entries[0], attempt.error or "it stopped the worker")
         else:
             _process(cursor, ids[-1], entries)
-    except (OperationalError, InterfaceError):
-        earlier.save(shard)  # a full disk or a lost database is no fault of the frames
-        raise
     except Exception as error:
+        if is_outage(error):
+            earlier.save(shard)  # a full disk or a lost database is no fault of the frames
+            raise
         log.exception("%s: failed on %d frame(s), from %s", shard, len(ids), entries[0].source)
         attempt.error = f"{type(error).__name__}: {error}"
         attempt.save(shard)
@@ -78,35 +78,31 @@ def _cursor(shard: str) -> Cursor:
 
 
 def _process(cursor: Cursor, last_id: str, entries: Sequence[Entry]) -> None:
-    frames = [entry.frame() for entry in entries if not entry.reason]
+    taken = feeds.Intake(entries)
+    frames = [entry.frame() for entry in taken.entries if not entry.reason]
     name = SHARDS[cursor.shard].name
     results = PROCESSORS[name].analyse(frames) if frames else None
-    counts = feeds.counted(entries)
     with in_turn():
-        if _advance(cursor, last_id, entries, counts) and frames:
+        if _advance(cursor, last_id, taken) and frames:
             PROCESSORS[name].store(results)
 
 
 def _set_aside(cursor: Cursor, entry_id: str, entry: Entry, error: str) -> None:
     reason = printable(f"set aside after {MAX_TRIES} failures: {error}")
-    data = b"" if SHARDS[cursor.shard].lane == "heavy" else bytes(entry.data)
-    rejected = [replace(entry, reason=reason)]
-    counts = feeds.counted(rejected)
+    failed = replace(entry, reason=reason)
+    taken = feeds.Intake([replace(failed, data=NO_DATA)])
     with in_turn():
-        if _advance(cursor, entry_id, rejected, counts):
-            SetAsideFrame.objects.create(
-                source=entry.source, kind=entry.kind, time=entry.time, reason=reason, data=data
-            )
+        if _advance(cursor, entry_id, taken):
+            set_aside.keep([failed])
 
 
-def _advance(cursor: Cursor, entry_id: str, entries: Sequence[Entry], counts: Upsert) -> bool:
+def _advance(cursor: Cursor, entry_id: str, taken: feeds.Intake) -> bool:
     """Compare and set, which fences off a worker whose lease ran out while it analysed."""
     unmoved = Cursor.objects.filter(
         shard=cursor.shard, inbox_id=cursor.inbox_id, entry_id=cursor.entry_id
     )
     if not unmoved.update(entry_id=entry_id):
         return False
-    counts.write()
-    feeds.note_rejections(entries)
+    taken.write()
     transaction.on_commit(lambda: inbox.discard_through(cursor.shard, entry_id), robust=True)
     return True

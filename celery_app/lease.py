@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import dataclass, field
 
+from railweb.core import claims
 from railweb.core.broker import broker
 from railweb.ingest.inbox import WAKE_S
 
@@ -32,10 +33,10 @@ class Lease:
         return f"lease:{self.shard}"
 
     def is_free(self) -> bool:
-        return not broker().exists(self.key)
+        return not claims.is_claimed(self.key, LEASE_MS / 1000)
 
     def take(self) -> bool:
-        return bool(broker().set(self.key, self.holder, nx=True, px=LEASE_MS))
+        return claims.claim(self.key, LEASE_MS / 1000, self.holder)
 
     def renew(self) -> bool:
         return bool(broker().eval(_RENEW, 1, self.key, self.holder, LEASE_MS))

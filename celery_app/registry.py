@@ -42,3 +42,5 @@ JOBS: list[Job] = [
     if find_spec(name := f"{app.name}.jobs")
     for job in getattr(import_module(name), "JOBS", [])
 ]
+# What keeps the screen live. `/healthz` fails when one of these has not run for a while.
+WATCHED = {job.name for job in JOBS if job.lane == "fast" and job.every_s <= 5}

@@ -2,8 +2,7 @@
 
 from celery_app.lease import Lease
 from celery_app.registry import JOBS
-from railweb.core import database
-from railweb.core.broker import broker
+from railweb.core import claims, database
 from railweb.ingest import inbox
 
 
@@ -11,6 +10,6 @@ def sweep() -> None:
     inbox.wake(s for s, waiting in inbox.backlog().items() if waiting and Lease(s).is_free())
     for job in JOBS:
         # A little short of the period, so that a one-second job misses no sweep.
-        if broker().set(f"due:{job.name}", 1, nx=True, px=round(job.every_s * 1000) - 500):
+        if claims.claim(f"due:{job.name}", job.every_s - 0.5):
             job.request()
     database.checkpoint()

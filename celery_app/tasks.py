@@ -2,29 +2,35 @@
 
 import gc
 import logging
-import sqlite3
 from collections.abc import Callable
 
-from django.db import InterfaceError, OperationalError
+from django.db import connection
 
 from celery_app import drain, registry, sweeper
 from celery_app.app import app
-from railweb.core.broker import BROKER_ERRORS
+from celery_app.outages import is_database_outage, is_outage
 from railweb.core.database import drop_broken_connection
-from railweb.core.jobs import Job
+from railweb.core.jobs import Job, has_expired
+from railweb.ingest import health
 
 log = logging.getLogger(__name__)
-
-OUTAGES = (OperationalError, InterfaceError, sqlite3.OperationalError, *BROKER_ERRORS)
 
 
 def register(name: str, work: Callable[..., None], time_limit_s: int = Job.time_limit_s) -> None:
     @app.task(name=name, time_limit=time_limit_s)
-    def task(*args: str) -> None:
+    def task(*args: str, by_s: float | None = None) -> None:
         try:
-            work(*args)
-        except OUTAGES as error:
+            if not has_expired(by_s):
+                work(*args)
+                if name in registry.WATCHED:
+                    health.note_run([name])
+        except Exception as error:
+            if not is_outage(error):
+                raise
             log.warning("%s waits for its next turn: %s", " ".join([name, *args]), error)
+            if is_database_outage(error):
+                connection.close()  # one that was opened read-only stays so
+                health.note_database_fault()
         finally:
             drop_broken_connection()
 

@@ -24,3 +24,8 @@ class Cadence:
         """The median gap, so that an outage does not make the next one pass for usual."""
         gaps_s = [after - before for before, after in itertools.pairwise(self.times_s)]
         return min(statistics.median_low(gaps_s), SLOWEST_S) if len(gaps_s) >= from_gaps else None
+
+    def mean_s(self, from_gaps: int = 1) -> float | None:
+        """For what comes at random and in bunches, whose median gap says little of its longest."""
+        gaps = len(self.times_s) - 1
+        return (self.times_s[-1] - self.times_s[0]) / gaps if gaps >= max(from_gaps, 1) else None

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from celery import Celery
 
-from railweb.core.broker import BROKER_ERRORS
+from railweb.core.broker import BROKER_ERRORS, broker
 
 log = logging.getLogger(__name__)
 
@@ -22,9 +22,20 @@ _sender.config_from_object("django.conf:settings", namespace="CELERY")
 def request(task: str, lane: Lane, *args: str | int, expires_s: float | None = None) -> None:
     """Wake a worker. The request may be lost, so the database must say that the work is due."""
     try:
-        _sender.send_task(task, args, queue=lane, expires=expires_s, ignore_result=True)
+        # Celery's own expiry compares the clocks of two machines. This goes by the broker's alone.
+        expiry = {"by_s": _broker_time_s() + expires_s} if expires_s else {}
+        _sender.send_task(task, args, expiry, queue=lane, ignore_result=True)
     except BROKER_ERRORS as error:
         log.info("%s waits for the sweeper, as the broker is away: %s", task, error)
+
+
+def has_expired(by_s: float | None) -> bool:
+    return by_s is not None and _broker_time_s() > by_s
+
+
+def _broker_time_s() -> float:
+    seconds, microseconds = broker().time()
+    return seconds + microseconds / 1e6
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ import logging
 from django.conf import settings
 
 from detectors.crossing.teaching import MAX_LESSONS
-from railweb.core import clock
+from railweb.core import clock, retention
 from railweb.core.jobs import Job
 from railweb.crossings.learning import retrain
 from railweb.crossings.models import Crossing, Detection
@@ -30,15 +30,15 @@ def learn() -> None:
 
 
 def forget() -> None:
-    before = clock.now() - settings.KEPT["crossings"]
+    before = retention.now() - settings.KEPT["crossings"]
     for crossing in Crossing.objects.defer("stream"):
         old = crossing.detections.filter(kind__in=Detection.Kind.values, end__lt=before)
-        old.filter(marked_wrong_by="").delete()
-        crossing.state_changes.filter(time__lt=before).delete()
+        retention.forget(old.filter(marked_wrong_by=""))
+        retention.forget(crossing.state_changes.filter(time__lt=before))
         taught = crossing.visits.filter(lesson__isnull=False)
         for surplus in taught.order_by("-arrival").defer("lesson")[MAX_LESSONS : MAX_LESSONS + 1]:
             taught.filter(arrival__lte=surplus.arrival).update(lesson=None)
-        crossing.visits.filter(arrival__lt=before, lesson=None).delete()
+        retention.forget(crossing.visits.filter(arrival__lt=before, lesson=None))
 
 
 JOBS = [

@@ -29,7 +29,7 @@ def score() -> None:
 
 def forget() -> None:
     """Counted back from the newest trip, so that old history that was imported stays."""
-    now = clock.now()
+    now = retention.now()
     if newest := Trip.objects.filter(end__lt=now).aggregate(end=Max("end"))["end"]:
         retention.forget(Trip.objects.filter(end__lt=newest - settings.KEPT["trips"]))
     retention.forget(Issued.objects.filter(time__lt=now - accuracy.SCORED_OVER))

@@ -1,6 +1,5 @@
 """The runs that feeds have spoken of: finding the one that is meant, and storing it again."""
 
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -9,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from detectors.delays.runs import Run
+from railweb.core import clock
 from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
@@ -145,7 +145,7 @@ def runs_between(start_s: float, end_s: float) -> list[Run]:
 def import_stop_events(events: Sequence[StopEvent]) -> int:
     """Returns how many trips they are of."""
     with open_journal() as journal:
-        now_s = time.time()
+        now_s = clock.now().timestamp()
         for event in events:
             journal.tell(event, now_s)
     return len(journal.opened)

@@ -6,19 +6,19 @@ from typing import Any
 
 import msgspec
 
-from railweb.core import jobs
+from railweb.core import claims, jobs
 from railweb.core.broker import broker
 from railweb.ingest.entries import Entry
+from railweb.ingest.health import HEARTBEAT_S
 from railweb.ingest.shards import SHARDS, shard_of
 
 # The broker never evicts, so the inbox has its own cap. At the cap, agents wait for their acks.
 MAX_SHARD_BYTES = 64 * 2**20
 WAKE_S = 2
-STREAM_MEMORY_S = 90 * 86400
-MARKS_KEPT, MARK_MEMORY_S = 1000, 7 * 86400
+MARKS_KEPT = 1000
 
 # One script, so that a frame and the note that it is stored reach the disk together.
-_APPEND = f"""
+_APPEND = f"""{claims.LUA}
 local acked, taken, wake, room = tonumber(redis.call('GET', KEYS[1]) or 0), 0, {{}}, {{}}
 for i = 2, #ARGV, 5 do
   local seq, shard = tonumber(ARGV[i]), ARGV[i + 1]
@@ -26,18 +26,16 @@ for i = 2, #ARGV, 5 do
   if seq == 0 or seq > acked then
     local stream = 'inbox:' .. shard
     if yields_at > 0 and redis.call('XLEN', stream) >= yields_at
-      and redis.call('EXISTS', 'heartbeat:' .. lane) == 1 then break end
+      and is_claimed('heartbeat:' .. lane, {1000 * HEARTBEAT_S}) then break end
     room[shard] = room[shard] or ARGV[1] - (redis.call('MEMORY', 'USAGE', stream) or 0)
     if room[shard] <= 0 and redis.call('XLEN', stream) > 0 then break end
     room[shard] = room[shard] - #ARGV[i + 2]
     redis.call('XADD', stream, '*', 'entry', ARGV[i + 2])
     if seq > 0 then
       acked = seq
-      redis.call('SET', KEYS[1], ARGV[i], 'EX', {STREAM_MEMORY_S})
+      redis.call('SET', KEYS[1], ARGV[i])
     end
-    if redis.call('SET', 'awake:' .. shard, 1, 'NX', 'EX', {WAKE_S}) then
-      table.insert(wake, shard)
-    end
+    if claim('awake:' .. shard, {1000 * WAKE_S}) then table.insert(wake, shard) end
   end
   taken = taken + 1
 end
@@ -45,7 +43,7 @@ return {{acked, taken, wake}}
 """
 
 # The same for senders that number nothing: each source's latest marks tell a resend.
-_APPEND_UNSEEN = f"""
+_APPEND_UNSEEN = f"""{claims.LUA}
 local taken, wake, room, offered = 0, {{}}, {{}}, {{}}
 for i = 2, #ARGV, 4 do
   local seen, mark, shard = ARGV[i], ARGV[i + 1], ARGV[i + 2]
@@ -59,26 +57,24 @@ for i = 2, #ARGV, 4 do
       local newest = redis.call('ZRANGE', seen, -1, -1, 'WITHSCORES')[2] or 0
       redis.call('ZADD', seen, newest + 1, mark)
     end
-    if redis.call('SET', 'awake:' .. shard, 1, 'NX', 'EX', {WAKE_S}) then
-      table.insert(wake, shard)
-    end
+    if claim('awake:' .. shard, {1000 * WAKE_S}) then table.insert(wake, shard) end
   end
   taken, offered[seen] = taken + 1, (offered[seen] or 0) + 1
 end
 for seen, count in pairs(offered) do
   redis.call('ZREMRANGEBYRANK', seen, 0, -1 - count - {MARKS_KEPT})
-  redis.call('EXPIRE', seen, {MARK_MEMORY_S})
+  redis.call('PERSIST', seen)
 end
 return {{taken, wake}}
 """
 
-_FIRST_IDS = """
-local ids = {}
+_FIRST_ENTRIES = """
+local entries = {}
 for i, stream in ipairs(KEYS) do
   local first = redis.call('XRANGE', stream, '-', '+', 'COUNT', 1)[1]
-  ids[i] = first and first[1] or ''
+  entries[i] = first and first[2][2] or ''
 end
-return ids
+return entries
 """
 
 # A frame with its sequence number, or with 0 if it had no usable one.
@@ -152,9 +148,13 @@ def discard_through(shard: str, entry_id: str) -> None:
 
 
 def oldest_s() -> dict[str, float]:
-    """When the first entry that waits in each shard was stored, which its id tells."""
-    first_ids = broker().eval(_FIRST_IDS, len(SHARDS), *(f"inbox:{shard}" for shard in SHARDS))
-    return {s: int(id.split(b"-")[0]) / 1000 for s, id in zip(SHARDS, first_ids, strict=True) if id}
+    """When the first entry that waits in each shard came. Its id goes by the broker's clock."""
+    firsts = broker().eval(_FIRST_ENTRIES, len(SHARDS), *(f"inbox:{shard}" for shard in SHARDS))
+    return {
+        shard: msgspec.msgpack.decode(first, type=Entry).received.timestamp()
+        for shard, first in zip(SHARDS, firsts, strict=True)
+        if first
+    }
 
 
 def backlog() -> dict[str, int]:

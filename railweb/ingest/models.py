@@ -14,7 +14,7 @@ class Cursor(models.Model):
 
 
 class Feed(models.Model):
-    """One kind of frame from one source."""
+    """One kind of frame from one source: its counts, and all that is known of its health."""
 
     source = models.CharField(max_length=200)
     kind = models.CharField(max_length=200)
@@ -24,6 +24,10 @@ class Feed(models.Model):
     last_time = models.DateTimeField(null=True, help_text="The newest measurement.")
     last_received = models.DateTimeField()
     last_reason = models.TextField(blank=True, help_text="Why a frame was last rejected.")
+    timing = models.BinaryField(null=True, help_text="Its cadence and its clock, by its frames.")
+    heartbeat = models.BinaryField(null=True, help_text="What its agent last said of it.")
+    retired_at = models.DateTimeField(null=True)
+    retired_by = models.CharField(max_length=200, default="", blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["source", "kind"], name="one_feed")]
@@ -46,13 +50,16 @@ class Rejection(models.Model):
 
 
 class SetAsideFrame(models.Model):
-    """A frame that was accepted, but that its analysis failed on three times."""
+    """A frame whose analysis failed three times, or whose time could not be true when it came."""
 
     source = models.CharField(max_length=200)
     kind = models.CharField(max_length=200)
     time = models.DateTimeField()
     reason = models.TextField()
     data = models.BinaryField(help_text="MessagePack. Raw sound and point clouds are not kept.")
+    agent = models.CharField(max_length=100, default="", blank=True)
+    received = models.DateTimeField(null=True)
+    for_its_time = models.BooleanField(default=False, help_text="A clock was the cause.")
 
     def __str__(self) -> str:
         return f"{self.kind} from {self.source}"

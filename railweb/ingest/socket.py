@@ -2,19 +2,24 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import msgspec
 
 from railweb.accounts.roles import Role
 from railweb.accounts.socket import GuardedSocket
+from railweb.core import clock, witnesses
 from railweb.core.broker import BROKER_ERRORS
-from railweb.ingest import inbox, sources
+from railweb.ingest import heartbeats, inbox, sources
 from railweb.ingest.appender import appender
 from railweb.ingest.entries import Entry
-from railweb.protocol.base import Name
+from railweb.protocol.base import Name, Text
 from railweb.protocol.codec import WINDOW, Reject, parse_message, seq_of
+from railweb.protocol.heartbeat import Heartbeat
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +30,7 @@ WINDOW_OVERRUN = 4008
 
 class Hello(msgspec.Struct):
     stream: Name
+    version: Text = ""  # given by an agent that sends heartbeats
 
 
 class AgentSocket(GuardedSocket):
@@ -35,11 +41,13 @@ class AgentSocket(GuardedSocket):
     def __init__(self) -> None:
         super().__init__()
         self.stream = ""
-        self.binary = False
+        self.binary = self.tells_its_clock = False
+        self.correction_s = self.testify_at_s = 0.0
         self.sources: set[str] = set()  # admitted
         self.waiting: list[inbox.Numbered] = []
         self.some_wait = asyncio.Event()
         self.window_open = asyncio.Event()
+        self.passing_on: asyncio.Task[None] | None = None
 
     def chores(self) -> list[Callable[[], Coroutine[None, None, None]]]:
         return [self.keep_storing]
@@ -51,30 +59,57 @@ class AgentSocket(GuardedSocket):
             fields = parse_message(message)
             if fields.get("type") == "hello" and not self.stream:
                 self.binary = text_data is None
-                await self.greet(msgspec.convert(fields, Hello).stream)
+                await self.greet(msgspec.convert(fields, Hello))
                 return
             if not self.stream:
                 raise ValueError("the first message must be a hello")
+            if fields.get("type") == "heartbeat":
+                await self.take_heartbeat(heartbeats.read(fields))
+                return
             if fields.get("type") != "frame":
-                raise ValueError('after the hello, every message must have the type "frame"')
-            entry = Entry.received_from(self.caller, fields, len(message))
+                raise ValueError('after the hello, the type must be "frame" or "heartbeat"')
+            entry = Entry.received_from(self.caller, fields, len(message), self.correction_s)
+            if not self.tells_its_clock and time.monotonic() > self.testify_at_s:
+                self.testify_at_s = time.monotonic() + witnesses.EVERY_S
+                self.pass_on(partial(heartbeats.testify_by_frame, self.caller, fields))
         except ValueError as error:
             entry = Entry.rejected(self.caller.name, Reject(str(error)))
         if entry.reason:
             await self.reply(type="reject", seq=seq_of(fields), reason=entry.reason)
         await self.queue((seq_of(fields) or 0) if self.stream else 0, entry)
 
-    async def greet(self, stream: str) -> None:
+    async def greet(self, hello: Hello) -> None:
         try:
-            acked = (await appender.append(self.caller.name, stream, [])).acked
+            acked = (await appender.append(self.caller.name, hello.stream, [])).acked
         except BROKER_ERRORS as error:
             log.warning(
                 "agent %s must try again, as the broker is away: %s", self.caller.name, error
             )
             await self.hang_up(4013, "the broker is away; try again")
             return
-        self.stream = stream
-        await self.reply(type="welcome", acked=acked, window=WINDOW)
+        self.stream, self.tells_its_clock = hello.stream, bool(hello.version)
+        present = heartbeats.present() if hello.version else {}
+        await self.reply(type="welcome", acked=acked, window=WINDOW, **present)
+
+    async def take_heartbeat(self, heartbeat: Heartbeat) -> None:
+        self.correction_s, self.tells_its_clock = heartbeat.correction_s, True
+        passed_on = self.pass_on(partial(heartbeats.leave, self.caller, heartbeat, clock.now()))
+        if heartbeat.ended:
+            await passed_on  # the answer lets the agent go
+        await self.reply(type="present", **heartbeats.present())
+
+    def pass_on(self, write: Callable[[], None]) -> asyncio.Task[None]:
+        """Beside the frames, which must not wait for it; and only the newest, if several wait."""
+
+        async def after(earlier: asyncio.Task[None] | None) -> None:
+            if earlier:
+                await earlier
+            if self.passing_on is asyncio.current_task():
+                with suppress(*BROKER_ERRORS):
+                    await asyncio.to_thread(write)
+
+        self.passing_on = asyncio.create_task(after(self.passing_on))
+        return self.passing_on
 
     async def queue(self, seq: int, entry: Entry) -> None:
         # Daphne has no back-pressure, so an agent that keeps past its window is cut off.

@@ -19,7 +19,7 @@ for i = 2, #ARGV do
     table.insert(refused, ARGV[i])
   end
 end
-redis.call('EXPIRE', KEYS[1], {DAY_S}, 'NX')
+redis.call('EXPIRE', KEYS[1], {DAY_S}, 'LT')
 return refused
 """
 

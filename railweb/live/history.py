@@ -7,6 +7,7 @@ import msgspec
 from django.conf import settings
 from django.db.models import F, Min
 
+from railweb.core import retention
 from railweb.live.models import Snapshot
 from railweb.live.topics import TOPICS
 
@@ -35,7 +36,8 @@ def as_it_was(time: datetime) -> tuple[int, bytes] | None:
 
 
 def thin(now: datetime) -> None:
-    Snapshot.objects.filter(time_s__lt=(now - settings.KEPT["history"]).timestamp()).delete()
+    kept_from = now - settings.KEPT["history"]
+    retention.forget(Snapshot.objects.filter(time_s__lt=kept_from.timestamp()))
     old = Snapshot.objects.filter(time_s__lt=(now - THINNED_AFTER).timestamp())
     firsts = old.values(minute=F("time_s") / THINNED_EVERY_S).annotate(first=Min("time_s"))
     old.exclude(time_s__in=firsts.values("first")).delete()

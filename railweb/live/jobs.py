@@ -1,4 +1,4 @@
-from railweb.core import clock
+from railweb.core import clock, retention
 from railweb.core.jobs import Job
 from railweb.live import history
 
@@ -8,7 +8,7 @@ def record() -> None:
 
 
 def thin() -> None:
-    history.thin(clock.now())
+    history.thin(retention.now())
 
 
 JOBS = [

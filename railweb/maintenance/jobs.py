@@ -15,7 +15,8 @@ def screen() -> None:
 
 
 def forget() -> None:
-    retention.forget(AlarmRecord.objects.filter(time__lt=clock.now() - settings.KEPT["alarms"]))
+    before = retention.now() - settings.KEPT["alarms"]
+    retention.forget(AlarmRecord.objects.filter(time__lt=before))
 
 
 SCREEN = Job("maintenance.screen", screen, "fast", every_s=1)

@@ -1,14 +1,14 @@
 """Messages to frames and back. Anything wrong with a frame becomes a `Reject` that says why."""
 
 import functools
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import Any, get_args, get_type_hints
 
 import msgspec
 
 from railweb.protocol import alarms, crossings, delays, markers, positions
 from railweb.protocol.base import MAX_NAME_LENGTH, Data, Frame, Name
-from railweb.protocol.times import settled
+from railweb.protocol.times import MAX_LEAD, ClockError, settled
 
 KINDS = {
     k.kind: k for module in (alarms, crossings, delays, markers, positions) for k in module.KINDS
@@ -26,6 +26,7 @@ class Reject(msgspec.Struct):
     reason: str
     source: str = ""
     kind: str = ""
+    time: datetime | None = None  # as the frame gave it, if a clock is the cause
 
 
 class _Envelope(msgspec.Struct):
@@ -68,7 +69,10 @@ def seq_of(fields: dict[str, Any]) -> int | None:
     return seq if type(seq) is int and 1 <= seq <= MAX_SEQ else None
 
 
-def read_frame(fields: dict[str, Any], size: int, zone: tzinfo, now: datetime) -> Frame | Reject:
+def read_frame(
+    fields: dict[str, Any], size: int, zone: tzinfo, now: datetime, lead: timedelta = MAX_LEAD
+) -> Frame | Reject:
+    """`lead` is how far the sender's clock may be ahead of `now`."""
     try:
         if size > MAX_FRAME_BYTES:
             raise ValueError(f"the frame is too large: {size} bytes, over {MAX_FRAME_BYTES}")
@@ -77,10 +81,13 @@ def read_frame(fields: dict[str, Any], size: int, zone: tzinfo, now: datetime) -
         envelope = msgspec.convert(fields, _Envelope)
         if envelope.kind not in KINDS:
             raise ValueError(f"unknown kind {envelope.kind!r}; known are {', '.join(KINDS)}")
-        time = settled("time", envelope.time, zone, now)
+        time = settled("time", envelope.time, zone, now, lead)
         data = _read_data(envelope.data, KINDS[envelope.kind])
-        data.settle_times(zone, now)
+        data.settle_times(zone, time if time > now + MAX_LEAD else now)
         return Frame(envelope.source, time, data)
+    except ClockError as error:
+        time = envelope.time if envelope.time.tzinfo else envelope.time.replace(tzinfo=zone)
+        return Reject(str(error)[:400], envelope.source, envelope.kind, time)
     except (ValueError, OverflowError) as error:
         return Reject(str(error)[:400], _label(fields.get("source")), _label(fields.get("kind")))
 

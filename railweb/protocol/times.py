@@ -5,6 +5,10 @@ MAX_LEAD = timedelta(seconds=60)
 EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
 
 
+class ClockError(ValueError):
+    """A time that cannot be true, unless it is the reader's own clock that is wrong."""
+
+
 def settled(
     name: str, time: datetime, zone: tzinfo, now: datetime, lead: timedelta = MAX_LEAD
 ) -> datetime:
@@ -12,7 +16,7 @@ def settled(
     if time.tzinfo is None:
         time = time.replace(tzinfo=zone)
     if time > now + lead:
-        raise ValueError(f"{name} {time.isoformat()} is in the future; check the sender's clock")
+        raise ClockError(f"{name} {time.isoformat()} is in the future; check both clocks")
     if time < EARLIEST:
-        raise ValueError(f"{name} {time.isoformat()} is before 1980; check the sender's clock")
+        raise ClockError(f"{name} {time.isoformat()} is before 1980; check the sender's clock")
     return time.astimezone(UTC)

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import railweb
 from detectors.errors import InputError
+from railweb import environment
 from railweb.core.broker import BROKER_ERRORS, broker, risks
-from railweb.stack import children
+from railweb.stack import children, timekeeper
 from railweb.stack.supervisor import Supervisor
 from railweb.terminal.output import say
 
@@ -42,6 +43,7 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
     # The children must run this very code, installed or not.
     paths = [str(Path(railweb.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    timekeeper.keep_time(environment.private_folder(environment.data_folder() / "run") / "clock")
     supervisor.add(children.broker())
     if not supervisor.run_until(_broker_answers):
         return False

@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+import time
 
 import uvloop
 
@@ -12,6 +13,7 @@ asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
 from daphne import cli  # noqa: E402
 
 from daphne import http_protocol  # noqa: E402  # isort: skip
+from twisted.internet import reactor  # noqa: E402  # isort: skip
 
 LINGER_S = 2.0  # for a client that reads no answer until it has sent everything
 _BODY = b'{"detail": "the request is over %d bytes"}' % MAX_MESSAGE_BYTES
@@ -48,5 +50,6 @@ class LimitedRequest(http_protocol.WebRequest):
 
 if __name__ == "__main__":
     sys.setswitchinterval(0.001)  # a thread that computes holds up each read and write this long
+    reactor.seconds = time.monotonic  # type: ignore[attr-defined]  # its timers go by this
     http_protocol.WebRequest = LimitedRequest
     cli.CommandLineInterface.entrypoint()
