@@ -15,6 +15,7 @@ STEADY_S, STEADY_ARRIVALS = 60.0, 3
 @dataclass(slots=True)
 class ClockOffset:
     ahead_s: float = 0.0  # 0 while nothing shows it to be wrong
+    is_steady: bool = False  # or else it may come of one frame with a wrong date
     # The latest run of arrivals that had the same lead.
     lead_s: float = 0.0
     since_s: float = 0.0
@@ -29,6 +30,7 @@ class ClockOffset:
         is_steady = self.arrivals >= STEADY_ARRIVALS and received_s - self.since_s >= STEADY_S
         # Jitter must not move it, or it would change the gaps between corrected frames.
         is_news = abs(lead_s - self.ahead_s) > JITTER_S
+        self.is_steady = is_steady or (self.is_steady and lead_s < self.ahead_s + JITTER_S)
         if abs(lead_s) <= RIGHT_WITHIN_S:
             self.ahead_s = 0.0
         elif is_news and lead_s > max(WRONG_FROM_S, self.ahead_s):
@@ -37,6 +39,11 @@ class ClockOffset:
             self.ahead_s = lead_s if abs(lead_s) > WRONG_FROM_S else 0.0
         elif self.ahead_s < 0 and lead_s > self.ahead_s + JITTER_S:
             self.ahead_s = 0.0  # it cannot be as slow as was thought
+
+    def correction_s(self, time_s: float, received_s: float) -> float:
+        """What to add. A slow clock gets nothing, as its frames may really be that old."""
+        is_its_error = self.is_steady or time_s - received_s > RIGHT_WITHIN_S
+        return -self.ahead_s if self.ahead_s > 0 and is_its_error else 0.0
 
 
 def in_words(ahead_s: float) -> str:

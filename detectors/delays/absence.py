@@ -1,11 +1,13 @@
 """Trips that have no forecast: which are missing, and of which nothing can be said."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from detectors.delays.calls import served
+from detectors.delays.deafness import delay_when_lost
 from detectors.delays.expectation import expectation_of
 from detectors.delays.runs import EXTRA, Run
 
@@ -21,6 +23,8 @@ def is_missing(run: Run, now_s: float) -> bool:
     """It should be well on its way, and nothing has been heard of it."""
     if run.seen_s or run.cancelled or not (span_s := run.due_span_s):
         return False
+    if run.has_lapsed(now_s):
+        return False  # nothing was listening for it
     return span_s[0] + MISSING_AFTER_S < now_s < span_s[1] + GONE_AFTER_S
 
 
@@ -49,6 +53,17 @@ class Watch:
             seen_s = run.first_seen_s or run.seen_s or now_s
             first_s[run.timetable] = min(seen_s, first_s.get(run.timetable, now_s))
         self._spans_s = {name: spans_s.get(name, [(s, last_s)]) for name, s in first_s.items()}
+        # The routes and blocks whose last train to be heard was lost on its way, and when.
+        newest = {
+            group: run
+            for run in sorted((run for run in runs if run.seen_s), key=lambda run: run.seen_s or 0)
+            for group in _groups(run)
+        }
+        self._lost_s = {
+            group: run.seen_s or 0
+            for group, run in newest.items()
+            if run.has_lapsed(now_s) and not any(call.latest_s for call in served(run)[-1:])
+        }
         self._due, self._heard = Counter[object](), Counter[object]()
         for run in runs:
             if run.timetable and (run.seen_s or run.cancelled or self._ran_unheard(run, now_s)):
@@ -61,6 +76,9 @@ class Watch:
         if not is_missing(run, now_s) or not run.timetable:
             return is_missing(run, now_s)
         if not self._ran_unheard(run, now_s, from_start=True) or run.key in self._possible:
+            return False
+        lost_s = min(self._lost_s.get(group, math.inf) for group in _groups(run))
+        if run.timetable not in self._fed and lost_s < _missing_from_s(run):
             return False
         heard, others = self._heard[run.timetable], self._due[run.timetable] - 1
         overall = heard / others if others > 0 else float(len(self._due) <= 2)
@@ -81,6 +99,15 @@ class Watch:
         return listened and due_s[0] + MISSING_AFTER_S < now_s
 
 
+def _missing_from_s(run: Run) -> float:
+    return (run.due_span_s or (0, 0))[0] + MISSING_AFTER_S
+
+
+def _groups(run: Run) -> list[tuple[str, ...]]:
+    block = [(run.timetable, run.service_date, run.block_id)] if run.block_id else []
+    return [(run.timetable, run.route_id), *block]
+
+
 @dataclass(frozen=True)
 class Unknown:
     """A trip that should be running, and whose delay is not known."""
@@ -93,6 +120,7 @@ class Unknown:
     reason: Literal["unheard", "no_data", "lapsed", "unlisted"]
     heard_s: float | None
     last_delay_s: float | None
+    source: str = ""  # of its stop events
 
 
 def unknown_of(run: Run, now_s: float) -> Unknown | None:
@@ -118,6 +146,9 @@ def unknown_of(run: Run, now_s: float) -> Unknown | None:
         reason = "lapsed"
     else:
         reason = "unlisted" if run.relation in EXTRA and len(due_s) < 2 else "no_data"
-    if reason == "unheard" and (not run.timetable or run.relation == "unscheduled"):
+    if run.source and run.has_lapsed(now_s):
+        delay_s = delay_when_lost(run) if delay_s is None else delay_s
+    elif reason == "unheard" and (not run.timetable or run.relation == "unscheduled"):
         return None
-    return Unknown(*run.key, run.route_id, run.name, run.headsign, reason, run.seen_s, delay_s)
+    named = run.route_id, run.name, run.headsign
+    return Unknown(*run.key, *named, reason, run.seen_s, delay_s, run.source)

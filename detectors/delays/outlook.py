@@ -63,7 +63,9 @@ class Moment:
         origins = origins[origins.call < calls.last[firsts]]
         self.expected = self._expectations(origins)  # by a run's first call
         firsts, started = calls.first[origins.call], ~np.isnan(origins.time_s)
-        told = np.isin(firsts, list(self.expected))
+        # One that has lapsed is not known to stand, so it holds up no other trip.
+        lapsed = np.array([self._run(first).has_lapsed(now_s) for first in firsts.tolist()], bool)
+        told = np.isin(firsts, list(self.expected)) | lapsed
         shown = {first: e for first, e in self.expected.items() if e.is_fresh and not e.has_ended}
         running = firsts[(started & ~told) | np.isin(firsts, list(shown))]
         awaited = np.isin(trip_before(calls)[firsts], calls.last[running])

@@ -123,6 +123,7 @@ class Run:
     first_seen_s: float | None = None
     feed_s: tuple[float, float] | None = None  # when a feed last had it, and when that is too old
     is_deleted: bool = False  # if it is cancelled, passengers are not to be told of it
+    source: str = ""  # of its stop events
 
     @property
     def name(self) -> str:

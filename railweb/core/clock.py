@@ -18,6 +18,7 @@ from django.utils import timezone
 FILE_VARIABLE = "RAILWEB_CLOCK_FILE"
 BOOTED = struct.Struct("d")
 JUMP_FROM_S = 2.0
+FUTURE_FROM_S = 90.0  # further ahead than any frame is dated
 
 
 def now() -> datetime:
@@ -25,6 +26,11 @@ def now() -> datetime:
     if abs((again := jump_s()) - jumped) > JUMP_FROM_S:
         return now()  # it jumped between those readings
     return machine - timedelta(seconds=again)
+
+
+def is_future(time_s: float) -> bool:
+    """For stored state. What is dated so was stored before the time went back, and is void."""
+    return time_s > now().timestamp() + FUTURE_FROM_S
 
 
 def jump_s() -> float:

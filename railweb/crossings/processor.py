@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from detectors.crossing.events import Event, Passage, Vehicle
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.core.upsert import upsert
@@ -44,6 +44,8 @@ def analyse(frames: Sequence[Frame[Audio]]) -> Results:
         crossing = known.get(source) or Crossing(id=source)
         stream = unpack(crossing.stream, Stream) if crossing.stream else Stream()
         model, events = model_of(crossing), []
+        if stream.rate.last and clock.is_future(stream.rate.last[0]):
+            stream, crossing.last_vehicle = Stream(), None
         for frame in sorted((f for f in frames if f.source == source), key=lambda f: f.time):
             events += stream.hear(frame.time.timestamp(), frame.data, crossing.geometry, model)
         _gather(results, crossing, stream, events)

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from detectors.crossing.approach import Site
+from railweb.core.clock import FUTURE_FROM_S
 from railweb.crossings.models import Crossing
 from railweb.crossings.trains import Coming, any_in_earshot, recent_trains, site_of, trains_coming
 from railweb.network.store import current_network
@@ -93,6 +94,8 @@ def _without_train(crossing: Crossing, site: Site | None, now: datetime) -> Stat
 
 def _fault(crossing: Crossing, now: datetime) -> str:
     if not crossing.heard_until or now - crossing.heard_until > SILENT_AFTER:
+        return "no_feed"
+    if (crossing.heard_until - now).total_seconds() > FUTURE_FROM_S:
         return "no_feed"
     return crossing.fault or "missing_trains" * crossing.missing_trains
 

@@ -11,6 +11,7 @@ from typing import Any
 from detectors.crossing.approach import Approach, Position, Site
 from detectors.track import earth
 from detectors.track.network import Network
+from railweb.core.clock import FUTURE_FROM_S
 from railweb.crossings.models import Crossing
 from railweb.positions.models import Train
 
@@ -21,6 +22,7 @@ EARSHOT_M = 1000.0
 _METRES_A_DEGREE = 111_000.0
 FIELDS = ("time", "track_id", "chainage_m", "speed_mps", "direction", "bound_m")
 _fields_of = operator.attrgetter(*FIELDS)
+_FUTURE_FROM = timedelta(seconds=FUTURE_FROM_S)
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ _site = functools.lru_cache(maxsize=1024)(Site)
 
 def recent_trains(now: datetime) -> list[Any]:
     """As named tuples, which are much cheaper to make than models."""
-    recent = Train.objects.filter(time__gt=now - FORGOTTEN_AFTER)
+    recent = Train.objects.filter(time__gt=now - FORGOTTEN_AFTER, time__lt=now + _FUTURE_FROM)
     return list(recent.values_list("id", "lat_deg", "lon_deg", *FIELDS, named=True))
 
 

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from detectors.delays.absence import Tracking, Unknown, Watch, unknown_of
 from detectors.delays.calls import Calls
+from detectors.delays.deafness import Deafness, lapse_unheard
 from detectors.delays.form import FORM_S, WINDOW_S, Form, Legs, epoch_of
 from detectors.delays.outlook import Moment, Outlook
 from detectors.delays.runs import Run
@@ -19,10 +20,16 @@ from railweb.delays.journal import runs_between, stored_runs
 from railweb.delays.models import Board, Matching, Trip
 from railweb.delays.realtime.feeds import live_feeds
 from railweb.delays.training import forecaster_in_use
+from railweb.ingest.source_health import source_rows
+from railweb.protocol.delays import StopEvent
 
 TO_COME_S = 2 * 3600
 # If the workers stop, forecasts this old are withdrawn rather than shown as live.
 KEEPS = timedelta(minutes=2)
+# A run of this job that began later may finish first. Any more ahead, the clock has gone back.
+OVERTAKEN_BY = timedelta(seconds=30)
+# The end of a replay leaves its trains as they are for this long.
+ENDED_KEEPS_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,21 @@ def moment_at(now_s: float) -> Moment:
     # The count changes when history is imported, or when a backlog comes in.
     past = Trip.objects.filter(end__gte=instant(epoch_s - FORM_S), start__lt=instant(epoch_s))
     form = _form(epoch_s, past.count())
-    return Moment(runs_between(now_s - WINDOW_S, now_s + TO_COME_S), form, now_s)
+    return Moment(heard_runs(now_s - WINDOW_S, now_s + TO_COME_S, now_s), form, now_s)
+
+
+def heard_runs(start_s: float, end_s: float, now_s: float) -> list[Run]:
+    """As `runs_between`, but lapsed where a source of stop events could not have told of them."""
+    deaf = {}
+    for row in source_rows(instant(now_s), kind=StopEvent.kind):
+        is_certain = row.version is not None or row.state == "retired"
+        if row.since and (row.state != "ended" or now_s > row.since.timestamp() + ENDED_KEEPS_S):
+            since_s = min(row.since, row.heard).timestamp()
+            deaf[row.source] = Deafness(since_s, is_certain=is_certain)
+        elif row.last_outage:
+            since, until = row.last_outage
+            deaf[row.source] = Deafness(since.timestamp(), until.timestamp(), is_certain)
+    return lapse_unheard(runs_between(start_s, end_s), deaf, now_s)
 
 
 @functools.lru_cache(maxsize=1)
@@ -92,7 +113,9 @@ def forecast_all(now: datetime) -> None:
         return
     with exclusive("board"):
         Board.objects.get_or_create(pk=1)
-        if Board.objects.exclude(time__gt=now).update(time=now, packed=pack(after)):
+        if Board.objects.exclude(time__gt=now, time__lt=now + OVERTAKEN_BY).update(
+            time=now, packed=pack(after)
+        ):
             accuracy.record(moment, before.outlooks, after.outlooks)
             hints.changed("trips", "absent_trips", "unknown_trips")
 

@@ -90,8 +90,9 @@ class Journal:
         keys |= {key for key in self.opened if key[1].startswith(f"{trip_id}@")}
         return [run for day, id in keys if (run := self.peek(id, date.fromisoformat(day)))]
 
-    def tell(self, event: StopEvent, time_s: float) -> None:
+    def tell(self, event: StopEvent, time_s: float, source: str = "") -> None:
         run = self.run_on(event.trip_id, event.service_date)
+        run.source = source or run.source
         event.tell(run, time_s, timezone.get_default_timezone())
 
     def save(self) -> None:

@@ -49,7 +49,7 @@ def store(results: tuple[list[Running], positions.Results | None]) -> None:
         for frame in frames:
             data, time_s = frame.data, frame.time.timestamp()
             if isinstance(data, StopEvent):
-                journal.tell(data, time_s)
+                journal.tell(data, time_s, frame.source)
                 continue
             feed = feeds.get(frame.source, data.feed, data.every_s)
             if isinstance(data, GtfsRealtime):

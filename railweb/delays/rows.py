@@ -63,6 +63,7 @@ class UnknownRow(NamedTrip):
     reason: str
     time: datetime | None
     last_delay_s: float | None
+    source: str = ""  # of its stop events
 
 
 def stop_forecast(stop: outlook.StopForecast, plan: Plan | None = None) -> StopForecast:

@@ -15,6 +15,7 @@ from railweb.desk import attention, routes, shift
 router = Router()
 
 SHIFT, LONGEST_REPORT = timedelta(hours=8), timedelta(days=7)
+MAINTAINERS_TOO = "incident", "source", "server"
 
 
 class Named(Schema):
@@ -33,7 +34,7 @@ def acknowledge(request: HttpRequest, named: Named) -> dict[str, bool]:
     """For everybody. `acknowledged` is false if the matter had already gone."""
     caller = caller_of(request)
     matter = next((m for m in attention.matters(clock.now()) if m.id == named.id), None)
-    if matter and matter.subject != "incident" and Role.DISPATCHER not in caller.roles:
+    if matter and matter.subject not in MAINTAINERS_TOO and Role.DISPATCHER not in caller.roles:
         raise HttpError(403, "this needs the role dispatcher")
     if matter:
         attention.acknowledge(matter, caller.name)

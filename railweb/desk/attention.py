@@ -1,36 +1,29 @@
 """What needs a person now: one list across crossings, trains, delays and equipment."""
 
 import bisect
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
-from typing import Literal, get_args
 
 from railweb.core import clock, hints
-from railweb.core.rows import Row, Topic, instant
+from railweb.core.rows import Topic, instant
+from railweb.core.upsert import upsert
 from railweb.crossings.models import Conflict
 from railweb.crossings.rows import conflict_rows
 from railweb.delays.realtime.feeds import FeedState, live_feeds
 from railweb.delays.rows import TripRow, UnknownRow, absent_rows, trip_rows, unknown_rows
+from railweb.desk import upkeep
+from railweb.desk.matter import URGENCY, first_of
+from railweb.desk.matter import Matter as Matter
 from railweb.desk.models import Acknowledgement
+from railweb.desk.silences import stoppages
+from railweb.ingest.source_health import source_rows
 from railweb.maintenance.actions import act
 from railweb.maintenance.rows import IncidentRow, incident_rows
 from railweb.network.store import current_network
 from railweb.positions.rows import TrainRow, train_rows
 
-# The most urgent first.
-Kind = Literal[
-    "conflict",
-    "urgent_incident",
-    "silent_feed",
-    "frozen_feed",
-    "silent_train",
-    "lost_train",
-    "missing",
-    "late",
-    "incident",
-]
-_AS_URGENT_AS = {"silent_feed": "silent_train", "frozen_feed": "silent_train"}
-_URGENCIES = [kind for kind in get_args(Kind) if kind not in _AS_URGENT_AS]
+SYMPTOMS = "silent_feed", "silent_train"  # of a source that has stopped
 LATE_FROM_MIN = (5, 15, 30, 60, 120)
 SILENT_AFTER, SILENT_UNTIL = timedelta(seconds=60), timedelta(hours=1)
 MOVING_MPS = 1.0
@@ -38,42 +31,57 @@ MOVING_MPS = 1.0
 ACKNOWLEDGED_FOR = timedelta(hours=12)
 
 
-class Matter(Row):
-    id: str
-    kind: Kind
-    urgency: int = 0  # 0 is the most
-    subject: Literal["crossing", "train", "trip", "incident", "feed"]
-    subject_id: str
-    name: str
-    detail: str = ""  # a train's id, a stop, a place or signs, as the kind has it
-    route_id: str = ""
-    line_id: str | None = None
-    affected: int | None = None  # how many trips a feed's fault leaves unknown
-    minutes: int | None = None
-    since: datetime | None = None
-    level: int = 0
-    acknowledged_by: str | None = None
-
-
 def matters(now: datetime) -> list[Matter]:
-    """What nobody has acknowledged, and any conflict that still lasts."""
+    """What nobody has acknowledged, and any conflict or fault of the server that still lasts."""
     feeds, running, unknown = live_feeds(now), trip_rows(now), unknown_rows(now)
+    sources, trains, failing = source_rows(now), train_rows(now), upkeep.failing_parts(now)
     under_way = {trip.trip_id for trip in running if trip.next != trip.last}
-    plain = [
+    found = [
         *_feeds(feeds, len(running) + len(unknown), now),
-        *_trains(now, {feed.key: feed for feed in feeds}, under_way),
+        *_trains(trains, now, {feed.key: feed for feed in feeds}, under_way),
+    ]
+    symptoms = [matter for matter in found if matter.kind in SYMPTOMS]
+    found = [matter for matter in found if matter.kind not in SYMPTOMS]
+    if upkeep.HEARING.isdisjoint(failing):
+        stopped = list(stoppages(sources, symptoms, _trips_lost(unknown, trains, symptoms), now))
+        explained = {source for matter in stopped for source in matter.sources}
+        explained |= {row.source for row in sources if row.state == "retired"}
+    else:
+        stopped, explained = [], {row.source for row in sources}
+    clocks = list(upkeep.clocks(sources, now))
+    found += [
+        *stopped,
+        *clocks,
+        *upkeep.server_faults(failing),
+        *upkeep.agents_notices(sources),
+        *upkeep.set_aside({source for matter in clocks for source in matter.sources}, now),
         *_late(running, unknown),
         *_missing(now),
     ]
-    answered = Acknowledgement.objects.filter(
-        key__in=[matter.id for matter in plain], time__gt=now - ACKNOWLEDGED_FOR
-    )
-    levels = dict(answered.order_by("level").values_list("key", "level"))
-    found = [*_conflicts(now), *_incidents(now)]
-    found += [matter for matter in plain if matter.level > levels.get(matter.id, -1)]
+    found = [*_unanswered(found, now), *_conflicts(now), *_incidents(now, explained)]
     for matter in found:
-        matter.urgency = _URGENCIES.index(_AS_URGENT_AS.get(matter.kind, matter.kind))
+        matter.urgency = URGENCY[matter.kind]
     return sorted(found, key=lambda matter: (matter.urgency, -matter.level, matter.id))
+
+
+def _unanswered(found: list[Matter], now: datetime) -> Iterator[Matter]:
+    span = now - ACKNOWLEDGED_FOR, now + ACKNOWLEDGED_FOR
+    answers = Acknowledgement.objects.filter(time__range=span).order_by("level")
+    answered = {key: (level, by) for key, level, by in answers.values_list("key", "level", "by")}
+    for matter in found:
+        if any(key not in answered or matter.level > answered[key][0] for key in matter.keys):
+            yield matter
+        elif matter.kind == "server_fault":
+            yield matter.model_copy(update={"acknowledged_by": answered[matter.id][1]})
+
+
+def _trips_lost(
+    unknown: list[UnknownRow], trains: list[TrainRow], symptoms: list[Matter]
+) -> dict[str, int]:
+    """How many trips each source leaves unknown."""
+    train_of = {train.trip_id: str(train.id) for train in trains if train.stale}
+    lost = Counter(trip.source or train_of.get(trip.trip_id, "") for trip in unknown)
+    return dict(lost) | {m.subject_id: m.affected for m in symptoms if m.affected}
 
 
 def acknowledge(matter: Matter, author: str) -> None:
@@ -85,7 +93,8 @@ def acknowledge(matter: Matter, author: str) -> None:
         unseen.update(acknowledged_by=author, acknowledged_at=now)
     else:
         said = {"by": author, "time": now}
-        Acknowledgement.objects.update_or_create(key=matter.id, level=matter.level, defaults=said)
+        answers = [Acknowledgement(key=key, level=matter.level, **said) for key in matter.keys]
+        upsert(answers, ["key", "level"], list(said))
     hints.changed("attention", "conflicts")
 
 
@@ -103,9 +112,11 @@ def _conflicts(now: datetime) -> Iterator[Matter]:
         )
 
 
-def _incidents(now: datetime) -> Iterator[Matter]:
+def _incidents(now: datetime, explained: Collection[str] = ()) -> Iterator[Matter]:
+    """Less those of crossings with no sound, if another item says why they have none."""
     for incident in incident_rows(now):
-        if incident.needs_attention:
+        is_deaf = incident.signs == ["microphone_no_feed"]
+        if incident.needs_attention and not (is_deaf and {*incident.devices} <= {*explained}):
             yield Matter(
                 id=f"incident:{incident.id}",
                 kind="urgent_incident" if incident.priority == "high" else "incident",
@@ -119,8 +130,7 @@ def _incidents(now: datetime) -> Iterator[Matter]:
 
 
 def _name(incident: IncidentRow) -> str:
-    first, *others = incident.devices
-    return (incident.line or f"{first} +{len(others)}") if others else first
+    return (incident.devices[1:] and incident.line) or first_of(incident.devices)
 
 
 def _feeds(feeds: list[FeedState], trips: int, now: datetime) -> Iterator[Matter]:
@@ -138,8 +148,10 @@ def _feeds(feeds: list[FeedState], trips: int, now: datetime) -> Iterator[Matter
         )
 
 
-def _trains(now: datetime, feeds: dict[str, FeedState], under_way: set[str]) -> Iterator[Matter]:
-    for train in train_rows(now):
+def _trains(
+    trains: list[TrainRow], now: datetime, feeds: dict[str, FeedState], under_way: set[str]
+) -> Iterator[Matter]:
+    for train in trains:
         about = {"subject_id": str(train.id), "name": train.name, "line_id": train.line_id}
         if _fell_silent(train, feeds.get(train.feed or ""), under_way, now):
             key = f"silent:{train.id}:{train.time.timestamp():.0f}"

@@ -7,8 +7,7 @@ from pydantic import BaseModel
 
 from detectors.delays.runs import Run
 from railweb.crossings.models import Conflict, Detection
-from railweb.delays.board import watch_over
-from railweb.delays.journal import runs_between
+from railweb.delays.board import heard_runs, watch_over
 from railweb.maintenance.models import AlarmRecord, Incident, Repair
 from railweb.maintenance.repairs.rows import RepairRow, repair_row
 from railweb.maintenance.rows import IncidentRow, incident_row
@@ -60,7 +59,7 @@ def shift(since: datetime, until: datetime) -> Shift:
     counts = heard.values_list("crossing__name", "crossing").annotate(
         trains=Count("id", filter=Q(kind="train")), vehicles=Count("id", filter=Q(kind="vehicle"))
     )
-    runs = runs_between(from_s, to_s)
+    runs = heard_runs(from_s, to_s, to_s)
     watch = watch_over(runs, until)
     worst = [found for run in runs if (found := _worst(run, from_s, to_s))]
     late = sorted((trip for trip in worst if trip.delay_s >= LATE_S), key=lambda t: -t.delay_s)

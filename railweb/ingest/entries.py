@@ -61,11 +61,10 @@ class Entry(msgspec.Struct, array_like=True):
         if not (time and 1900 < time.year < 3000):
             return self
         try:
-            return replace(
-                self, time=time, data=msgspec.Raw(msgspec.msgpack.encode(fields["data"]))
-            )
+            data = msgspec.Raw(msgspec.msgpack.encode(fields["data"]))
         except OverflowError:  # JSON has numbers that MessagePack has not
             return self
+        return replace(self, time=time, data=data)
 
     @property
     def awaits_its_time(self) -> bool:

@@ -20,12 +20,15 @@ from railweb.ingest import sources
 from railweb.ingest.models import Feed
 from railweb.ingest.retirement import bring_back, has_returned
 from railweb.protocol.codec import KINDS
-from railweb.protocol.heartbeat import Heartbeat, Present, Sensor
+from railweb.protocol.heartbeat import HEARTBEAT_S, Heartbeat, Present, Sensor
 
 KEY = "heartbeats"
+SILENT_AFTER_S = 4 * HEARTBEAT_S
 _FORGET_UNCHANGED = """
 for i = 1, #ARGV, 2 do
-  if redis.call('HGET', KEYS[1], ARGV[i]) == ARGV[i + 1] then redis.call('HDEL', KEYS[1], ARGV[i]) end
+  if redis.call('HGET', KEYS[1], ARGV[i]) == ARGV[i + 1] then
+    redis.call('HDEL', KEYS[1], ARGV[i])
+  end
 end
 """
 
@@ -45,6 +48,16 @@ class Report:
     spool_bytes: int
     notice: str
     ended: bool
+    outage: tuple[datetime, datetime] | None = None  # the last that is over
+
+    def follow(self, before: "Report") -> None:
+        self.outage, was = before.outage, before.sensor.state
+        if was == self.sensor.state:
+            self.sensor_since = before.sensor_since
+        elif was != "working":
+            self.outage = before.sensor_since, self.received
+        if (self.received - before.received).total_seconds() > SILENT_AFTER_S:
+            self.outage = before.received, self.received
 
 
 def read(fields: dict[str, Any]) -> Heartbeat:
@@ -101,8 +114,8 @@ def record() -> None:
         source, kind, heard = report.sensor.source, report.sensor.kind, report.received
         if feed := known.get((source, kind)):
             before = unpack(feed.heartbeat, Report) if feed.heartbeat else None
-            if before and before.sensor.state == report.sensor.state:
-                report.sensor_since = before.sensor_since
+            if before:
+                report.follow(before)
             last = before.received if before else feed.last_received
             returned += [feed.pk] * bool(feed.retired_at and has_returned(last, heard))
         named = {"source": source, "kind": kind, "agent": report.agent}

@@ -1,4 +1,4 @@
-"""Each source's health: its agent, its sensor and its clock. All that doubts a source reads this."""
+"""Each source's health: its agent, its sensor and its clock."""
 
 from datetime import datetime, timedelta
 from typing import Any, Literal
@@ -6,18 +6,15 @@ from typing import Any, Literal
 from detectors.cadence import MISSED
 from detectors.clock_offset import WRONG_FROM_S
 from railweb.core.packing import unpack
-from railweb.core.rows import Row
-from railweb.ingest.heartbeats import Report
+from railweb.core.rows import Row, instant
+from railweb.ingest.heartbeats import SILENT_AFTER_S, Report
 from railweb.ingest.models import Feed
 from railweb.ingest.timing import KEEP_THEIR_TIMES, Timing
-from railweb.protocol.heartbeat import CLOCKS_AGREE_S, HEARTBEAT_S
+from railweb.protocol.heartbeat import CLOCKS_AGREE_S
 
-SILENT_AFTER_S = 4 * HEARTBEAT_S
 # Frames that come this long after the last heartbeat are from another agent, which sends none.
 OUTLIVED_AFTER = timedelta(seconds=60)
 STREAMS = {"audio", "fix", "gnss", "odometer", "gtfs_rt", "odpt"}
-# Stop events come at random, so it takes many more of their usual gaps to make a silence.
-EVENTS_MISSED, EVENTS_SILENT_AFTER_S, EVENT_GAPS = 8, 90.0, 5
 
 # `quiet`: with no heartbeat and no cadence, nothing shows whether it works.
 State = Literal["working", "quiet", "silent", "sensor_silent", "sensor_garbled", "ended", "retired"]
@@ -31,6 +28,7 @@ class SourceRow(Row):
     state: State
     since: datetime | None = None  # in that state, if it is not working
     detail: str = ""
+    last_outage: tuple[datetime, datetime] | None = None  # that is over
     heard: datetime
     last_time: datetime | None
     every_s: float | None
@@ -41,11 +39,6 @@ class SourceRow(Row):
     clock_ahead_s: float | None
     times: Times
     retired_by: str = ""
-
-    @property
-    def is_down(self) -> bool:
-        """Whether it is known that nothing it might have to tell would be heard."""
-        return self.state not in ("working", "quiet")
 
 
 def source_rows(now: datetime, **filters: Any) -> list[SourceRow]:
@@ -95,6 +88,7 @@ def _by_heartbeat(feed: Feed, report: Report, now: datetime) -> dict[str, Any]:
     heard = min(report.received, feed.last_received, key=lambda time: abs(now - time))
     said = {name: getattr(report, name) for name in ("agent", "version", "notice")}
     said |= {"spool_frames": report.spool_frames, "spool_bytes": report.spool_bytes, "heard": heard}
+    said["last_outage"] = report.outage
     if report.ended or abs((now - heard).total_seconds()) > SILENT_AFTER_S:
         return said | {"state": "ended" if report.ended else "silent", "since": heard}
     if (sensor := report.sensor).state != "working":
@@ -104,7 +98,7 @@ def _by_heartbeat(feed: Feed, report: Report, now: datetime) -> dict[str, Any]:
 
 
 def _by_frames(feed: Feed, timing: Timing, now: datetime) -> dict[str, Any]:
-    said = {"agent": feed.agent, "heard": feed.last_received}
+    said: dict[str, Any] = {"agent": feed.agent, "heard": feed.last_received}
     # A frame that has only now come shows no life if it is old, unless its clock explains that.
     newest = feed.last_time or feed.last_received
     if feed.kind in KEEP_THEIR_TIMES or timing.clock.ahead_s < 0 or timing.refused_ahead_s:
@@ -112,8 +106,9 @@ def _by_frames(feed: Feed, timing: Timing, now: datetime) -> dict[str, Any]:
     quiet_s = abs((now - newest).total_seconds())
     if feed.kind in STREAMS and (usual_s := timing.cadence.usual_s(2)):
         is_silent = quiet_s > max(SILENT_AFTER_S, MISSED * usual_s)
-    elif feed.kind == "stop_event" and (usual_s := timing.cadence.mean_s(EVENT_GAPS)):
-        is_silent = quiet_s > max(EVENTS_SILENT_AFTER_S, EVENTS_MISSED * usual_s)
+    elif feed.kind == "stop_event" and timing.longest_lull_s:
+        is_silent = quiet_s > timing.longest_lull_s
+        said["last_outage"] = timing.outage_s and tuple(map(instant, timing.outage_s))
     else:
         return said | {"state": "working" if quiet_s < SILENT_AFTER_S else "quiet"}
     return said | ({"state": "silent", "since": newest} if is_silent else {"state": "working"})
@@ -124,10 +119,8 @@ def _clock(kind: str, timing: Timing, report: Report | None) -> tuple[float | No
     if timing.refused_ahead_s:
         return timing.refused_ahead_s, "distrusted"
     if ahead_s := timing.clock.ahead_s:
-        return (
-            ahead_s,
-            "corrected" if ahead_s > 0 and kind not in KEEP_THEIR_TIMES else "distrusted",
-        )
+        is_corrected = ahead_s > 0 and kind not in KEEP_THEIR_TIMES
+        return ahead_s, "corrected" if is_corrected else "distrusted"
     if not report or report.clock_ahead_s is None:
         return None, "trusted"
     if abs(report.correction_s) >= CLOCKS_AGREE_S:

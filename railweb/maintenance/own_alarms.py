@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from detectors.alarms.names import device_key
+from railweb.core import clock
 from railweb.maintenance.models import AlarmRecord, Sign
 from railweb.maintenance.processor import store
 
@@ -22,5 +23,6 @@ def report(device: str, sign: str, raised: bool, time: datetime, place: str = ""
     said = AlarmRecord.objects.filter(device=record.device, sign=sign, source=SOURCE)
     if (last := said.order_by("time", "id").last()) and last.raised:
         record.place = last.place  # renamed or moved meanwhile, it is still that device's alarm
+    record.waiting_since = clock.now()
     record.device_key = device_key(record.device, record.place)
     store([record])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from detectors.alarms.names import device_key, folded
+from railweb.core import clock
 from railweb.maintenance.models import AlarmRecord
 from railweb.protocol.alarms import Alarm
 from railweb.protocol.base import Frame
@@ -13,8 +14,10 @@ Instant = tuple[str, str, datetime]  # of one sign of one device
 
 
 def analyse(frames: Sequence[Frame[Alarm]]) -> list[AlarmRecord]:
+    now = clock.now()
     return [
         AlarmRecord(
+            waiting_since=now,
             time=frame.time,
             raised=frame.data.state == "raised",
             device=frame.data.device,

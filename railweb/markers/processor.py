@@ -9,7 +9,7 @@ import numpy as np
 from detectors.markers.grid import Grid
 from detectors.markers.read import Read
 from detectors.markers.reader import Reader
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.markers import upkeep, whereabouts
@@ -49,6 +49,8 @@ def analyse(frames: Sequence[Frame[protocol.Lidar]]) -> Results:
         own = sorted((f for f in frames if f.source == source), key=lambda frame: frame.time)
         lidar = Lidar.objects.filter(id=source).first() or Lidar(source, b"", own[0].time)
         watch = unpack(lidar.watch, Watch) if lidar.watch else None
+        if clock.is_future(lidar.watched_until.timestamp()):
+            lidar.watched_until = own[0].time
         for frame in own:
             watch = _take(frame, watch, lidar, grid, results)
         lidar.watch = pack(watch)

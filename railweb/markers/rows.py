@@ -5,6 +5,7 @@ from django.db.models import OuterRef, Subquery
 from pydantic import ConfigDict, Field
 
 from detectors.markers.read import Look
+from railweb.core.clock import is_future
 from railweb.core.rows import Row, Topic
 from railweb.markers.models import Lidar, Marker, Pass
 from railweb.network.store import current_network
@@ -77,7 +78,7 @@ def lidar_rows(now: datetime) -> list[LidarRow]:
 
 
 def _state(lidar: Lidar, now: datetime) -> LidarState:
-    if now - lidar.watched_until > SILENT_AFTER:
+    if now - lidar.watched_until > SILENT_AFTER or is_future(lidar.watched_until.timestamp()):
         return "unknown"
     return "no_speed" if lidar.lacks_speed else "not_reading" if lidar.blind else "watching"
 

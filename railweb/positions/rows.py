@@ -7,10 +7,13 @@ from detectors.cadence import MISSED
 from detectors.railway.names import undated
 from detectors.track.position import Status
 from detectors.trips.duty import Basis
+from railweb.core.clock import FUTURE_FROM_S
 from railweb.core.rows import Row, Topic
+from railweb.ingest.models import Feed
 from railweb.network.timetable import current_plan
 from railweb.network.track import current_rough_track
 from railweb.positions.models import Filter, Train, Vehicle, Working
+from railweb.protocol.positions import Fix, Gnss
 
 STALE_AFTER = timedelta(seconds=30)  # at the least
 _OF_ITS_WORKING = ("trip_id", "assigned_by", "coupled_to", "next_trip_id")
@@ -53,6 +56,8 @@ def train_rows(now: datetime) -> list[TrainRow]:
     plan, vehicles, rows = current_plan(), Vehicle.objects.in_bulk(), []
     rough = current_rough_track().sections if plan.editions else {}
     every_s = dict(Filter.objects.values_list("train_id", "every_s"))
+    placing = Feed.objects.filter(kind__in=[Fix.kind, Gnss.kind], retired_at__isnull=False)
+    retired = set(placing.values_list("source", flat=True))
     lasting = Working.objects.filter(end=None) if plan.editions else ()
     workings = {working.train_id: working for working in lasting}
     for train in trains:
@@ -65,10 +70,14 @@ def train_rows(now: datetime) -> list[TrainRow]:
         route_id = run.route_id if run else vehicle and vehicle.route_id
         usual_s = vehicle.stale_after_s if vehicle else STALE_AFTER.total_seconds()
         stale_after_s = round(max(usual_s, MISSED * (every_s.get(train["id"]) or 0)))
+        age_s = (now - train["time"]).total_seconds()
+        stale = not -FUTURE_FROM_S <= age_s <= stale_after_s
+        if stale and train["id"] in retired:
+            continue
         rows.append(
             TrainRow(
                 **train,
-                stale=(now - train["time"]).total_seconds() > stale_after_s,
+                stale=stale,
                 stale_after_s=stale_after_s,
                 name=vehicle.label if vehicle else train["id"],
                 trip_name=run.name if run else train["trip_id"] and undated(train["trip_id"]),

@@ -9,16 +9,27 @@ import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
 import { useAction } from "../ui/useAction";
 import { useSteady } from "../ui/useSteady";
-import { t } from "../ui/words";
+import { said, t } from "../ui/words";
 import "./desk.css";
 import { type Matter, matters } from "./model";
 
 const MAX_SHOWN = 100;
+const MAX_NAMED = 6;
 
 function headline({ kind, minutes }: Matter): [Tone, string] {
   const headlines: Record<Matter["kind"], [Tone, string]> = {
     conflict: ["danger", t("Conflict")],
     urgent_incident: ["warning", t("Failure")],
+    server_fault: ["warning", t("Server fault")],
+    outage: ["warning", t("Outage")],
+    silent_source: ["unknown", t("Source silent")],
+    sensor_fault: ["unknown", t("Sensor fault")],
+    server_clock: ["warning", t("Server clock")],
+    wrong_clock: ["unknown", t("Wrong clock")],
+    low_disk: ["warning", t("Disk nearly full")],
+    failed_backup: ["active", t("Backup failed")],
+    set_aside: ["active", t("Frames set aside")],
+    agent_notice: ["active", t("Agent's notice")],
     silent_feed: ["unknown", t("Feed silent")],
     frozen_feed: ["unknown", t("Feed frozen")],
     silent_train: ["unknown", t("Fell silent")],
@@ -31,19 +42,29 @@ function headline({ kind, minutes }: Matter): [Tone, string] {
 }
 
 function pageOf({ subject, subject_id, route_id }: Matter): string {
-  if (subject === "feed") return "/system";
+  if (["feed", "source", "server"].includes(subject)) return "/system";
   if (subject === "trip")
     return `/delays?${new URLSearchParams({ route: route_id, trip: subject_id })}`;
   return `/${subject === "incident" ? "parts" : `${subject}s`}/${encodeURIComponent(subject_id)}`;
 }
 
+function detailOf({ subject, detail, affected, sources = [] }: Matter): string {
+  const names = sources.slice(0, MAX_NAMED).join(", ") + (sources.length > MAX_NAMED ? ", …" : "");
+  return [
+    subject === "source" || subject === "server" ? said(detail) : detail,
+    affected && t("Trips affected: {count}", { count: affected }),
+    sources.length > 1 && names,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
 function MatterRow({ matter }: { matter: Matter }) {
   const { run, busy, problem } = useAction();
   const [tone, words] = headline(matter);
-  const detail = matter.affected
-    ? t("Trips affected: {count}", { count: matter.affected })
-    : matter.detail;
-  const may = hasRole("dispatcher") || (matter.subject === "incident" && hasRole("maintainer"));
+  const detail = detailOf(matter);
+  const isUpkeep = ["incident", "source", "server"].includes(matter.subject);
+  const may = hasRole("dispatcher") || (isUpkeep && hasRole("maintainer"));
   // The next row moves under the pointer, so a second click is ignored.
   const acknowledge = (event: MouseEvent) =>
     event.detail < 2 && run(() => call("attention/acknowledge", "POST", { id: matter.id }));

@@ -1,5 +1,4 @@
 import { type Page, useFetched, useTick } from "../live/api";
-import { serverMs } from "../live/store";
 import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { duration } from "../ui/format";
@@ -8,8 +7,7 @@ import { Table } from "../ui/Table";
 import { Age, clock } from "../ui/Time";
 import { t } from "../ui/words";
 import { LiveFeeds } from "./LiveFeeds";
-
-const SILENT_MS = 120_000;
+import { Sources } from "./Sources";
 
 interface Feed {
   source: string;
@@ -33,15 +31,6 @@ interface System {
   shards: { name: string; waiting: number; lag_s: number }[];
 }
 
-function Heard({ time }: { time: string }) {
-  const silent = serverMs.value - Date.parse(time) > SILENT_MS;
-  return (
-    <>
-      {silent && <Badge tone="unknown">{t("Silent")}</Badge>} <Age time={time} />
-    </>
-  );
-}
-
 function Server({ checks, shards }: System) {
   const names: Record<string, string> = {
     database: t("Database"),
@@ -49,6 +38,7 @@ function Server({ checks, shards }: System) {
     fast_workers: t("Workers for alarms, positions and delays"),
     heavy_workers: t("Workers for sound and LiDAR"),
     training_workers: t("Workers for training"),
+    jobs: t("Jobs"),
   };
   return (
     <>
@@ -82,33 +72,6 @@ function Server({ checks, shards }: System) {
   );
 }
 
-function Agents({ feeds }: { feeds: Feed[] }) {
-  const agents = [...new Set(feeds.map((feed) => feed.agent))].map((name) => {
-    const own = feeds.filter((feed) => feed.agent === name);
-    return {
-      name,
-      feeds: own.length,
-      heard:
-        own
-          .map((feed) => feed.last_received)
-          .sort()
-          .at(-1) ?? "",
-    };
-  });
-  return (
-    <Panel title={t("Agents")} empty={!agents.length && t("No agent has sent anything.")}>
-      <Table
-        rows={agents}
-        columns={[
-          [t("Agent"), (agent) => agent.name],
-          [t("Feeds"), (agent) => agent.feeds, "figure"],
-          [t("Last heard"), (agent) => <Heard time={agent.heard} />, "figure"],
-        ]}
-      />
-    </Panel>
-  );
-}
-
 export function SystemPage() {
   const tick = useTick(3);
   const { data: system } = useFetched<System>("system", tick);
@@ -116,9 +79,9 @@ export function SystemPage() {
   const rejections = useFetched<Page<Rejection>>("rejections?limit=20", tick).data?.items ?? [];
   return (
     <main class="page">
+      <Sources tick={tick} />
       {system && <Server {...system} />}
       <LiveFeeds tick={tick} />
-      <Agents feeds={feeds} />
       <Panel
         title={t("Rejected frames")}
         summary={<CsvLink path="rejections" />}
@@ -148,7 +111,7 @@ export function SystemPage() {
               [t("Analysed"), (feed) => feed.processed, "figure"],
               [t("Rejected"), (feed) => feed.rejected, "figure"],
               [t("Newest measurement"), (feed) => <Age time={feed.last_time} />, "figure"],
-              [t("Last heard"), (feed) => <Heard time={feed.last_received} />, "figure"],
+              [t("Last heard"), (feed) => <Age time={feed.last_received} />, "figure"],
             ]}
           />
         </Panel>

@@ -7,6 +7,16 @@ export interface Matter {
   kind:
     | "conflict"
     | "urgent_incident"
+    | "server_fault"
+    | "outage"
+    | "silent_source"
+    | "sensor_fault"
+    | "server_clock"
+    | "wrong_clock"
+    | "low_disk"
+    | "failed_backup"
+    | "set_aside"
+    | "agent_notice"
     | "silent_feed"
     | "frozen_feed"
     | "silent_train"
@@ -22,6 +32,7 @@ export interface Matter {
   route_id: string;
   line_id: string | null;
   affected: number | null;
+  sources?: string[]; // not in what an earlier release recorded
   minutes: number | null;
   since: string | null;
   level: number;

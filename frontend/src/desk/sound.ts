@@ -27,7 +27,7 @@ effect(() => {
   const isNews = matters.some(({ id }) => !known.has(id));
   known = new Set(matters.map(({ id }) => id));
   document.title = matters.length ? `(${matters.length}) Railweb` : "Railweb";
-  if (sound.value !== "on" || nowMs - calledMs < REPEAT_MS) return;
+  if (sound.value !== "on" || Math.abs(nowMs - calledMs) < REPEAT_MS) return;
   if (matters.some(({ kind }) => kind === "conflict")) play(880, 660, 880, 660);
   else if (isNews) play(520, 660);
   else return;

@@ -3,7 +3,8 @@ import { computed, effect } from "@preact/signals";
 import { link, topic } from "../live/store";
 import { parameter, setParameter } from "../ui/router";
 
-export type Subject = "train" | "trip" | "crossing" | "incident" | "stop" | "feed";
+export type Subject =
+  "train" | "trip" | "crossing" | "incident" | "stop" | "feed" | "source" | "server";
 
 const pick = parameter("pick");
 const trains = topic<{ id: string; trip_id: string | null }>("trains");

@@ -27,6 +27,12 @@ const SAID = [
   "flood: {count} devices raised alarms at once",
   "flood: {count} devices on {line} raised alarms at once",
   "came back {count} times",
+  "the machine's clock jumped {span} ahead",
+  "the machine's clock jumped {span} behind",
+  "the server's clock is {span} ahead, by most of its sources",
+  "the server's clock is {span} behind, by most of its sources",
+  "its clock is {span} ahead, by the server's",
+  "its clock is {span} behind, by the server's",
 ].map((text) => [text, new RegExp(`^${text.replace(PLACEHOLDER, "(?<$1>.+)")}$`)] as const);
 
 export function said(text: string): string {

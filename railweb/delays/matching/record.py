@@ -1,5 +1,6 @@
 """What the matcher has concluded goes to the trains' workings, and to the runs of their trips."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from detectors.delays.progress import unsee
 from detectors.trips.courses import Key
 from detectors.trips.duty import Basis, Working
 from detectors.trips.matcher import Matcher
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.rows import instant
 from railweb.core.upsert import upsert
 from railweb.delays.journal import Journal
@@ -49,6 +50,9 @@ def open_matcher(journal: Journal, fresh: Sequence[Seen] = ()) -> Iterator[Match
     """Whatever is done to it inside is recorded. `fresh` are the positions that it is to take."""
     matcher = read_matcher()
     before = _verdicts(matcher)
+    if clock.is_future(matcher.heard_s):
+        matcher.close(math.inf)
+        matcher.heard_s = 0
     heard_s = {id: duty.last.time_s for id, duty in matcher.duties.items()}
     yield matcher
     newest_s = max((seen.time_s for seen in fresh), default=0)

@@ -9,6 +9,7 @@ from detectors.cadence import MISSED, SLOWEST_S, Cadence
 from detectors.delays.announcing import UNMEASURED_FOR_S
 from detectors.delays.expectation import AT_ODDS_S
 from detectors.delays.runs import Run
+from railweb.core.clock import is_future
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.core.upsert import upsert
@@ -197,7 +198,8 @@ class Feeds:
         new = FeedState(source, name)
         if new.key not in self._opened:
             stored = LiveFeed.objects.filter(pk=new.key).first()
-            self._opened[new.key] = unpack(stored.state, FeedState) if stored else new
+            state = unpack(stored.state, FeedState) if stored else new
+            self._opened[new.key] = new if is_future(state.fetched_s) else state
         self._opened[new.key].polled_every_s = polled_every_s or 0.0
         return self._opened[new.key]
 

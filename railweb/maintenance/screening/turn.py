@@ -10,6 +10,7 @@ from detectors.alarms.events import AlarmEvent, Signs
 from detectors.alarms.screen import Screen
 from railweb.core.database import exclusive
 from railweb.core.packing import pack, unpack
+from railweb.ingest.timing import monitors_ahead_s
 from railweb.maintenance.diagnosis import LOCK
 from railweb.maintenance.equipment import known_signs
 from railweb.maintenance.models import AlarmRecord, ScreenState
@@ -19,6 +20,7 @@ from railweb.maintenance.screening.saving import save_incidents
 
 # A record waits this long for frames that were measured before it but arrive after.
 SETTLE = timedelta(seconds=1)
+BACK_FROM = timedelta(seconds=5)
 BATCH = 2000
 
 # By device, the time from which it must be screened again.
@@ -40,11 +42,10 @@ def screen_alarms(now: datetime, inbox_is_empty: bool = True) -> bool:
         more = [_take_settled(screen, source, now, doubts) for source in sorted(sending)]
         withdrawn = replay(screen, doubts)
         # While a monitor sends, its own times drive its timers: the clear may be on its way.
-        now_s = (now - SETTLE).timestamp()
-        idle = screen.monitors.keys() - sending if inbox_is_empty else ()
-        due = [s for s in sorted(idle) if (t := screen.monitors[s].timers) and t[0][0] < now_s]
-        for source in due:
-            screen.advance(now_s, source)
+        idle = screen.monitors.keys() - sending if inbox_is_empty else set()
+        due = _due_monitors(screen, idle, now)
+        for source, its_time_s in due.items():
+            screen.advance(its_time_s, source)
         if has_released or doubts or sending or due:
             save_incidents(screen, withdrawn, now)
             screen.collect()
@@ -56,9 +57,19 @@ def screen_alarms(now: datetime, inbox_is_empty: bool = True) -> bool:
     return any(more)
 
 
+def _due_monitors(screen: Screen, idle: set[str], now: datetime) -> dict[str, float]:
+    """Those with a timer that has run out, each with the time by its own clock."""
+    firsts_s = {s: timers[0][0] for s in sorted(idle) if (timers := screen.monitors[s].timers)}
+    now_s, ahead_s = (now - SETTLE).timestamp(), monitors_ahead_s() if firsts_s else {}
+    times_s = {source: now_s + ahead_s.get(source, 0) for source in firsts_s}
+    return {source: time_s for source, time_s in times_s.items() if firsts_s[source] < time_s}
+
+
 def _take_settled(screen: Screen, source: str, now: datetime, doubts: Doubts) -> bool:
     waiting = AlarmRecord.objects.filter(source=source, waiting_since__isnull=False)
-    until = waiting.filter(waiting_since__lte=now - SETTLE).aggregate(time=Max("time"))["time"]
+    # One that began to wait in the future did so before the clock went back.
+    settled = waiting.exclude(waiting_since__gt=now - SETTLE, waiting_since__lt=now + BACK_FROM)
+    until = settled.aggregate(time=Max("time"))["time"]
     if until is None:
         return False
     records = list(waiting.filter(time__lte=until).order_by("time", "id")[:BATCH])
