@@ -1,6 +1,8 @@
-"""One connection's work: a stream's frames out, and their acks in."""
+"""One connection's work: a stream's frames and the heartbeats out, and their answers in."""
 
 import asyncio
+import collections
+import contextlib
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +11,12 @@ from typing import Any
 import msgspec
 from websockets.asyncio.client import ClientConnection
 
+from railweb import __version__
+from railweb.agent.clock import Clock, uptime_s
+from railweb.agent.dating import Dater
+from railweb.agent.pulse import Pulse
 from railweb.agent.spool import Spool, Stream
+from railweb.agent.spool.records import is_frame
 
 log = logging.getLogger(__name__)
 
@@ -26,51 +33,108 @@ class Tally:
     rejected: int = 0
 
 
+class Forked(ConnectionError):
+    """Another copy of this very process, such as a snapshot's, has sent on its stream."""
+
+
 class Delivery:
+    """`offered` has the last number that this process has sent on each stream, by its id."""
+
     def __init__(
-        self, socket: ClientConnection, spool: Spool, stream: Stream, tally: Tally
+        self,
+        socket: ClientConnection,
+        spool: Spool,
+        stream: Stream,
+        tally: Tally,
+        pulse: Pulse | None = None,
+        offered: dict[str, int] | None = None,
     ) -> None:
         self.socket, self.spool, self.stream, self.tally = socket, spool, stream, tally
+        self.pulse = pulse or Pulse(spool, Clock())
+        self.dater = Dater(spool, self.pulse.clock)
+        self.offered = {} if offered is None else offered
         self.in_flight: dict[int, int] = {}  # each frame's bytes, by its number
         self.answered = asyncio.Event()
         self.sent = self.window = 0
+        self.beats = False  # whether this socket carries the heartbeats
+        self._asked_s: collections.deque[float] = collections.deque()  # of each unanswered one
 
     async def greet(self) -> None:
+        asked_s = uptime_s()
         async with asyncio.timeout(QUIET_S + ANSWER_S):
-            await self._send(type="hello", stream=self.stream.id)
-            welcome = await self._receive()
+            welcome = await welcomed(self.socket, self.stream.id)
+        self.pulse.hear(welcome, asked_s)
+        self._refuse_past(welcome["acked"], self.offered.get(self.stream.id, self.stream.after_seq))
         self.sent, self.window = max(welcome["acked"], self.stream.after_seq), welcome["window"]
         self.spool.acknowledge(self.stream, self.sent)
 
+    def _refuse_past(self, acked: int, sure_seq: int) -> None:
+        """Frames after `sure_seq` go on in a new stream, if `acked` is none of this process's."""
+        id = self.stream.id
+        if id in self.spool.begun_here and acked > self.offered.get(id, self.stream.after_seq):
+            self.spool.split(self.stream, sure_seq)
+            raise Forked("a copy of this agent has used its stream, so it begins another")
+
     async def run_until(self, done: Callable[[], bool]) -> None:
         """Raises TimeoutError if the link stalls, even in the middle of a frame."""
-        sending, hearing = (
-            asyncio.create_task(job) for job in (self._keep_sending(), self._hear())
-        )
+        if self.beats:
+            await self._beat()
+        jobs = [asyncio.create_task(job) for job in (self._keep_sending(), self._hear())]
+        jobs += [asyncio.create_task(self._keep_beating())] if self.beats else []
         try:
             while not done():
-                for ended in (await asyncio.wait([sending, hearing], timeout=POLL_S / 2))[0]:
+                for ended in (await asyncio.wait(jobs, timeout=POLL_S / 2))[0]:
                     ended.result()
         finally:
-            sending.cancel()
-            hearing.cancel()
-            await asyncio.gather(sending, hearing, return_exceptions=True)
+            for job in jobs:
+                job.cancel()
+            await asyncio.gather(*jobs, return_exceptions=True)
+
+    async def say_ended(self) -> None:
+        if self.pulse.every_s:
+            await self._beat(ended=True)
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(QUIET_S):
+                    while self._asked_s:
+                        if (await self._receive()).get("type") == "present":
+                            self._asked_s.popleft()
+
+    async def _beat(self, ended: bool = False) -> None:
+        self._asked_s.append(uptime_s())
+        await self._send(type="heartbeat", **self.pulse.beat(ended))
+
+    async def _keep_beating(self) -> None:
+        while True:
+            await asyncio.sleep(POLL_S)
+            if self.pulse.is_due():
+                await self._beat()
 
     async def _keep_sending(self) -> None:
         while True:
             self.answered.clear()
+            if self.pulse.clock.is_server_unset:
+                await asyncio.sleep(POLL_S)
+                continue
             room = min(self.window - len(self.in_flight), READ_AHEAD)
-            newest, frames = self.spool.last_seq, self.spool.waiting(self.stream, self.sent, room)
-            for seq, _, body in frames:
+            newest, entries = self.spool.last_seq, self.spool.entries(self.stream, self.sent, room)
+            if spoilt := [entry.seq for entry in entries if not is_frame(entry.body)]:
+                self.spool.set_aside(f"frame {spoilt[0]} cannot be read")
+                continue
+            base_s = self.pulse.clock.true_base_s
+            for entry, fields in zip(entries, self.dater.dated(entries), strict=True):
                 while sum(self.in_flight.values()) > WINDOW_BYTES:
                     self.answered.clear()
                     await self.answered.wait()
-                self.sent, self.in_flight[seq] = seq, len(body)
-                fields = msgspec.msgpack.decode(body, type=dict[str, msgspec.Raw])
-                await self._send(type="frame", seq=seq, **fields)
+                if self.beats and self.pulse.has_stepped():
+                    await self._beat()
+                if self.pulse.clock.true_base_s != base_s:
+                    break  # the rest are dated again
+                self.sent, self.in_flight[entry.seq] = entry.seq, len(entry.body)
+                self.offered[self.stream.id] = max(self.offered.get(self.stream.id, 0), entry.seq)
+                await self._send(type="frame", seq=entry.seq, **fields)
             if not room:
                 await self.answered.wait()
-            elif len(frames) < room:
+            elif not entries or (len(entries) < room and self.sent == entries[-1].seq):
                 await asyncio.to_thread(self.spool.wait_for_frames, newest, POLL_S)
 
     async def _hear(self) -> None:
@@ -80,10 +144,17 @@ class Delivery:
                     answer = await self._receive()
             except TimeoutError:
                 answer = await self._probe()
-            if answer.get("type") == "reject":
+            if answer.get("type") == "present" and self._asked_s:
+                self.pulse.hear(answer, self._asked_s.popleft())
+            elif answer.get("type") == "reject" and answer.get("seq") is None:
+                log.warning("a heartbeat was rejected: %s", answer["reason"])
+                if self._asked_s:
+                    self._asked_s.popleft()
+            elif answer.get("type") == "reject":
                 self.tally.rejected += 1
                 log.warning("frame %s was rejected: %s", answer["seq"], answer["reason"])
             elif answer.get("type") == "ack":
+                self._refuse_past(answer["seq"], min(self.in_flight, default=self.sent + 1) - 1)
                 self.spool.acknowledge(self.stream, answer["seq"])
                 for seq in [seq for seq in self.in_flight if seq <= answer["seq"]]:
                     del self.in_flight[seq]
@@ -114,3 +185,9 @@ class Delivery:
 
     async def _receive(self) -> dict[str, Any]:
         return msgspec.msgpack.decode(await self.socket.recv(decode=False))
+
+
+async def welcomed(socket: ClientConnection, stream_id: str) -> dict[str, Any]:
+    hello = {"type": "hello", "stream": stream_id, "version": __version__}
+    await socket.send(msgspec.msgpack.encode(hello))
+    return msgspec.msgpack.decode(await socket.recv(decode=False))

@@ -1,0 +1,110 @@
+"""Whether a sensor is giving anything that the agent understands."""
+
+import collections
+import enum
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from railweb.protocol.base import MAX_NAME_LENGTH, Frame
+from railweb.protocol.heartbeat import MAX_SENSORS, Sensor
+
+PATIENCE_S = 15.0  # for a sensor that never pauses
+
+Fault = Literal["silent", "garbled"]
+_WORST_LAST = ["working", "garbled", "silent"]
+
+
+class Watch:
+    """Its reader tells it what comes. With no `patience_s`, it is well for a sensor to be quiet."""
+
+    def __init__(self, patience_s: float = math.inf) -> None:
+        self._patience_s = patience_s
+        self._understood_s, self._heard_s, self._what = time.monotonic(), -math.inf, ""
+        self._fault: tuple[Fault, str, float] | None = None
+        self.now_s: Callable[[], float] = time.time  # the true time, once an agent runs it
+
+    def understood(self) -> None:
+        self._understood_s, self._fault = time.monotonic(), None
+
+    def heard(self, what: str) -> None:
+        """Something came. `what` says what is wrong, should none of it be understood in time."""
+        self._heard_s, self._what, self._fault = time.monotonic(), what, None
+
+    def failed(self, fault: Fault, detail: str, for_s: float = math.inf) -> None:
+        self._fault = fault, detail, time.monotonic() + for_s
+
+    def state(self) -> tuple[Fault | Literal["working"], str]:
+        now_s, fault = time.monotonic(), self._fault
+        if fault and now_s < fault[2]:
+            return fault[:2]
+        if now_s - self._understood_s < self._patience_s:
+            return "working", ""
+        if self._heard_s > self._understood_s + 1 and now_s - self._heard_s < self._patience_s:
+            return "garbled", self._what
+        return "silent", "nothing comes from it"
+
+
+class Times(enum.Enum):
+    """Where a source's frames get their times."""
+
+    UNKNOWN = enum.auto()
+    OWN = enum.auto()  # they are history
+    BOX = enum.auto()  # from the box's clock, as each is measured
+    REPLAY = enum.auto()  # from the box's clock as it was at the first frame
+
+
+@dataclass
+class Watched:
+    """A source that says what it is. With no `kind`, only its frames say."""
+
+    frames: Iterable[Frame]
+    source: str = ""
+    kind: str = ""
+    times: Times = Times.UNKNOWN
+    watch: Watch = field(default_factory=Watch)
+    is_file: bool = False  # a recording, which nobody will miss
+
+    def __iter__(self) -> Iterator[Frame]:
+        return iter(self.frames)
+
+
+class Sensors:
+    """All of an agent's, by name."""
+
+    def __init__(self, sources: Iterable[Watched] = ()) -> None:
+        self._named = [source for source in sources if source.kind]
+        self._names = {source.source for source in self._named}
+        self._seen: dict[str, collections.Counter[str]] = {}
+
+    def saw(self, frame: Frame) -> None:
+        if kinds := self._seen.get(frame.source):
+            kinds[frame.data.kind] += 1
+        elif frame.source not in self._names and len(self._seen) < MAX_SENSORS:
+            self._seen[frame.source] = collections.Counter([frame.data.kind])
+
+    def now(self) -> list[Sensor]:
+        """Of several feeds under one name, the worst speaks."""
+        sensors = []
+        for source in self._named:
+            state, detail = source.watch.state()
+            sensors.append(Sensor(source.source, source.kind, state, as_text(detail)))
+        sensors.sort(key=lambda sensor: _WORST_LAST.index(sensor.state))
+        for name, kinds in self._seen.copy().items():
+            counts = dict(kinds)
+            # Kinds that come in step, such as a fix and a speed, must not take turns.
+            main = next(kind for kind, n in counts.items() if 2 * n > max(counts.values()))
+            sensors.append(Sensor(name, "fix" if "fix" in counts else main))
+        usable = {s.source: s for s in sensors if s.source and s.source == as_text(s.source)}
+        return [usable[name] for name in sorted(usable)][:MAX_SENSORS]
+
+
+def as_text(text: str) -> str:
+    """As the protocol's `Text`."""
+    return (
+        "".join(" " if c < " " or c == "\x7f" else c for c in text[:MAX_NAME_LENGTH])
+        .encode(errors="replace")
+        .decode()
+    )
