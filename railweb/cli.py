@@ -9,6 +9,8 @@ import click
 
 from detectors.errors import InputError
 from railweb import __version__
+from railweb.core.damage import Damage, is_spoilt_database, spoilt_database
+from railweb.environment import data_folder
 from railweb.terminal.server import open_data_folder
 
 COMMANDS = {
@@ -17,6 +19,7 @@ COMMANDS = {
     "serve": "railweb.stack.commands:serve",
     "backup": "railweb.stack.commands:backup",
     "restore": "railweb.stack.commands:restore",
+    "salvage": "railweb.stack.commands:salvage",
     "user": "railweb.accounts.commands:user",
     "token": "railweb.accounts.commands:token",
     "tracker": "railweb.trackers.commands:tracker",
@@ -63,11 +66,22 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise click.ClickException(str(error)) from None
+            raise _failure(error) from None
         except OSError as error:
             if error.filename is None:
                 raise
             raise click.ClickException(f"{error.filename}: {error.strerror}") from None
+        except Exception as error:
+            if not is_spoilt_database(error):
+                raise
+            raise _failure(spoilt_database(data_folder() / "railweb.sqlite3", error)) from None
+
+
+def _failure(error: InputError) -> click.ClickException:
+    failure = click.ClickException(str(error))
+    if isinstance(error, Damage):
+        failure.exit_code = Damage.EXIT_STATUS
+    return failure
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import secrets
 import tempfile
 from datetime import timedelta
@@ -30,15 +31,37 @@ def time_zone(name: str | None = None) -> ZoneInfo:
         raise InputError(f"{name!r} is not a time zone; use a name like Asia/Tokyo") from None
 
 
-def whole_number(name: str, default: int, most: int) -> int:
+def whole_number(name: str, default: int, most: int, least: int = 1) -> int:
     text = os.environ.get(name) or str(default)
-    if not (text.isdecimal() and 1 <= int(text) <= most):
-        raise InputError(f"{name} is {text!r}, not a whole number from 1 to {most}")
+    if not (text.isdecimal() and least <= int(text) <= most):
+        raise InputError(f"{name} is {text!r}, not a whole number from {least} to {most}")
     return int(text)
 
 
 def days_kept(kind: str, default: int) -> timedelta:
     return timedelta(days=whole_number(f"RAILWEB_KEEP_{kind.upper()}_DAYS", default, 36_500))
+
+
+def low_disk_bytes() -> int | None:
+    """None leaves it to each disk's size, and 0 watches no disk."""
+    if not os.environ.get("RAILWEB_LOW_DISK_MB"):
+        return None
+    return whole_number("RAILWEB_LOW_DISK_MB", 0, 10**9, least=0) * 10**6
+
+
+def backup_folder() -> Path | None:
+    # Not resolved, which would wait for a network disk that hangs.
+    name = os.environ.get("RAILWEB_BACKUP_FOLDER")
+    return Path(name).expanduser().absolute() if name else None
+
+
+def backup_period() -> timedelta:
+    text = os.environ.get("RAILWEB_BACKUP_EVERY_HOURS") or "24"
+    if not (re.fullmatch(r"\d*\.?\d+", text) and 0 < float(text) <= 8760):
+        raise InputError(
+            f"RAILWEB_BACKUP_EVERY_HOURS is {text!r}, not a number above 0, up to 8760"
+        )
+    return timedelta(hours=float(text))
 
 
 def secret_key() -> str:

@@ -33,6 +33,9 @@ _DAYS = {
 KEPT = {kind: environment.days_kept(kind, days) for kind, days in _DAYS.items()}
 
 MAX_SOURCES = environment.whole_number("RAILWEB_MAX_SOURCES", 2000, 1_000_000)
+LOW_DISK_BYTES = environment.low_disk_bytes()
+BACKUP_FOLDER, BACKUP_PERIOD = environment.backup_folder(), environment.backup_period()
+BACKUPS_KEPT = environment.whole_number("RAILWEB_BACKUP_KEEP", 7, 10_000)
 
 ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
 BEHIND_TLS = PUBLIC_URL.startswith("https://")

@@ -8,8 +8,9 @@ import tempfile
 from tests.support.places import SCALED
 
 os.environ["RAILWEB_DATA"] = tempfile.mkdtemp(prefix="railweb-test-")
-for inherited in ("RAILWEB_TIME_ZONE", "DATABASE_URL", "REDIS_URL"):
+for inherited in ("RAILWEB_TIME_ZONE", "DATABASE_URL", "REDIS_URL", "RAILWEB_BACKUP_FOLDER"):
     os.environ.pop(inherited, None)
+os.environ["RAILWEB_LOW_DISK_MB"] = "0"  # whatever this machine has free; the stacks inherit it
 atexit.register(shutil.rmtree, os.environ["RAILWEB_DATA"], ignore_errors=True)
 
 if SCALED:

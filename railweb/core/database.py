@@ -14,6 +14,7 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from detectors.errors import InputError
+from railweb.core.damage import is_spoilt_database
 
 
 def migrate() -> None:
@@ -23,6 +24,8 @@ def migrate() -> None:
         try:
             is_due = _migration_is_due()
         except DatabaseError as error:
+            if is_spoilt_database(error):
+                raise
             raise InputError(f"cannot open the database: {error}") from None
         if is_due and connection.vendor == "sqlite":
             connection.cursor().execute("PRAGMA journal_mode=WAL")

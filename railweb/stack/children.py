@@ -1,26 +1,49 @@
 """The processes that make up the stack."""
 
 import os
+import re
+import shutil
 import sys
+from pathlib import Path
 
 from railweb import environment
 from railweb.core.jobs import LANES
 from railweb.ingest.shards import SHARDS
 from railweb.protocol.codec import MAX_MESSAGE_BYTES
-from railweb.stack.supervisor import Child
-from railweb.stack.valkey import valkey_command
+from railweb.stack import valkey
+from railweb.stack.inbox_files import mending
+from railweb.stack.supervisor import Child, tell
 
 # One for each shard, as a busy shard keeps its process, and one more for the jobs.
 PROCESSES = {lane: 1 + sum(route.lane == lane for route in SHARDS.values()) for lane in LANES}
 # -P: the folder that `railweb` is run from must not be able to stand in for a package.
 PYTHON = [sys.executable, "-P", "-m"]
+_CANNOT_LOAD = re.compile("reading the append only file|reading .* AOF|AOF manifest", re.I)
+
+
+class Broker(Child):
+    """Its files are mended before each start, and it speaks only in a log of its own."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__("broker", valkey.valkey_command(folder, environment.broker_socket()))
+        self.folder, self.logged_bytes = folder, 0
+
+    def start(self, mark: str) -> None:
+        for sentence in mending.mend(self.folder):
+            tell(sentence)
+        log = self.folder / valkey.LOG
+        self.logged_bytes = log.stat().st_size if log.exists() else 0
+        super().start(mark)
+
+    def cause(self) -> str:
+        logged = valkey.complaints(self.folder, self.logged_bytes)
+        if _CANNOT_LOAD.search(logged):
+            raise mending.unloadable(self.folder, logged)
+        return logged if shutil.disk_usage(self.folder).free else f"{self.folder} has no room left"
 
 
 def broker() -> list[Child]:
-    if os.environ.get("REDIS_URL"):
-        return []
-    folder = environment.data_folder() / "broker"
-    return [Child("broker", valkey_command(folder, environment.broker_socket()))]
+    return [] if os.environ.get("REDIS_URL") else [Broker(environment.data_folder() / "broker")]
 
 
 def web(host: str, port: int) -> Child:

@@ -5,12 +5,13 @@ import click
 
 from detectors.errors import InputError
 from railweb import environment
-from railweb.stack import backups
+from railweb.stack import backups, sqlite_file, stored
 from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE
 from railweb.terminal.output import say, working
 from railweb.terminal.server import open_data_folder
 
 _SHARED = "DATABASE_URL", "REDIS_URL", "RAILWEB_SECRET_KEY"
+CHECK_S = 2.0  # a large database is not read through at each start
 
 port_option = click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
 
@@ -39,6 +40,8 @@ def serve(port: int, host: str, only: str | None) -> None:
     with supervising(folder / "serve.lock") as supervisor:
         if only != "workers":
             serving.check_port(host, port)
+        if not os.environ.get("DATABASE_URL"):
+            sqlite_file.check(folder, CHECK_S)
         open_data_folder()
         greeting = f"Railweb is running at {serving.address(host, port)}/\n{_how_to_sign_in()}"
         if serving.start(supervisor, host, port, only):
@@ -90,6 +93,42 @@ def restore(file: Path, replace: bool) -> None:
             say(f"The files that were here are now in {aside}.")
         open_data_folder()
     print(f"Restored {file}.")
+
+
+@click.command()
+def salvage() -> None:
+    """Keep what can be read of a damaged inbox or SQLite database. The server must be stopped.
+
+    The damaged files are set aside in the data folder, and sound ones are left as they are.
+
+    \b
+    Example:
+      railweb salvage
+    """
+    from railweb.stack.inbox_files.salvage import salvage as salvage_inbox
+    from railweb.stack.supervisor import supervising
+
+    folder, database_url = _folder_with_data("salvage")
+    with supervising(folder / "serve.lock"), working("Salvaging"):
+        said = [] if database_url else sqlite_file.salvage(folder)
+        for sentence in said:
+            print(sentence, flush=True)
+        with stored.database(folder, database_url) as query:
+            cursors = stored.cursors(query, database_url)
+        of_inbox = salvage_inbox(folder / "broker", cursors)
+    print(
+        *of_inbox,
+        "Railweb can be started." if said or of_inbox else "Nothing is damaged.",
+        sep="\n",
+    )
+
+
+def _folder_with_data(verb: str) -> tuple[Path, str]:
+    """With the URL of the database, if that is elsewhere."""
+    folder, database_url = environment.data_folder(), os.environ.get("DATABASE_URL", "")
+    if not (database_url or (folder / stored.SQLITE).exists()):
+        raise InputError(f"{folder} holds no data to {verb}; check RAILWEB_DATA")
+    return environment.private_folder(folder), database_url
 
 
 def _how_to_sign_in() -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 import railweb
 from detectors.errors import InputError
 from railweb.core.broker import BROKER_ERRORS, broker, risks
+from railweb.ingest import storage
 from railweb.stack import children
 from railweb.stack.supervisor import Supervisor
 from railweb.terminal.output import say
@@ -43,8 +44,9 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
     paths = [str(Path(railweb.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     supervisor.add(children.broker())
-    if not supervisor.run_until(_broker_answers):
+    if not supervisor.start_until(_broker_answers):
         return False
+    supervisor.repeat(storage.report_disks, storage.REPORT_EVERY_S)
     for risk in risks():
         say(f"An acknowledged frame could be lost: {risk}.")
     parts = {"web": [children.web(host, port)], "workers": children.workers()}
@@ -52,7 +54,7 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
     # Alone, the web server is up even if it finds no workers.
     good = (200, 503) if only else (200,)
     host = EVERY_ADDRESS.get(host, host)
-    return supervisor.run_until(lambda: only == "workers" or _health(host, port) in good)
+    return supervisor.start_until(lambda: only == "workers" or _health(host, port) in good)
 
 
 def _broker_answers() -> bool:

@@ -5,12 +5,14 @@ import fcntl
 import os
 import signal
 import subprocess
+import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+import redis
 
 from detectors.errors import InputError
 from railweb.terminal.output import say
@@ -20,6 +22,12 @@ MARK = "RAILWEB_SUPERVISED"
 STOP_S = 5.0
 STEADY_S = 10.0
 MAX_RESTART_WAIT_S = 5.0
+MAX_FAILED_STARTS = 4
+
+
+def tell(message: str) -> None:
+    with contextlib.suppress(OSError):  # the log may be on the disk that is full
+        say(message)
 
 
 @dataclass
@@ -31,6 +39,12 @@ class Child:
     started_s: float = 0.0
     restart_wait_s: float = 0.0
     restart_at_s: float = 0.0
+    failures: int = 0  # exits in a row, other than by SIGKILL
+    last_words: str = ""
+
+    def cause(self) -> str:
+        """Why it stopped, unless it has said so itself on standard error."""
+        return ""
 
     def start(self, mark: str) -> None:
         # A group of its own: Ctrl-C reaches only the supervisor, which stops things in order.
@@ -48,9 +62,11 @@ class Child:
     def tend(self, mark: str) -> None:
         now_s = time.monotonic()
         if self.process and (code := self.process.poll()) is not None:
-            with contextlib.suppress(OSError):  # the log may be on the disk that is full
-                say(f"The {self.name} stopped (exit status {code}); starting it again.")
             self.kill()
+            cause = self.cause()
+            self.last_words = f"exit status {code}: {cause}" if cause else f"exit status {code}"
+            tell(f"The {self.name} stopped ({self.last_words}); starting it again.")
+            self.failures = self.failures + 1 if code != -signal.SIGKILL else 0
             longer_s = min(2 * self.restart_wait_s + 0.25, MAX_RESTART_WAIT_S)
             self.restart_wait_s = 0 if now_s - self.started_s > STEADY_S else longer_s
             self.restart_at_s = now_s + self.restart_wait_s
@@ -87,7 +103,36 @@ class Supervisor:
             time.sleep(0.1)
         return False
 
+    def start_until(self, is_up: Callable[[], bool]) -> bool:
+        """The same, but a child that keeps failing is an error. Once up, all are tried for ever."""
+
+        def is_done() -> bool:
+            for child in (child for stage in self.stages for child in stage):
+                if child.failures >= MAX_FAILED_STARTS:
+                    raise InputError(f"the {child.name} cannot start ({child.last_words})")
+            return is_up()
+
+        return self.run_until(is_done)
+
+    def repeat(self, chore: Callable[[], None], every_s: float) -> None:
+        """Do it until the end, on a thread of its own: it may hang on a disk or the broker."""
+
+        def keep_doing() -> None:
+            said = ""
+            while not self.stopping:
+                try:
+                    chore()
+                except redis.RedisError:
+                    pass  # /healthz tells of that
+                except Exception as error:
+                    if said != (said := f"A chore of the supervisor failed: {error!r}"):
+                        tell(said)
+                time.sleep(every_s)
+
+        threading.Thread(target=keep_doing, daemon=True).start()
+
     def stop(self) -> None:
+        self.stopping = True
         for stage in reversed(self.stages):
             running = [child.process for child in stage if child.process]
             for process in running:
@@ -102,7 +147,7 @@ class Supervisor:
 @contextlib.contextmanager
 def supervising(lock_file: Path) -> Iterator[Supervisor]:
     """Become the only supervisor that uses `lock_file`, until SIGINT, SIGTERM or SIGHUP."""
-    with lock_file.open("w") as lock:
+    with lock_file.open("a") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
