@@ -8,6 +8,8 @@ from channels.routing import ProtocolTypeRouter, URLRouter
 from django.core.asgi import get_asgi_application
 from django.urls import path
 
+from railweb.core.streaming import paced
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "railweb.settings")
 django_application = get_asgi_application()
 
@@ -26,5 +28,5 @@ def sockets() -> URLRouter:
     return URLRouter(routes)
 
 
-application = ProtocolTypeRouter({"http": django_application, "websocket": sockets()})
+application = ProtocolTypeRouter({"http": paced(django_application), "websocket": sockets()})
 gc.freeze()  # or each full collection walks every module, and stalls the sockets meanwhile

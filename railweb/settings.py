@@ -50,7 +50,7 @@ EMAIL_USE_SSL, EMAIL_USE_TLS = _smtp.scheme == "smtps", _smtp.scheme == "smtp+st
 EMAIL_HOST = _smtp.hostname or ""
 EMAIL_PORT = _smtp.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
-EMAIL_TIMEOUT = 5
+EMAIL_BACKEND, EMAIL_TIMEOUT = "railweb.desk.delivery.MailBackend", 5
 DEFAULT_FROM_EMAIL = os.environ.get("RAILWEB_MAIL_FROM", "railweb@localhost")
 
 INSTALLED_APPS = [
@@ -78,7 +78,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
+    "railweb.accounts.sessions.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -86,6 +86,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "railweb.core.middleware.content_security_policy",
+    "railweb.core.middleware.DatabaseOutages",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "railweb.urls"
@@ -115,6 +116,8 @@ SQLITE: dict[str, Any] = {
     },
 }
 DATABASES = {"default": dj_database_url.config() if os.environ.get("DATABASE_URL") else SQLITE}
+if "postgresql" in DATABASES["default"].get("ENGINE", ""):
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 4)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 if REDIS_URL := os.environ.get("REDIS_URL", ""):
@@ -148,6 +151,8 @@ AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "railweb.accounts.backend.RoleBackend",
 ]
+SESSION_ENGINE, SESSION_COOKIE_AGE = "railweb.accounts.sessions", 14 * 86_400
+AXES_HANDLER = "railweb.accounts.lockouts.Lockouts"
 AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 10, timedelta(minutes=15)
 # By both, so that nobody can lock a dispatcher out from elsewhere, or a whole control room at once.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
@@ -166,6 +171,7 @@ WHITENOISE_MAX_AGE = 0
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
+NINJA_PAGINATION_CLASS = "railweb.core.paging.Pagination"
 NINJA_PAGINATION_PER_PAGE = 1000
 
 LOGGING = {

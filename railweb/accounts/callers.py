@@ -6,11 +6,11 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth import get_user
 from django.contrib.auth.models import User
-from django.contrib.sessions.backends.db import SessionStore
 from django.http import HttpRequest
 
 from railweb.accounts.models import Token
 from railweb.accounts.roles import SENDERS, Caller, Role
+from railweb.accounts.sessions import SessionStore
 from railweb.accounts.users import roles_of
 
 # A socket's caller is known only at connect, so it is looked up again this often.

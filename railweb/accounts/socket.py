@@ -8,26 +8,37 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from channels.generic.websocket import AsyncWebsocketConsumer
-from django.db import InterfaceError, OperationalError, connection
+from django.db import Error, connection
 
 from railweb.accounts.callers import RECHECK_S, header, socket_caller
 from railweb.accounts.roles import Caller, Role
+from railweb.core.outages import is_database_outage
 
 log = logging.getLogger(__name__)
 
 ACCESS_ENDED = 4003
 SERVER_FAULT = 4011
+TRY_AGAIN = 4013
 
 # Not Channels' shared thread, which any slow query holds up, and which connects anew each time.
 _checker = ThreadPoolExecutor(1, "access")
 
 
+class DatabaseAway(Exception):
+    """So nothing is known of the caller, for or against."""
+
+
 def _look_up(scope: Any, is_open: bool) -> Caller | None:
-    try:
-        return socket_caller(scope, is_open)
-    except (OperationalError, InterfaceError):
-        connection.close()  # the database may only have been restarted
-        return socket_caller(scope, is_open)
+    # A kept connection fails once after a restart of the database.
+    for _ in range(2 if connection.connection else 1):
+        try:
+            return socket_caller(scope, is_open)
+        except Error as error:
+            if not is_database_outage(error):
+                raise
+            log.info("a socket's caller cannot be checked: %s", error)
+            connection.close()
+    raise DatabaseAway
 
 
 class GuardedSocket(AsyncWebsocketConsumer):
@@ -57,7 +68,12 @@ class GuardedSocket(AsyncWebsocketConsumer):
                 task.cancel()
 
     async def connect(self) -> None:
-        caller = await self.permitted_caller()
+        try:
+            caller = await self.permitted_caller()
+        except DatabaseAway:
+            await self.accept()  # a refusal is a 403, which tells an agent that its token is wrong
+            await self.hang_up(TRY_AGAIN, "the database is away; try again")
+            return
         if caller is None:
             await self.close()
             return
@@ -85,7 +101,11 @@ class GuardedSocket(AsyncWebsocketConsumer):
 
     async def keep_checking(self) -> None:
         while await asyncio.sleep(RECHECK_S, result=True):
-            if not (caller := await self.permitted_caller()):
+            try:
+                caller = await self.permitted_caller()
+            except DatabaseAway:
+                continue  # frames can still go to the inbox
+            if not caller:
                 await self.hang_up(ACCESS_ENDED, "access has ended")
                 return
             self.caller = caller

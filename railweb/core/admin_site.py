@@ -14,6 +14,14 @@ class Site(admin.AdminSite):
     site_header = site_title = "Railweb"
     index_template = "core/admin_index.html"
 
+    def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
+        from railweb.core.admin import BoundedAdmin  # it imports models
+
+        own = admin_class or BoundedAdmin
+        if not issubclass(own, BoundedAdmin):
+            own = type(own.__name__, (own, BoundedAdmin), {"__module__": own.__module__})
+        super().register(model_or_iterable, own, **options)
+
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         apps = super().get_app_list(request, app_label)
         for app in apps:

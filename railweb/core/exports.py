@@ -1,6 +1,6 @@
 """Any list of the API as a download, with `?format=csv`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -8,17 +8,35 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
+from railweb.core.streaming import Streamed
 from railweb.formats.exports import spreadsheet_csv
 
+Items = Sequence[Mapping[str, Any]]
 
-def csv_response(name: str, items: Sequence[Mapping[str, Any]]) -> HttpResponse:
-    rows = [dict(_flat(item)) for item in items]
-    headings = list(dict.fromkeys(heading for row in rows for heading in row))
-    return HttpResponse(
-        spreadsheet_csv(headings, ([row.get(heading) for heading in headings] for row in rows)),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": content_disposition_header(True, f"{name}.csv")},
-    )
+
+def csv_response(name: str, items: Items) -> HttpResponse:
+    return HttpResponse(_parts([items]), headers=_headers(name))
+
+
+def long_csv_response(name: str, batches: Iterable[Items]) -> Streamed:
+    """The first batch gives the headings, as a history's rows are all of one shape."""
+    return Streamed(_parts(batches), headers=_headers(name))
+
+
+def _headers(name: str) -> dict[str, str | None]:
+    return {
+        "Content-Type": "text/csv; charset=utf-8",
+        "Content-Disposition": content_disposition_header(True, f"{name}.csv"),
+    }
+
+
+def _parts(batches: Iterable[Items]) -> Iterator[bytes]:
+    headings: list[str] = []
+    for items in batches:
+        rows, is_first = [dict(_flat(item)) for item in items], not headings
+        headings = headings or list(dict.fromkeys(heading for row in rows for heading in row))
+        part = spreadsheet_csv(headings, ([row.get(name) for name in headings] for row in rows))
+        yield part if is_first else part.removeprefix(spreadsheet_csv(headings, []))
 
 
 def _flat(item: Mapping[str, Any]) -> Iterator[tuple[str, object]]:

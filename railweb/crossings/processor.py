@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from detectors.crossing.events import Event, Passage, Vehicle
 from railweb.core import hints
+from railweb.core.batches import some_are_gone
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.core.upsert import upsert
@@ -32,14 +33,17 @@ _HEARD = [
 
 @dataclass
 class Results:
+    frames: Sequence[Frame[Audio]] = ()
+    known: set[str] = field(default_factory=set)  # the crossings that were there before
     crossings: list[Crossing] = field(default_factory=list)
     detections: list[Detection] = field(default_factory=list)
     excerpts: list[Excerpt] = field(default_factory=list)
 
 
 def analyse(frames: Sequence[Frame[Audio]]) -> Results:
-    results, sources = Results(), sorted({frame.source for frame in frames})
+    results, sources = Results(frames), sorted({frame.source for frame in frames})
     known = Crossing.objects.select_related("model").defer("model__data").in_bulk(sources)
+    results.known = set(known)
     for source in sources:
         crossing = known.get(source) or Crossing(id=source)
         stream = unpack(crossing.stream, Stream) if crossing.stream else Stream()
@@ -104,6 +108,8 @@ def _summarise(crossing: Crossing, stream: Stream) -> None:
 
 
 def store(results: Results) -> None:
+    if some_are_gone(Crossing, results.known):
+        results = analyse(results.frames)
     upsert(results.crossings, ["id"], _HEARD)
     Detection.objects.bulk_create(results.detections)
     Excerpt.objects.bulk_create(results.excerpts)

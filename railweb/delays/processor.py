@@ -26,7 +26,7 @@ def analyse(frames: Sequence[Running]) -> tuple[list[Running], positions.Results
         return ordered, None
     placed = positions.analyse([fix for fix, _ in found])
     vehicles = {vehicle.train_id: vehicle for _, vehicle in found}
-    placed.rows.append(Upsert(list(vehicles.values()), ["train_id"], _DESCRIBED))
+    placed.vehicles = Upsert(list(vehicles.values()), ["train_id"], _DESCRIBED)
     return ordered, placed
 
 

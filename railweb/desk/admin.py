@@ -1,11 +1,13 @@
+from concurrent.futures import ThreadPoolExecutor
+
 from django.conf import settings
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from railweb.core.admin import RecordAdmin
+from railweb.desk.delivery import deliver
 from railweb.desk.models import Notice, Recipient
-from railweb.desk.notices import deliver
 
 
 @admin.register(Recipient)
@@ -17,8 +19,9 @@ class RecipientAdmin(admin.ModelAdmin):
     @admin.action(description="Send a test message", permissions=["change"])
     def send_test(self, request: HttpRequest, recipients: QuerySet[Recipient]) -> None:
         message = {"id": 0, "text": "A test of Railweb's notices", "url": f"{settings.PUBLIC_URL}/"}
-        for recipient in recipients:
-            error = deliver(recipient, message)
+        with ThreadPoolExecutor(max(len(recipients), 1)) as couriers:
+            errors = couriers.map(lambda recipient: deliver(recipient, message), recipients)
+        for recipient, error in zip(recipients, errors, strict=True):
             level = messages.ERROR if error else messages.SUCCESS
             self.message_user(request, f"{recipient}: {error or 'delivered'}", level)
 

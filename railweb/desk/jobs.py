@@ -1,27 +1,27 @@
 from datetime import timedelta
 
-from railweb.core import clock
-from railweb.core.broker import broker
+from railweb.core import batches, claims, clock
 from railweb.core.jobs import Job
 from railweb.desk.attention import ACKNOWLEDGED_FOR
 from railweb.desk.models import Acknowledgement, Notice
-from railweb.desk.notices import TIMEOUT_S, TURN_S, send_notices
+from railweb.desk.notices import send_notices
+from railweb.desk.queues import send_courier
 
 NOTICES_KEPT = timedelta(days=30)
+NOTIFYING_S = 10
 
 
 def notify() -> None:
-    # One at a time, so that a slow recipient holds up no more than one of the lane's workers.
-    if broker().set("busy:notify", 1, nx=True, ex=TURN_S + 2 * TIMEOUT_S):
+    if claims.claim("busy:notify", NOTIFYING_S):
         try:
-            send_notices(clock.now())
+            send_notices(clock.now(), send_courier)
         finally:
-            broker().delete("busy:notify")
+            claims.release("busy:notify")
 
 
 def forget() -> None:
-    Acknowledgement.objects.filter(time__lt=clock.now() - ACKNOWLEDGED_FOR).delete()
-    Notice.objects.filter(due__lt=clock.now() - NOTICES_KEPT).delete()
+    batches.delete(Acknowledgement.objects.filter(time__lt=clock.now() - ACKNOWLEDGED_FOR))
+    batches.delete(Notice.objects.filter(due__lt=clock.now() - NOTICES_KEPT))
 
 
 JOBS = [

@@ -1,39 +1,53 @@
 """Telling people who are away from the screen, and telling more of them if nobody answers."""
 
-import hmac
-import http.client
-import json
-import logging
-import time
 import urllib.parse
-import urllib.request
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
-from django.core.mail import send_mail
 
+from railweb.desk import queues
 from railweb.desk.attention import Matter, matters
 from railweb.desk.models import Notice, Recipient
 
-log = logging.getLogger(__name__)
-
-TIMEOUT_S = 5
-TURN_S = 10
-FIRST_RETRY, LAST_RETRY = timedelta(seconds=10), timedelta(minutes=15)
-MAX_TRIES = 20
+URGENT_KINDS = ("conflict", "urgent_incident")
 OLDEST_CONFLICT = timedelta(hours=1)
 
 
-def send_notices(now: datetime) -> None:
+def send_notices(
+    now: datetime, send: Callable[[int, datetime], None] = queues.work_through
+) -> None:
+    """Queue what is new, and call `send` for each recipient who has something due."""
     recipients = list(Recipient.objects.filter(active=True))
     if not recipients:
         return
-    urgent = {
-        f"{matter.id}:{matter.level}": matter
-        for matter in matters(now)
-        if not matter.acknowledged_by and _is_urgent(matter, now)
+    urgent = [m for m in matters(now) if m.kind in URGENT_KINDS and not m.acknowledged_by]
+    _queue([matter for matter in urgent if _is_news(matter, now)], recipients, now)
+    unanswered, to_tell = {matter.id for matter in urgent}, set[int]()
+    for notice in queues.waiting():
+        is_due, is_answered = (
+            queues.is_due(notice, now),
+            notice.message["matter"]["id"] not in unanswered,
+        )
+        if notice.recipient.after_min and is_answered and (is_due or notice.tries):
+            still = Notice.objects.filter(pk=notice.pk, state=Notice.State.WAITING)
+            still.update(state=Notice.State.NOT_NEEDED)
+        elif is_due:
+            to_tell.add(notice.recipient_id)
+    for recipient_id in sorted(to_tell):
+        send(recipient_id, now)
+
+
+def _is_news(matter: Matter, now: datetime) -> bool:
+    return matter.kind != "conflict" or (matter.since or now) > now - OLDEST_CONFLICT
+
+
+def _queue(news: list[Matter], recipients: list[Recipient], now: datetime) -> None:
+    by_key = {
+        f"{m.id}:{m.level}": m for m in sorted(news, key=lambda m: (m.urgency, m.since or now))
     }
+    queued = set(Notice.objects.filter(key__in=by_key).values_list("key", "recipient"))
     Notice.objects.bulk_create(
         [
             Notice(
@@ -42,24 +56,12 @@ def send_notices(now: datetime) -> None:
                 message=_message(m, r),
                 due=now + timedelta(minutes=r.after_min),
             )
-            for key, m in urgent.items()
+            for key, m in by_key.items()
             for r in recipients
+            if (key, r.pk) not in queued
         ],
         ignore_conflicts=True,
     )
-    unanswered, ends_s = {matter.id for matter in urgent.values()}, time.monotonic() + TURN_S
-    due = Notice.objects.filter(state=Notice.State.WAITING, due__lte=now, recipient__active=True)
-    for notice in due.select_related("recipient").order_by("tries", "due"):
-        if notice.recipient.after_min and notice.message["matter"]["id"] not in unanswered:
-            Notice.objects.filter(pk=notice.pk).update(state=Notice.State.NOT_NEEDED)
-        elif time.monotonic() < ends_s:
-            _try(notice, now)
-
-
-def _is_urgent(matter: Matter, now: datetime) -> bool:
-    if matter.kind == "conflict":
-        return (matter.since or now) > now - OLDEST_CONFLICT
-    return matter.kind == "urgent_incident"
 
 
 def _message(matter: Matter, recipient: Recipient) -> dict[str, Any]:
@@ -74,52 +76,3 @@ def _message(matter: Matter, recipient: Recipient) -> dict[str, Any]:
         "escalated": bool(recipient.after_min),
         "matter": matter.model_dump(mode="json"),
     }
-
-
-def _try(notice: Notice, now: datetime) -> None:
-    # The next try is set first: it claims the notice, and holds if this worker dies.
-    retry = now + min(FIRST_RETRY * 2**notice.tries, LAST_RETRY)
-    mine = Notice.objects.filter(pk=notice.pk)
-    if not mine.filter(tries=notice.tries).update(tries=notice.tries + 1, due=retry):
-        return
-    if error := deliver(notice.recipient, {"id": notice.pk, **notice.message}):
-        log.warning("%s was not told: %s", notice.recipient, error)
-        spent = notice.tries + 1 >= MAX_TRIES
-        mine.update(error=error, state=Notice.State.FAILED if spent else Notice.State.WAITING)
-    else:
-        mine.update(error="", state=Notice.State.SENT)
-
-
-def deliver(recipient: Recipient, message: dict[str, Any]) -> str:
-    """Returns what went wrong, if anything did."""
-    try:
-        (_post if recipient.is_webhook else _mail)(recipient, message)
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        return f"{type(error).__name__}: {error}"[:500]
-    return ""
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """A redirect would turn the POST into a GET, and count as delivered."""
-
-    def redirect_request(self, *_: Any) -> None:
-        return None
-
-
-def _post(recipient: Recipient, message: dict[str, Any]) -> None:
-    body, stamp = json.dumps(message).encode(), str(int(time.time()))
-    signature = hmac.new(recipient.secret.encode(), f"{stamp}.".encode() + body, "sha256")
-    headers = {
-        "Content-Type": "application/json",
-        "X-Railweb-Timestamp": stamp,
-        "X-Railweb-Signature": f"sha256={signature.hexdigest()}",
-    }
-    request = urllib.request.Request(recipient.address, body, headers)
-    urllib.request.build_opener(_NoRedirects).open(request, timeout=TIMEOUT_S).close()
-
-
-def _mail(recipient: Recipient, message: dict[str, Any]) -> None:
-    if not settings.EMAIL_HOST:
-        raise ValueError("no mail server is set; see RAILWEB_SMTP_URL")
-    subject = " ".join(f"[Railweb] {message['text']}".split())[:200]
-    send_mail(subject, f"{message['text']}\n\n{message['url']}\n", None, [recipient.address])

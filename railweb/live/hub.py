@@ -14,6 +14,7 @@ from django.db import connection
 
 from railweb.core import clock, hints
 from railweb.core.broker import BROKER_ERRORS
+from railweb.core.outages import is_database_outage
 from railweb.live.topics import TOPICS
 from railweb.live.view import Rows, View
 
@@ -110,8 +111,11 @@ def _read(topic: str) -> tuple[Rows | None, float]:
     started_s = time.thread_time()
     try:
         rows = {str(row.id): row.model_dump_json() for row in TOPICS[topic](clock.now())}
-    except Exception:
-        log.exception("cannot read the %s for the dashboard", topic)
+    except Exception as error:
+        if is_database_outage(error):
+            log.info("the %s wait for the database: %s", topic, error)
+        else:
+            log.exception("cannot read the %s for the dashboard", topic)
         connection.close()
         return None, REREAD_S * MAX_TIME_SHARE
     return rows, time.thread_time() - started_s

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from detectors.alarms.names import device_key
+from railweb.core import clock
 from railweb.maintenance.models import AlarmRecord, Sign
 from railweb.maintenance.processor import store
 
@@ -24,3 +25,8 @@ def report(device: str, sign: str, raised: bool, time: datetime, place: str = ""
         record.place = last.place  # renamed or moved meanwhile, it is still that device's alarm
     record.device_key = device_key(record.device, record.place)
     store([record])
+
+
+def clear(device: str, sign: str) -> None:
+    """For a device that is deleted, whose alarm nothing else would ever clear."""
+    report(device, sign, False, clock.now())

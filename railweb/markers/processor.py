@@ -10,6 +10,7 @@ from detectors.markers.grid import Grid
 from detectors.markers.read import Read
 from detectors.markers.reader import Reader
 from railweb.core import hints
+from railweb.core.batches import some_are_gone
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.markers import upkeep, whereabouts
@@ -38,16 +39,20 @@ class Watch:
 
 @dataclass
 class Results:
+    frames: Sequence[Frame[protocol.Lidar]] = ()
+    known: set[str] = field(default_factory=set)  # the LiDARs that were there before
     lidars: list[Lidar] = field(default_factory=list)
     passes: list[Pass] = field(default_factory=list)
     sightings: list[tuple[Pass, whereabouts.Sighting]] = field(default_factory=list)
 
 
 def analyse(frames: Sequence[Frame[protocol.Lidar]]) -> Results:
-    results, grid = Results(), MarkerGrid.the()
+    results, grid = Results(frames), MarkerGrid.the()
     for source in sorted({frame.source for frame in frames}):
         own = sorted((f for f in frames if f.source == source), key=lambda frame: frame.time)
         lidar = Lidar.objects.filter(id=source).first() or Lidar(source, b"", own[0].time)
+        if lidar.watch:
+            results.known.add(source)
         watch = unpack(lidar.watch, Watch) if lidar.watch else None
         for frame in own:
             watch = _take(frame, watch, lidar, grid, results)
@@ -125,6 +130,9 @@ def _keep(
 
 
 def store(results: Results) -> None:
+    markers = {passed.marker_id for passed in results.passes} - {None}
+    if some_are_gone(Lidar, results.known) or some_are_gone(Marker, markers):
+        results = analyse(results.frames)
     Lidar.objects.bulk_create(
         results.lidars,
         update_conflicts=True,

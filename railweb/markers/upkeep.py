@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from railweb.maintenance import own_alarms
 from railweb.markers.models import Lidar, Marker, Pass
@@ -72,6 +73,16 @@ def review_marker(marker: Marker) -> None:
         if sign and fault != marker.fault:
             own_alarms.report(marker.id, sign, raised, passes[0].time, place)
     Marker.objects.filter(id=marker.id).update(fault=fault, fault_detail=detail)
+
+
+def forget_lidar(instance: Lidar, **_: Any) -> None:
+    if instance.blind:
+        own_alarms.clear(f"{instance.id} LiDAR", LIDAR_SIGN)
+
+
+def forget_marker(instance: Marker, **_: Any) -> None:
+    if instance.fault:
+        own_alarms.clear(instance.id, instance.fault)
 
 
 def _fault(passes: Sequence[Pass]) -> tuple[str, str]:

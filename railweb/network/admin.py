@@ -3,19 +3,17 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
+from railweb.core import batches
 from railweb.core.admin import RecordAdmin
+from railweb.core.database import exclusive
 from railweb.network.editions import remove
-from railweb.network.models import Edition, LevelCrossing, MapStop, Route, Stop, Track
+from railweb.network.models import Edition, LevelCrossing, MapStop, PlannedTrip, Route, Stop, Track
 from railweb.network.store import revise
 
 
 class RevisingAdmin(admin.ModelAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
-        revise()
-
-    def delete_model(self, request: HttpRequest, obj: Any) -> None:
-        super().delete_model(request, obj)
         revise()
 
     def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
@@ -65,8 +63,8 @@ class RouteAdmin(CorrectingAdmin):
 class EditionAdmin(RecordAdmin):
     list_display = ["name", "dates", "imported"]
 
-    def delete_model(self, request: HttpRequest, obj: Edition) -> None:
-        remove([obj])
-
     def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
-        remove(list(queryset))
+        for edition in queryset:
+            batches.delete(PlannedTrip.objects.filter(timetable=edition.key))
+            with exclusive("timetable"):
+                remove([edition])

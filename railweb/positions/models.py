@@ -1,4 +1,8 @@
+from typing import Any
+
 from django.db import models
+from django.db.models.signals import post_delete
+from django.dispatch import receiver
 
 from detectors.track.position import Status
 
@@ -145,3 +149,10 @@ class Landmark(models.Model):
 
     def __str__(self) -> str:
         return f"{self.train_id} on {self.track_id} at {self.time}"
+
+
+@receiver(post_delete, sender=Train)
+def _forget_train(instance: Train, **_: Any) -> None:
+    """If it sends again, it is a new train."""
+    for model in (Filter, Vehicle, Working):
+        model.objects.filter(train_id=instance.pk).delete()

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import cast
 
 from railweb.core import hints
+from railweb.core.batches import some_are_gone
 from railweb.core.new_rows import will_add_to
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
@@ -23,14 +24,17 @@ _CHANGING = [f.name for f in Train._meta.fields if not f.primary_key]
 
 @dataclass
 class Results:
+    frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]] = ()
+    known: set[str] = field(default_factory=set)  # the trains that were there before
     sky: Sky = field(default_factory=Sky)
     rows: list[Upsert] = field(default_factory=list)
+    vehicles: Upsert | None = None  # what a live feed says of them
     some_moved: bool = False
     judged: list[Landmark] = field(default_factory=list)
 
 
 def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Results:
-    results, by_train = Results(), defaultdict(list)
+    results, by_train = Results(frames), defaultdict(list)
     for frame in frames:
         if isinstance(frame.data, Ephemeris):
             results.sky.add_orbits(frame.data)
@@ -40,6 +44,7 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
             by_train[frame.source].append(cast(TrainFrame, frame))
     network, rough, pending = current_network(), current_rough_track(), defaultdict(list)
     states = dict(Filter.objects.filter(pk__in=by_train).values_list("train_id", "state"))
+    results.known = set(Train.objects.filter(pk__in=by_train).values_list("pk", flat=True))
     waiting = Landmark.objects.filter(train_id__in=by_train, verdict=Landmark.Verdict.PENDING)
     for landmark in waiting.order_by("time"):
         pending[landmark.train_id].append(landmark)
@@ -48,6 +53,8 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
     history: list[PastPosition] = []
     for train_id, own in by_train.items():
         memory = unpack(states[train_id], Memory) if train_id in states else Memory()
+        if memory.last and train_id not in results.known:
+            memory = Memory()  # the train was deleted
         following, before = (
             Following(train_id, memory, network, results.sky, pending[train_id], rough=rough),
             memory.last,
@@ -70,9 +77,11 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
 
 
 def store(results: Results) -> None:
+    if some_are_gone(Train, results.known):
+        results = replace(analyse(results.frames), vehicles=results.vehicles)
     results.sky.store()
     will_add_to(PastPosition)
-    for rows in results.rows:
+    for rows in filter(None, [*results.rows, results.vehicles]):
         rows.write()
     Landmark.objects.bulk_update(results.judged, ["verdict"])
     if results.some_moved:

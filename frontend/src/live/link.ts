@@ -6,12 +6,15 @@ import { link, liveTopic, serverMs } from "./store";
 
 const SILENCE_MS = 6000;
 const RETRY_MS = 1500;
+const RENEW_MS = 3_600_000;
 
 const mirror = new Mirror();
 let clockOffsetMs = 0;
 
 export function connect(): void {
   setInterval(() => (serverMs.value = Date.now() + clockOffsetMs), 1000);
+  // The socket keeps the session alive, but only a request can renew its cookie.
+  setInterval(() => void signInIfNeeded(), RENEW_MS);
   open();
 }
 

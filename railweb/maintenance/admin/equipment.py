@@ -27,10 +27,6 @@ class PriorsAdmin(admin.ModelAdmin):
         super().save_related(request, form, formsets, change)
         model_changed()
 
-    def delete_model(self, request: HttpRequest, obj: Any) -> None:
-        super().delete_model(request, obj)
-        model_changed()
-
     def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
         super().delete_queryset(request, queryset)
         model_changed()

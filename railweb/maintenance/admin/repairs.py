@@ -6,7 +6,8 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from railweb.core.database import exclusive
+from railweb.core.batches import Keys
+from railweb.core.database import exclusive, in_turn
 from railweb.maintenance.admin.repair_form import RepairForm
 from railweb.maintenance.diagnosis import LOCK
 from railweb.maintenance.models import Repair
@@ -56,10 +57,8 @@ class RepairAdmin(admin.ModelAdmin):
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         pass
 
-    def delete_model(self, request: HttpRequest, obj: Repair) -> None:
-        undo_repair(obj, request.user.get_username())
-
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Repair]) -> None:
-        with exclusive(LOCK):
-            for repair in queryset:
-                undo_repair(repair, request.user.get_username())
+        for keys in Keys(queryset):
+            for repair in Repair.objects.filter(pk__in=keys):
+                with in_turn():
+                    undo_repair(repair, request.user.get_username())

@@ -9,9 +9,10 @@ from ninja import Query, Router, Schema
 from ninja.pagination import paginate
 
 from detectors.alarms.names import folded
+from railweb.core.paging import Paged
 from railweb.core.rows import Comment
 from railweb.maintenance.api.alarms import AlarmRow
-from railweb.maintenance.api.lists import Filters, Paged
+from railweb.maintenance.api.lists import Filters
 from railweb.maintenance.devices import Devices, spelled
 from railweb.maintenance.models import AlarmRecord, Incident, Repair
 from railweb.maintenance.search import with_words, words_of

@@ -1,8 +1,7 @@
 """What the lists of devices, repairs and past incidents share."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 from django.db.models import QuerySet
 from ninja import Field, Schema
@@ -33,17 +32,3 @@ class Filters(Schema):
             raise InputError("the period ends before it begins")
         ends = {f"{field}__gte": self.since, f"{field}__lte": self.until}
         return rows.filter(**{lookup: time for lookup, time in ends.items() if time})
-
-
-class Paged:
-    """For `paginate`: only the page that is asked for is fetched and made into rows."""
-
-    def __init__(self, found: QuerySet | list, rows_of: Callable[[list], Sequence[Any]]) -> None:
-        self.found, self.rows_of = found, rows_of
-
-    def __len__(self) -> int:
-        return len(self.found) if isinstance(self.found, list) else self.found.count()
-
-    def __getitem__(self, page: slice) -> Sequence[Any]:
-        start, stop, _ = page.indices(2**62)
-        return self.rows_of(list(self.found[start:stop]))

@@ -11,8 +11,9 @@ from ninja.pagination import paginate
 from detectors.alarms.events import Signs
 from detectors.alarms.names import folded
 from detectors.errors import InputError
+from railweb.core.paging import Paged
 from railweb.core.rows import Comment
-from railweb.maintenance.api.lists import Filters, Paged
+from railweb.maintenance.api.lists import Filters
 from railweb.maintenance.devices import Devices
 from railweb.maintenance.equipment import equipment_types
 from railweb.maintenance.models import Incident, Note, Repair

@@ -10,8 +10,9 @@ from ninja.pagination import paginate
 from detectors.alarms.names import folded
 from railweb.accounts.api import MAINTAINERS, caller_of
 from railweb.core.database import exclusive
+from railweb.core.paging import Paged
 from railweb.core.rows import Comment
-from railweb.maintenance.api.lists import Filters, Id, Paged
+from railweb.maintenance.api.lists import Filters, Id
 from railweb.maintenance.devices import Device, Devices, device_of, spelled, types_of
 from railweb.maintenance.diagnosis import LOCK
 from railweb.maintenance.equipment import equipment_types

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from operator import attrgetter
 from typing import Any, Literal
 
+from django.db.models import Q
 from pydantic import BaseModel
 
 from railweb.maintenance.devices import Devices
@@ -26,18 +27,24 @@ class Relapse(BaseModel):
     incident_id: int | None  # of the new failure
 
 
-def relapses(keys: list[str], since: datetime, devices: Devices) -> Iterator[Relapse]:
-    """Of the swaps made on these devices from `since` on; for each swap, the earliest first."""
+def relapses(
+    keys: list[str], since: datetime, devices: Devices, until: datetime | None = None
+) -> Iterator[Relapse]:
+    """Of the swaps made on these devices in that time; for each swap, the earliest first."""
     swaps, incidents = defaultdict(list), defaultdict(list)
     logged = Repair.objects.filter(device_key__in=devices.repair_keys(keys), time__gte=since)
+    failures = Incident.objects.filter(start__gte=since)
+    if until:
+        logged = logged.filter(Q(time__lte=until + SOON) | Q(incident__start__lte=until + SOON))
+        failures = failures.filter(start__lte=until + SOON)
     for swap in logged.select_related("part"):
         swaps[devices.owner(swap.device_key)].append(swap)
-    failures = Incident.objects.filter(device_key__in=list(swaps), start__gte=since)
+    failures = failures.filter(device_key__in=list(swaps))
     failures = failures.exclude(closure__in=_NO_FAILURE).only("device_key", "start", "signs")
     for incident in failures.order_by("start"):
         incidents[incident.device_key].append(incident)
     for key, history in swaps.items():
-        for swap in history:
+        for swap in (swap for swap in history if not until or swap.time <= until):
             found = _after(swap, history, incidents[key])
             yield from sorted(found, key=attrgetter("failed"))
 

@@ -40,7 +40,7 @@ def flagged_rows(repairs: Sequence[Repair]) -> list[FlaggedRepairRow]:
     if times := [repair.time for repair in repairs if repair.time]:
         devices = Devices()
         keys = {devices.owner(repair.device_key) for repair in repairs} - {""}
-        for relapse in relapses(list(keys), min(times), devices):
+        for relapse in relapses(list(keys), min(times), devices, max(times)):
             first.setdefault(relapse.repair_id, relapse)
     return [_flagged(repair, first.get(repair.pk)) for repair in repairs]
 
