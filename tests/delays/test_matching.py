@@ -6,6 +6,7 @@ import pytest
 from railweb.accounts.models import Token
 from railweb.core.rows import instant
 from railweb.delays.journal import stored_runs
+from railweb.positions.models import Train
 from tests.support.frames import frame
 from tests.support.railway import TEN_S, late, trip_that_is, update
 
@@ -398,3 +399,12 @@ def test_a_trip_is_missing_only_while_its_lines_trains_are_tracked(railway, line
     line.runs(**{f"unit{n}": plain(10 * n) for n in (0, 1, 2, 3, 5)}).until(58)
     assert railway.absent() == {"T4": "missing"}
     assert set(railway.at(TEN_S + 60 * 100).absent()) == {"T4"}  # all have since fallen silent
+
+
+def test_a_train_that_is_deleted_does_not_pass_its_trip_to_the_next_of_its_name(railway, line):
+    railway.load(**every(60, 2))
+    line.runs(one=plain(0)).until(8)
+    line.ask("post", "one", trip_id="T1")
+    Train.objects.all().delete()
+    assert railway.items("workings") == []
+    assert line.until(22) == {"one": "T0"}
