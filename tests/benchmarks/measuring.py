@@ -3,6 +3,7 @@
 import os
 import subprocess
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -26,3 +27,16 @@ def cost_of(*command, stdout=subprocess.DEVNULL):
     assert status == 0, command
     cpu_s = usage.ru_utime + usage.ru_stime
     return Cost(time.perf_counter() - started_s, cpu_s, usage.ru_maxrss / 1024)
+
+
+def growth_mb(process, work):
+    """How far above its present size the process goes while `work` runs. Linux only."""
+
+    def peak_mb():
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+    Path(f"/proc/{process.pid}/clear_refs").write_text("5")  # the peak starts again from here
+    before_mb = peak_mb()
+    work()
+    return peak_mb() - before_mb
