@@ -26,3 +26,8 @@ def report(device: str, sign: str, raised: bool, time: datetime, place: str = ""
     record.waiting_since = clock.now()
     record.device_key = device_key(record.device, record.place)
     store([record])
+
+
+def clear(device: str, sign: str) -> None:
+    """For a device that is deleted, whose alarm nothing else would ever clear."""
+    report(device, sign, False, clock.now())
