@@ -18,7 +18,7 @@ MAINTAINERS_WRITE = {
     "maintenance.sign": ["add", "change", "delete"],
     "markers.marker": ["add", "change", "delete"],
     "markers.markergrid": ["add", "change"],
-    "ingest.source": ["change"],
+    "ingest.feed": ["change"],
     "ingest.setasideframe": ["change"],
 }
 

@@ -35,9 +35,9 @@ def is_future(time_s: float) -> bool:
 
 def jump_s() -> float:
     """How far the machine's clock is ahead of the railway's time."""
-    if not (shared := _shared()):
+    if not (path := os.environ.get(FILE_VARIABLE)):
         return 0.0
-    ahead_s = machine_booted_s() - BOOTED.unpack_from(shared)[0]
+    ahead_s = machine_booted_s() - BOOTED.unpack_from(_mapped(path))[0]
     return ahead_s if abs(ahead_s) > JUMP_FROM_S else 0.0
 
 
@@ -55,8 +55,6 @@ def uptime_s() -> float:
 
 
 @functools.cache
-def _shared() -> mmap.mmap | None:
-    if not (path := os.environ.get(FILE_VARIABLE)):
-        return None
+def _mapped(path: str) -> mmap.mmap:
     with Path(path).open("rb") as file:
         return mmap.mmap(file.fileno(), BOOTED.size, access=mmap.ACCESS_READ)

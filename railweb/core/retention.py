@@ -9,11 +9,10 @@ from datetime import datetime, timedelta
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import QuerySet
 
-from railweb.core import clock
+from railweb.core import batches, clock
 from railweb.core.database import exclusive
 from railweb.core.models import RetentionClock
 
-BATCH = 5000
 TICK = timedelta(minutes=1)
 LEAP_FROM = timedelta(hours=1)
 TICKS_TO_BELIEVE = timedelta(days=1) // TICK
@@ -50,5 +49,4 @@ def _stored() -> RetentionClock:
 
 def forget(rows: QuerySet) -> None:
     """A little at a time, so that frames never wait long for the database."""
-    while keys := list(rows.values_list("pk", flat=True)[:BATCH]):
-        rows.model._default_manager.filter(pk__in=keys).delete()
+    batches.delete(rows)

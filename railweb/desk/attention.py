@@ -2,7 +2,7 @@
 
 import bisect
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime, timedelta
 
 from railweb.core import clock, hints
@@ -23,6 +23,7 @@ from railweb.maintenance.rows import IncidentRow, incident_rows
 from railweb.network.store import current_network
 from railweb.positions.rows import TrainRow, train_rows
 
+STOPPAGES = "outage", "silent_source", "sensor_fault"
 SYMPTOMS = "silent_feed", "silent_train"  # of a source that has stopped
 LATE_FROM_MIN = (5, 15, 30, 60, 120)
 SILENT_AFTER, SILENT_UNTIL = timedelta(seconds=60), timedelta(hours=1)
@@ -53,12 +54,26 @@ def matters(now: datetime) -> list[Matter]:
         *stopped,
         *clocks,
         *upkeep.server_faults(failing),
+        *upkeep.disks(now),
         *upkeep.agents_notices(sources),
         *upkeep.set_aside({source for matter in clocks for source in matter.sources}, now),
         *_late(running, unknown),
         *_missing(now),
     ]
-    found = [*_unanswered(found, now), *_conflicts(now), *_incidents(now, explained)]
+    return _ranked([*_unanswered(found, now), *on_the_railway(now, explained)])
+
+
+def on_the_railway(now: datetime, explained: Collection[str] = ()) -> list[Matter]:
+    """Conflicts and incidents, less those of crossings whose silence another item explains."""
+    incidents = (row for row in incident_rows(now) if not _is_explained(row, explained))
+    return _ranked([*_conflicts(now), *_incidents(incidents)])
+
+
+def _is_explained(incident: IncidentRow, silent: Collection[str]) -> bool:
+    return incident.signs == ["microphone_no_feed"] and {*incident.devices} <= {*silent}
+
+
+def _ranked(found: list[Matter]) -> list[Matter]:
     for matter in found:
         matter.urgency = URGENCY[matter.kind]
     return sorted(found, key=lambda matter: (matter.urgency, -matter.level, matter.id))
@@ -95,6 +110,9 @@ def acknowledge(matter: Matter, author: str) -> None:
         said = {"by": author, "time": now}
         answers = [Acknowledgement(key=key, level=matter.level, **said) for key in matter.keys]
         upsert(answers, ["key", "level"], list(said))
+        for incident in incident_rows(now) if matter.kind in STOPPAGES else ():
+            if incident.needs_attention and _is_explained(incident, matter.sources):
+                act(int(incident.id), "acknowledge", author)
     hints.changed("attention", "conflicts")
 
 
@@ -112,11 +130,9 @@ def _conflicts(now: datetime) -> Iterator[Matter]:
         )
 
 
-def _incidents(now: datetime, explained: Collection[str] = ()) -> Iterator[Matter]:
-    """Less those of crossings with no sound, if another item says why they have none."""
-    for incident in incident_rows(now):
-        is_deaf = incident.signs == ["microphone_no_feed"]
-        if incident.needs_attention and not (is_deaf and {*incident.devices} <= {*explained}):
+def _incidents(incidents: Iterable[IncidentRow]) -> Iterator[Matter]:
+    for incident in incidents:
+        if incident.needs_attention:
             yield Matter(
                 id=f"incident:{incident.id}",
                 kind="urgent_incident" if incident.priority == "high" else "incident",

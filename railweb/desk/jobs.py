@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from railweb.core import batches, claims, clock
+from railweb.core import claims, clock, retention
 from railweb.core.jobs import Job
 from railweb.desk.attention import ACKNOWLEDGED_FOR
 from railweb.desk.models import Acknowledgement, Notice
@@ -20,8 +20,9 @@ def notify() -> None:
 
 
 def forget() -> None:
-    batches.delete(Acknowledgement.objects.filter(time__lt=clock.now() - ACKNOWLEDGED_FOR))
-    batches.delete(Notice.objects.filter(due__lt=clock.now() - NOTICES_KEPT))
+    now = retention.now()
+    retention.forget(Acknowledgement.objects.filter(time__lt=now - ACKNOWLEDGED_FOR))
+    retention.forget(Notice.objects.filter(due__lt=now - NOTICES_KEPT))
 
 
 JOBS = [

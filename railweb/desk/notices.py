@@ -8,7 +8,7 @@ from typing import Any
 from django.conf import settings
 
 from railweb.desk import queues
-from railweb.desk.attention import Matter, matters
+from railweb.desk.attention import Matter, on_the_railway
 from railweb.desk.models import Notice, Recipient
 
 URGENT_KINDS = ("conflict", "urgent_incident")
@@ -22,7 +22,7 @@ def send_notices(
     recipients = list(Recipient.objects.filter(active=True))
     if not recipients:
         return
-    urgent = [m for m in matters(now) if m.kind in URGENT_KINDS and not m.acknowledged_by]
+    urgent = [m for m in on_the_railway(now) if m.kind in URGENT_KINDS and not m.acknowledged_by]
     _queue([matter for matter in urgent if _is_news(matter, now)], recipients, now)
     unanswered, to_tell = {matter.id for matter in urgent}, set[int]()
     for notice in queues.waiting():

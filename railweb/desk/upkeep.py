@@ -10,6 +10,7 @@ from railweb.core import clock
 from railweb.desk.matter import Matter, first_of
 from railweb.ingest.models import SetAsideFrame
 from railweb.ingest.source_health import SourceRow
+from railweb.ingest.storage import storage_faults
 from railweb.ingest.system import system
 
 STALLED_FROM_S = 15
@@ -92,6 +93,12 @@ def _wrong_clock(names: list[str], ahead_s: float, is_most: bool, is_distrusted:
         detail=f"{detail}; {outcome}",
         parts=[f"clock:{name}" for name in names],
     )
+
+
+def disks(now: datetime) -> Iterator[Matter]:
+    for fault in storage_faults(now):
+        name = fault.name if len(fault.name) <= 200 else f"…{fault.name[-200:]}"
+        yield _of_server(**vars(fault) | {"id": f"{fault.kind}:{name}", "name": name})
 
 
 def agents_notices(sources: Sequence[SourceRow]) -> Iterator[Matter]:

@@ -1,6 +1,7 @@
 """`/metrics`, for Prometheus. It is read from database and broker, so any process can serve it."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI
@@ -11,6 +12,8 @@ from prometheus_client.registry import Collector
 from railweb.accounts.api import READERS
 from railweb.core import clock
 from railweb.ingest.models import Feed
+from railweb.ingest.source_health import source_rows
+from railweb.ingest.storage import free_bytes
 from railweb.ingest.system import system
 
 metrics = NinjaAPI(urls_namespace="metrics", auth=READERS, docs_url=None, openapi_url=None)
@@ -37,6 +40,24 @@ class _Railweb(Collector):
             if feed.last_time:
                 age.add_metric([feed.source, feed.kind], (now - feed.last_time).total_seconds())
         yield from (up, waiting, lag, processed, rejected, age)
+        yield from _of_sources(now)
+        free = GaugeMetricFamily("railweb_disk_free_bytes", "On this machine.", labels=["folder"])
+        for folder, size_bytes in free_bytes().items():
+            free.add_metric([folder], size_bytes)
+        yield free
+
+
+def _of_sources(now: datetime) -> Iterator[Metric]:
+    by_feed = ["source", "kind"]
+    state = GaugeMetricFamily("railweb_source_state", "Always 1.", labels=[*by_feed, "state"])
+    ahead = GaugeMetricFamily("railweb_clock_ahead_seconds", "Of the server's.", labels=by_feed)
+    spooled = GaugeMetricFamily("railweb_spool_frames", "On the agent's disk.", labels=by_feed)
+    for row in source_rows(now):
+        state.add_metric([row.source, row.kind, row.state], 1)
+        for family, value in ((ahead, row.clock_ahead_s), (spooled, row.spool_frames)):
+            if value is not None:
+                family.add_metric([row.source, row.kind], value)
+    yield from (state, ahead, spooled)
 
 
 @metrics.get("metrics")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import cast
 
-from railweb.core import hints
+from railweb.core import clock, hints
 from railweb.core.batches import some_are_gone
 from railweb.core.new_rows import will_add_to
 from railweb.core.packing import pack, unpack
@@ -55,6 +55,8 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
         memory = unpack(states[train_id], Memory) if train_id in states else Memory()
         if memory.last and train_id not in results.known:
             memory = Memory()  # the train was deleted
+        if clock.is_future(memory.tracker.time_s):
+            memory = Memory()
         following, before = (
             Following(train_id, memory, network, results.sky, pending[train_id], rough=rough),
             memory.last,

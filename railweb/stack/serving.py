@@ -9,7 +9,6 @@ from pathlib import Path
 
 import railweb
 from detectors.errors import InputError
-from railweb import environment
 from railweb.core.broker import BROKER_ERRORS, broker, risks
 from railweb.ingest import storage
 from railweb.stack import children, timekeeper
@@ -44,7 +43,7 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
     # The children must run this very code, installed or not.
     paths = [str(Path(railweb.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
-    timekeeper.keep_time(environment.private_folder(environment.data_folder() / "run") / "clock")
+    timekeeper.keep_time(supervisor)
     supervisor.add(children.broker())
     if not supervisor.start_until(_broker_answers):
         return False

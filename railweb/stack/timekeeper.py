@@ -1,21 +1,19 @@
 """Deciding whether the railway's time follows a jump of the machine's clock."""
 
-import contextlib
 import math
 import mmap
 import os
 import struct
-import threading
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from detectors.clock_offset import in_words
+from railweb import environment
 from railweb.core import clock, witnesses
 from railweb.core.broker import BROKER_ERRORS
 from railweb.protocol.heartbeat import HEARTBEAT_S
-from railweb.terminal.output import say
+from railweb.stack.supervisor import Supervisor, tell
 
 EVERY_S = 0.25
 DRIFT_S = 0.25
@@ -76,34 +74,28 @@ class Timekeeper:
         ahead_s = booted_s - self.booted_s
         if abs(ahead_s) <= clock.JUMP_FROM_S:
             if dispute:
-                _tell("The machine's clock agrees with Railweb's again.")
+                tell("The machine's clock agrees with Railweb's again.")
             if dispute or abs(ahead_s) > DRIFT_S:
                 self._follow(booted_s)
         elif not dispute or abs(booted_s - dispute.machine_booted_s) > clock.JUMP_FROM_S:
             self.dispute = Dispute(self.booted_s, booted_s, now_s, _testimony({}))
-            _tell(f"The machine's clock jumped {in_words(ahead_s)}; Railweb keeps its own for now.")
+            tell(f"The machine's clock jumped {in_words(ahead_s)}; Railweb keeps its own for now.")
         else:
             dispute.hear(_testimony(dispute.said), now_s)
             if dispute.machine_wins(now_s):
                 self._follow(booted_s)
-                _tell(f"Railweb follows the machine's clock, {in_words(ahead_s)}.")
+                tell(f"Railweb follows the machine's clock, {in_words(ahead_s)}.")
 
     def _follow(self, booted_s: float) -> None:
         self.booted_s, self.dispute = booted_s, None
         self.shared[: clock.BOOTED.size] = clock.BOOTED.pack(booted_s)
 
 
-def keep_time(file: Path) -> None:
-    """For this process's children, for as long as it runs."""
-    keeper = Timekeeper(file)
+def keep_time(supervisor: Supervisor) -> None:
+    """For this process and its children."""
+    file = environment.private_folder(environment.data_folder() / "run") / "clock"
+    supervisor.repeat(Timekeeper(file).tend, EVERY_S)
     os.environ[clock.FILE_VARIABLE] = str(file)
-
-    def keep() -> None:
-        while True:
-            keeper.tend()
-            time.sleep(EVERY_S)
-
-    threading.Thread(target=keep, daemon=True).start()
 
 
 def _testimony(otherwise: Mapping[bytes, float]) -> Mapping[bytes, float]:
@@ -118,8 +110,3 @@ def _boot_id() -> bytes:
         return Path("/proc/sys/kernel/random/boot_id").read_bytes()[:36].ljust(36)
     except OSError:
         return os.urandom(36)
-
-
-def _tell(news: str) -> None:
-    with contextlib.suppress(OSError):  # the log may be on a disk that is full
-        say(news)

@@ -7,10 +7,10 @@ import tempfile
 from pathlib import Path
 
 from railweb.terminal.output import print_table, say
-from tests.faults.harness import COMPARED, Harness
+from tests.faults.harness import COMPARED, UNSET, Harness
 
 
-def main(count=100, seed=0):
+def main(count=300, seed=0):
     recoveries_s = collections.defaultdict(list)
     with tempfile.TemporaryDirectory() as folder, Harness(Path(folder), seed) as harness:
         for number, (kind, took_s) in enumerate(harness.strike(count), 1):
@@ -18,6 +18,7 @@ def main(count=100, seed=0):
             recoveries_s[kind].append(took_s)
         sent, calm, troubled = harness.finish()
         counted = harness.troubled.counts()
+        worst_s, dated = harness.troubled.worst_date_s(harness.start_s)
     print_table(
         ["fault", "times", "back in: median, s", "longest, s"],
         (
@@ -25,7 +26,11 @@ def main(count=100, seed=0):
             for kind, took_s in sorted(recoveries_s.items())
         ),
     )
-    print(f"\n{sent.total()} frames were sent, and {sum(counted.values())} took effect.\n")
+    print(f"\n{sent.total()} frames were sent, and {sum(counted.values())} took effect.")
+    print(f"Of {sent[UNSET]} fixes by the box's clock, {dated} were dated within {worst_s:.3f} s.")
+    print(
+        f"Data stood still for at most {harness.lookout.unsaid_s:.1f} s with no item to say so.\n"
+    )
     differing = {
         name: ((calm[name] - troubled[name]) + (troubled[name] - calm[name])).total()
         for name in COMPARED
@@ -34,7 +39,7 @@ def main(count=100, seed=0):
         ["table", "rows of the twin", "rows that differ"],
         ([name, calm[name].total(), differing[name]] for name in COMPARED),
     )
-    sys.exit(counted != sent or any(differing.values()))
+    sys.exit(counted != sent or dated != sent[UNSET] or any(differing.values()))
 
 
 if __name__ == "__main__":

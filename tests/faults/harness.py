@@ -2,30 +2,34 @@
 
 import collections
 import contextlib
-import errno
 import itertools
 import json
 import math
 import os
 import random
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from datetime import datetime
+from pathlib import Path
 
-import psutil
-
-from tests.faults import field
+from railweb.agent.clock import read_base_s
+from railweb.agent.spool import Spool
+from tests.faults import faults, field
+from tests.faults.lookout import UNREACHABLE, Lookout
 from tests.faults.relay import Relay
 from tests.support import fleet
+from tests.support.clocks import SteppedClock
 from tests.support.places import ROOT, SCALED
 from tests.support.scaled import new_stack
-from tests.support.stack import WEB, Stack
+from tests.support.stack import Stack
 from tests.support.waiting import eventually
 
 # What the frames alone decide, with the fields of each that the clock has a say in.
 COMPARED = {
-    "ingest.feed": ["last_received"],
+    "ingest.feed": ["last_received", "timing", "heartbeat"],
     "positions.train": [],
     "positions.pastposition": [],
     "positions.filter": [],
@@ -34,6 +38,8 @@ COMPARED = {
     "maintenance.alarmrecord": [],
     "maintenance.incident": ["screen_key", "closed_at", "asked"],
 }
+
+UNSET = field.sensors(0)[0].source  # its times are corrected, so `worst_date_s` judges them
 
 # The periodic jobs that write to those tables. Each stack runs them at moments of its own.
 LAST_JOBS = """
@@ -53,7 +59,7 @@ class Run:
     """A stack, and the agent that feeds it."""
 
     def __init__(self, stack, server):
-        self.stack, self.server = stack, server
+        self.stack, self.server, self.card = stack, server, stack.folder / "card"
         stack.run("import", "track", fleet.write_network(stack.folder / "network.geojson"))
         stack.run("import", "site", fleet.write_site(stack.folder / "site.toml", 1, placed=False))
         self.env = {**os.environ, "RAILWEB_TOKEN": stack.token("agent")}
@@ -61,11 +67,33 @@ class Run:
 
     def start_agent(self, start_s):
         command = [sys.executable, "-m", field.__name__, self.server, self.stack.folder, start_s]
+        command += [read_base_s()]
         self.agent = subprocess.Popen(list(map(str, command)), env=self.env, cwd=ROOT)
 
     def end_agent(self):
         self.agent.kill()
         self.agent.wait()
+
+    def finish_at(self, end_s):
+        (self.stack.folder / "end").write_text(str(end_s))
+        assert self.agent.wait(60) == 0
+        (self.stack.folder / "end").unlink()
+
+    def note_measured(self):
+        """Before the card is changed. A copy is opened, so that the card stays as it was left."""
+        with tempfile.TemporaryDirectory() as copy:
+            shutil.copytree(self.card, copy, dirs_exist_ok=True)
+            with contextlib.closing(Spool(Path(copy, "spool"))) as spool:
+                count = field.measured(self.stack.folder, spool)
+        (self.stack.folder / "resume").write_text(str(count))
+
+    def worst_date_s(self, start_s):
+        """Of the fixes that the box's clock dated: how far from the truth, and how many."""
+        script = (
+            f"print([p.time.timestamp() for p in PastPosition.objects.filter(train={UNSET!r})])"
+        )
+        times_s = sorted(json.loads(self.stack.run("shell", "-v0", "-c", script)))
+        return max(abs(time_s - start_s - n) for n, time_s in enumerate(times_s)), len(times_s)
 
     def has_analysed_up_to(self, time_s):
         times = [feed["last_time"] for feed in self.stack.items("feeds")]
@@ -83,7 +111,8 @@ class Run:
             if fields.get("reason_kind") == "flood":
                 fields = decided_of_flood(fields)
             # Railweb rightly raises an alarm of its own when a crossing falls silent.
-            if "microphone_no_feed" not in (text := json.dumps(fields, sort_keys=True)):
+            text = json.dumps(fields, sort_keys=True)
+            if "microphone_no_feed" not in text and UNSET not in f"{row['pk']} {text}":
                 found[row["model"]][text] += 1
         return dict(found)
 
@@ -91,33 +120,29 @@ class Run:
 class Harness:
     def __init__(self, folder, seed):
         self.folder, self.chance = folder, random.Random(seed)
-        self.faults = {
-            "a worker's child": lambda: self.kill_one("--queues=", parent=False),
-            "a worker": lambda: self.kill_one("--queues=", parent=True),
-            "Daphne": lambda: self.kill_one(WEB, parent=True),
-            "the broker": self.kill_broker,
-            "the agent": self.kill_agent,
-            "the whole stack": self.kill_stack,
-            "a stalled link": self.stall_link,
-        }
-        if SCALED:
-            self.faults["the database"] = self.kill_database
+        self.long_stops = self.longest_s = 0
 
     def __enter__(self):
         with contextlib.ExitStack() as cleanup:
             for name in ("calm", "troubled"):
                 (self.folder / name / "data").mkdir(parents=True)
-            if not SCALED and cleanup.enter_context(small_disk(self.folder / "troubled/data")):
-                self.faults["a full disk"] = self.fill_disk
-            self.stack = cleanup.enter_context(new_stack(self.folder / "troubled"))
+            folder = self.folder / "troubled"
+            self.faults = faults.kinds(
+                not SCALED and cleanup.enter_context(small_disk(folder / "data"))
+            )
+            self.servers_clock = SteppedClock(self.folder / "server-clock")
+            self.boxs_clock = SteppedClock(self.folder / "box-clock")
+            self.stack = cleanup.enter_context(new_stack(folder, self.servers_clock))
             calm = cleanup.enter_context(Stack(self.folder / "calm"))
             self.relay = cleanup.enter_context(Relay(self.stack.port))
             self.calm, self.troubled = Run(calm, calm.url), Run(self.stack, self.relay.url)
+            self.troubled.env |= self.boxs_clock.env
             self.start_s = round(time.time())
             for run in (self.calm, self.troubled):
                 run.start_agent(self.start_s)
                 cleanup.callback(run.end_agent)
             self.recover()
+            self.lookout = cleanup.enter_context(Lookout(self.stack))
             self.cleanup = cleanup.pop_all()
         return self
 
@@ -129,13 +154,17 @@ class Harness:
         kinds = (self.chance.sample(list(self.faults), len(self.faults)) for _ in range(count))
         for kind in itertools.islice(itertools.chain.from_iterable(kinds), count):
             time.sleep(self.chance.random())
-            over_s = self.faults[kind]()
-            self.recover()
-            yield kind, time.time() - over_s
+            self.longest_s = 0
+            self.recover(self.faults[kind](self))
+            yield kind, self.longest_s
 
-    def recover(self):
+    def recover(self, over_s=None):
         now_s = time.time()
-        eventually(lambda: self.troubled.has_analysed_up_to(now_s), ignoring=OSError)
+        eventually(lambda: self.troubled.has_analysed_up_to(now_s), ignoring=UNREACHABLE)
+        self.longest_s = max(self.longest_s, time.time() - (over_s or now_s))
+
+    def await_item(self, *kinds):
+        eventually(lambda: any(m["kind"] in kinds for m in self.stack.items("attention")))
 
     def finish(self):
         """Returns the frames that were sent, and the calm and the troubled state."""
@@ -144,64 +173,13 @@ class Harness:
         due = itertools.takewhile(lambda frame: frame[0] < end_s, field.schedule(self.start_s))
         sent = collections.Counter(sensors[place].source for _, place, _ in due)
         runs = self.calm, self.troubled
+        self.lookout.stop()
         for run in runs:
             (run.stack.folder / "end").write_text(str(end_s))
         for run in runs:
-            assert run.agent.wait(60) == 0
+            run.finish_at(end_s)
             eventually(lambda run=run: run.stack.is_idle())
         return sent, *(run.end_state() for run in runs)
-
-    # Each fault returns the time at which it was over.
-
-    def kill_one(self, word, parent):
-        found = sorted(self.stack.processes(word), key=lambda process: process.pid)
-        supervisors = {supervisor.pid for supervisor in self.stack.supervisors}
-        busy = [p for p in found if "--queues=training" not in p.cmdline()]
-        return kill([self.chance.choice([p for p in busy if (p.ppid() in supervisors) == parent])])
-
-    def kill_broker(self):
-        over_s = kill(self.stack.broker())
-        if SCALED:
-            self.stack.outside_broker.start()  # as its service manager would
-        return over_s
-
-    def kill_database(self):
-        over_s = kill(self.stack.own(self.stack.database.process))
-        self.stack.database.start()
-        return over_s
-
-    def kill_agent(self):
-        self.troubled.end_agent()
-        self.troubled.start_agent(self.start_s)
-        return time.time()
-
-    def kill_stack(self):
-        """Half the time its children outlive it."""
-        supervisors = [psutil.Process(supervisor.pid) for supervisor in self.stack.supervisors]
-        over_s = kill(supervisors + self.stack.processes() * self.chance.randrange(2))
-        for supervisor in self.stack.supervisors:
-            supervisor.wait()
-        self.stack.start()
-        return over_s
-
-    def stall_link(self):
-        with self.relay.stalled():
-            time.sleep(self.chance.uniform(1, 4))
-        return time.time()
-
-    def fill_disk(self):
-        ballast = self.stack.folder / "data/ballast"
-        with ballast.open("wb", buffering=0) as file:
-            until_s = time.time() + self.chance.uniform(2, 5)
-            while time.time() < until_s:
-                try:
-                    file.write(bytes(2**20))
-                except OSError as error:
-                    if error.errno != errno.ENOSPC:
-                        raise
-                    time.sleep(0.05)
-        ballast.unlink()
-        return time.time()
 
 
 def decided_of_flood(fields):
@@ -211,13 +189,6 @@ def decided_of_flood(fields):
     """
     failed = sorted(name for name in fields["devices"] if name.startswith("EC-"))
     return {"failed": failed, "closure": fields["closure"]}
-
-
-def kill(processes):
-    for process in processes:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            process.kill()
-    return time.time()
 
 
 @contextlib.contextmanager

@@ -1,6 +1,6 @@
 import warnings
 
-from tests.faults.harness import COMPARED, Harness
+from tests.faults.harness import COMPARED, UNSET, Harness
 from tests.support.places import SCALED
 
 
@@ -11,6 +11,8 @@ def test_after_each_kind_of_fault_the_end_state_is_that_of_an_undisturbed_run(ma
         list(harness.strike(len(harness.faults)))
         sent, calm, troubled = harness.finish()
         assert harness.troubled.counts() == sent
+        worst_s, count = harness.troubled.worst_date_s(harness.start_s)
+    assert (worst_s < 0.5, count) == (True, sent[UNSET])
     assert calm.keys() == COMPARED.keys()
     for table, rows in calm.items():
         assert troubled[table] == rows, table

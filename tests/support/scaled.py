@@ -1,6 +1,7 @@
 """The deployment of docs/deployment.md: PostgreSQL, Redis, nginx, two webs, two sets of workers."""
 
 import contextlib
+import os
 import secrets
 import sys
 
@@ -52,6 +53,11 @@ class ScaledStack(Stack):
         return self.own(self.outside_broker.process)
 
 
-def new_stack(folder):
-    """The deployment that is under test."""
-    return ScaledStack(folder) if SCALED else Stack(folder)
+def new_stack(folder, clock=None):
+    """The deployment that is under test. With a stepped clock, its broker keeps that too."""
+    stack = ScaledStack(folder) if SCALED else Stack(folder)
+    if clock:
+        stack.serving_env = clock.env
+        if SCALED:
+            stack.outside_broker.env = os.environ | clock.env
+    return stack

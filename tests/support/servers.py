@@ -48,7 +48,7 @@ def program(name):
 
 class Server:
     stop_signal = signal.SIGTERM
-    user = None
+    user = env = None
 
     def __init__(self):
         self.port, self.process = free_port(), None
@@ -75,7 +75,12 @@ class Server:
             if not self.process or self.process.poll() is not None:
                 with (self.folder / "log").open("a") as log:
                     self.process = subprocess.Popen(
-                        self.command(), user=self.user, cwd=self.folder, stdout=log, stderr=log
+                        self.command(),
+                        user=self.user,
+                        cwd=self.folder,
+                        env=self.env,
+                        stdout=log,
+                        stderr=log,
                     )
             return self.answers()
 
@@ -97,6 +102,19 @@ class Postgres(Server):
 
     def command(self):
         return [program("postgres"), "-Ddata", "-h127.0.0.1", f"-p{self.port}", f"-k{self.folder}"]
+
+    @contextlib.contextmanager
+    def read_only(self):
+        """As a replica is, or a managed database whose disk is full."""
+        with psycopg.connect(self.url, autocommit=True) as own:
+            own.execute("SET default_transaction_read_only = off")
+            own.execute("ALTER SYSTEM SET default_transaction_read_only = on")
+            own.execute("SELECT pg_reload_conf()")
+            try:
+                yield
+            finally:
+                own.execute("ALTER SYSTEM RESET default_transaction_read_only")
+                own.execute("SELECT pg_reload_conf()")
 
     def answers(self):
         with psycopg.connect(self.url):

@@ -32,6 +32,7 @@ class Stack:
         self.env = {**os.environ, "RAILWEB_DATA": str(folder / "data"), "RAILWEB_SERVER": self.url}
         for inherited in ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL"):
             self.env.pop(inherited, None)
+        self.serving_env = {}  # for the server alone, and not for commands or agents
         self.seq = itertools.count(1)
         self.token = functools.cache(lambda role: self.run("token", role, "--role", role).strip())
         self.password = functools.cache(lambda role: self.run("user", role, "--role", role).strip())
@@ -52,6 +53,7 @@ class Stack:
         outputs, self.supervisors = [], []
         for name, args in self.parts().items():
             env = self.env | ({} if name == "data" else {"RAILWEB_DATA": str(self.folder / name)})
+            env |= self.serving_env
             outputs.append(self.folder / f"{name}.txt")
             with outputs[-1].open("w") as out, (self.folder / "stderr.txt").open("a") as err:
                 self.supervisors += [
@@ -102,9 +104,9 @@ class Stack:
         return done.stdout
 
     @contextlib.contextmanager
-    def agent(self, *args):
+    def agent(self, *args, **env):
         """`railweb agent ARGS`, in the background until the block ends."""
-        env = {**self.env, "RAILWEB_TOKEN": self.token("agent")}
+        env = {**self.env, "RAILWEB_TOKEN": self.token("agent"), **env}
         command = [*RAILWEB, "agent", *map(str, args)]
         with subprocess.Popen(command, env=env, stderr=subprocess.PIPE, text=True) as process:
             try:
