@@ -148,3 +148,10 @@ def browser():
         give_up("no Chromium on the PATH; RAILWEB_TEST_BROWSER can name it")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def lineside(api, monkeypatch):
+    from tests.support.lineside import Lineside
+
+    return Lineside(api, monkeypatch)

@@ -131,10 +131,13 @@ def unknown_of(run: Run, now_s: float) -> Unknown | None:
     delays_s = [said.delay_s, *(pair[0] for pair in said.delays_s.values())] if said else []
     delays_s += [run.prediction.delay_s] if run.prediction and not any(delays_s) else []
     delay_s = next((s for s in reversed(delays_s) if s is not None), None)
+    if (is_lost := bool(run.source) and run.has_lapsed(now_s)) and delay_s is None:
+        delay_s = delay_when_lost(run)
     expected = expectation_of(run, now_s)
     due_s = [call.due_s for call in calls if call.due_s]
     if due_s:
-        has_ended = expected.has_ended if expected else now_s > due_s[-1]
+        ends_s = due_s[-1] + is_lost * max(delay_s or 0, 0)
+        has_ended = expected.has_ended if expected else now_s > ends_s
         if has_ended or now_s < due_s[0]:
             return None
     elif not run.feed_s or run.has_lapsed(now_s):
@@ -146,9 +149,7 @@ def unknown_of(run: Run, now_s: float) -> Unknown | None:
         reason = "lapsed"
     else:
         reason = "unlisted" if run.relation in EXTRA and len(due_s) < 2 else "no_data"
-    if run.source and run.has_lapsed(now_s):
-        delay_s = delay_when_lost(run) if delay_s is None else delay_s
-    elif reason == "unheard" and (not run.timetable or run.relation == "unscheduled"):
+    if reason == "unheard" and not is_lost and (not run.timetable or run.relation == "unscheduled"):
         return None
     named = run.route_id, run.name, run.headsign
     return Unknown(*run.key, *named, reason, run.seen_s, delay_s, run.source)

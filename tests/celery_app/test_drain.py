@@ -1,5 +1,5 @@
 import pytest
-from django.db import OperationalError
+from django.db import DatabaseError, InternalError, OperationalError
 
 from celery_app import drain, sweeper
 from celery_app.lease import Lease
@@ -62,12 +62,21 @@ def test_a_frame_that_keeps_killing_the_worker_is_set_aside_too(waiting, monkeyp
     assert "stopped the worker" in SetAsideFrame.objects.get().reason
 
 
-def test_a_full_disk_is_not_held_against_the_frames(waiting, monkeypatch):
+@pytest.mark.parametrize(
+    "outage",
+    [
+        OperationalError("database or disk is full"),
+        InternalError("cannot execute INSERT in a read-only transaction"),
+        DatabaseError("database disk image is malformed"),
+        OSError(30, "Read-only file system"),
+    ],
+)
+def test_an_outage_is_not_held_against_the_frames(waiting, monkeypatch, outage):
     waiting("a")
     with monkeypatch.context() as patch:
-        fail_on(patch, "a", OperationalError("database or disk is full"))
+        fail_on(patch, "a", outage)
         for _ in range(6):
-            with pytest.raises(OperationalError):
+            with pytest.raises(type(outage)):
                 drain.drain(SHARD)
     assert stored() == []
     drain.drain(SHARD)
@@ -117,3 +126,10 @@ def test_the_sweeper_wakes_a_waiting_shard_once_its_lease_is_free(waiting, monke
     lease.release()
     sweeper.sweep()
     assert woken == [SHARD]
+
+
+def test_a_lease_that_a_step_back_of_the_brokers_clock_has_lengthened_is_free(valkey):
+    assert Lease(SHARD).take()
+    assert not Lease(SHARD).take()
+    valkey.expire(Lease(SHARD).key, 3600)
+    assert Lease(SHARD).take()
