@@ -102,8 +102,8 @@ def test_a_power_cut_is_one_item_which_does_not_ask_again_as_its_sources_return(
     assert lineside.wait(90, ["monitor"]).attention() == [("silent_source", "far")]
 
 
-def describe(lineside, runs):
-    for event in stop_events(*runs):
+def describe(lineside, runs, chosen=slice(None)):
+    for event in stop_events(*runs)[chosen]:
         time = event.actual_departure or lineside.time()
         lineside.send(frame("stop_event", "describer", time, **msgspec.to_builtins(event)))
 
@@ -125,7 +125,7 @@ def test_when_all_feeds_stop_no_train_grows_late_or_goes_missing(lineside, has_h
     shift = lineside.desk.get("shift")
     assert (shift["trips_late"], shift["trips_missing"]) == (1, 0)
 
-    describe(lineside, [run("T0", NOON_S - LEG_S, 0, 0, 0, 0, 60)])
+    describe(lineside, [run("T0", NOON_S - LEG_S, 0, 0, 0, 0, 60)], slice(4, 5))
     if has_heartbeat:
         lineside.beat("describer", "stop_event")
     assert ("late", "T1") not in lineside.wait(1).attention()  # it has yet to reach a station
