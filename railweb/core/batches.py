@@ -22,7 +22,7 @@ class Keys:
     """The keys that a query finds at one moment, in its order. Past a megabyte they are on disk."""
 
     def __init__(self, rows: QuerySet, batch: int = ROWS) -> None:
-        self.file = SpooledTemporaryFile(2**20, dir=settings.DATA_FOLDER)  # noqa: SIM115
+        self.file = SpooledTemporaryFile(2**20, dir=str(settings.DATA_FOLDER))  # noqa: SIM115
         self.count = 0
         keys = rows.prefetch_related(None).values_list("pk", flat=True).iterator(10 * ROWS)
         while some := list(itertools.islice(keys, batch)):

@@ -61,7 +61,7 @@ def delete_selected(
     newest = request.POST.get("newest", "")
     if isinstance(page.opts.pk, AutoField):
         if not (newest.isdecimal() and len(newest) < 19):
-            newest = rows.aggregate(key=Max("pk"))["key"] or 0
+            newest = str(rows.aggregate(key=Max("pk"))["key"] or 0)
         rows = rows.filter(pk__lte=newest)
     names, counts, forbidden, protected = page.get_deleted_objects(rows, request)
     if request.POST.get("post") and not protected:
@@ -84,7 +84,7 @@ def delete_selected(
         "choice": [
             *((ACTION_CHECKBOX_NAME, key) for key in request.POST.getlist(ACTION_CHECKBOX_NAME)),
             ("select_across", request.POST.get("select_across", "0")),
-            ("newest", str(newest)),
+            ("newest", newest),
         ],
     }
     request.current_app = page.admin_site.name
@@ -97,9 +97,8 @@ def _delete(page: admin.ModelAdmin, request: HttpRequest, rows: QuerySet) -> Non
     if count <= MOST_LOGGED:
         page.log_deletions(request, rows.all())
     else:
-        LogEntry.objects.create(
-            user_id=request.user.pk, object_repr=f"{count:,} {kind}", action_flag=DELETION
-        )
+        user: Any = request.user
+        LogEntry.objects.create(user=user, object_repr=f"{count:,} {kind}", action_flag=DELETION)
     page.delete_queryset(request, rows)
     said = gettext("Successfully deleted %(count)d %(items)s.") % {"count": count, "items": kind}
     page.message_user(request, said, messages.SUCCESS)

@@ -20,9 +20,9 @@ Application = Callable[[Any, Any, Any], Awaitable[None]]
 
 
 class Streamed(StreamingHttpResponse):
-    async def __aiter__(self) -> AsyncIterator[bytes]:  # type: ignore[override]
+    async def __aiter__(self) -> AsyncIterator[bytes]:
         parts = iter(self)
-        while (part := await sync_to_async(next)(parts, None)) is not None:
+        while (part := await sync_to_async(lambda: next(parts, None))()) is not None:
             yield part
 
 

@@ -7,10 +7,8 @@ import json
 import smtplib
 import socket
 import threading
-import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
@@ -25,20 +23,16 @@ DEADLINE_S = 30  # for it all
 REFUSED = "Refused: "  # begins the error when the recipient is there, and will not have this one
 
 
-def deliver(
-    recipient: Recipient, message: dict[str, Any], each_second: Callable[[], None] = lambda: None
-) -> str:
+def deliver(recipient: Recipient, message: dict[str, Any]) -> str:
     """Returns what went wrong, if anything did."""
-    line, outcome, ends_s = Line(), list[str](), time.monotonic() + DEADLINE_S
+    line, outcome = Line(), list[str]()
     # A thread, because nothing can interrupt the looking up of a name.
     attempt = threading.Thread(
         target=lambda: outcome.append(_attempt(recipient, message, line)), daemon=True
     )
     with contextlib.closing(line):
         attempt.start()
-        while attempt.is_alive() and time.monotonic() < ends_s:
-            each_second()
-            attempt.join(1)
+        attempt.join(DEADLINE_S)
         return outcome[0][:500] if outcome else f"It was not taken within {DEADLINE_S} s"
 
 

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 
@@ -45,26 +45,26 @@ def send_courier(recipient_id: int, _: datetime) -> None:
     """A thread that outlives the job, so that a recipient who hangs keeps no worker waiting."""
     key = f"courier:{recipient_id}"
 
-    def stay() -> None:
-        with suppress(*BROKER_ERRORS):
-            claims.renew(key, COURIER_S)
-
-    def go() -> None:
+    def work() -> None:
         try:
-            work_through(recipient_id, clock.now(), stay)
+            work_through(recipient_id, clock.now())
         except Error as error:
             log.warning("notices wait for the database: %s", error)
-        finally:
+
+    def hold_claim() -> None:
+        (courier := threading.Thread(target=work, daemon=True)).start()
+        while courier.is_alive():
             with suppress(*BROKER_ERRORS):
-                claims.release(key)
+                claims.renew(key, COURIER_S)
+            courier.join(1)
+        with suppress(*BROKER_ERRORS):
+            claims.release(key)
 
     if claims.claim(key, COURIER_S):
-        threading.Thread(target=go, name=key, daemon=True).start()
+        threading.Thread(target=hold_claim, daemon=True).start()
 
 
-def work_through(
-    recipient_id: int, now: datetime, each_second: Callable[[], None] = lambda: None
-) -> None:
+def work_through(recipient_id: int, now: datetime) -> None:
     """A notice that is due takes those ahead of it along, so it neither overtakes them nor waits
     out their pauses. If one of them fails, that counts as its own try."""
     with _briefly():
@@ -78,7 +78,7 @@ def work_through(
         with _briefly():
             current = own.filter(pk=notice.pk).first()  # it may have been answered meanwhile
         if current:
-            error = deliver(current.recipient, {"id": current.pk, **current.message}, each_second)
+            error = deliver(current.recipient, {"id": current.pk, **current.message})
             holds_up_the_rest = error and not error.startswith(REFUSED)
             _note(queue[place:] if holds_up_the_rest else [notice], error)
             if holds_up_the_rest:

@@ -55,7 +55,6 @@ def signed_in(stack):
 def measure(is_stock):
     with tempfile.TemporaryDirectory() as name:
         stack = Stack(folder := Path(name))
-        stack.parts = lambda: {"data": ["serve", "--only=web", f"--port={stack.port}"]}
         if is_stock:
             (folder / "sitecustomize.py").write_text(STOCK)
             stack.env["PYTHONPATH"] = os.pathsep.join([name, str(ROOT)])

@@ -68,8 +68,11 @@ def test_a_database_that_is_away_turns_nobody_out(stack, browser, long_history):
         try:
             with pytest.raises(urllib.error.HTTPError, match="503"):
                 stack.request("trains")
-            with pytest.raises(ConnectionClosed, match="database is away"):
-                hear(open_socket(stack, "agent", agent))
+            with (
+                pytest.raises(ConnectionClosed, match="4013"),
+                open_socket(stack, "agent", agent) as late,
+            ):
+                hear(late)
             with pytest.raises((http.client.IncompleteRead, ConnectionResetError)):
                 download.read()  # and not a short table that looks whole
             with page.expect_response(lambda response: response.status == 503):
@@ -115,6 +118,13 @@ def test_a_wall_display_that_only_holds_its_socket_stays_signed_in(stack, browse
     with open_socket(stack, "dashboard", **headers):
         shell(stack, f"{now}Session.objects.update(expire_date=timezone.now() + timedelta(1))")
         eventually(lambda: shell(stack, f"{now}print({days_left})") == "13")
+
+
+def test_a_page_whose_session_has_ended_asks_to_sign_in(stack, browser):
+    with stack.page(browser, "viewer") as page:
+        expect(page.get_by_role("region", name="Trains")).to_be_visible()
+        shell(stack, "Session.objects.update(expire_date='2020-01-01T00:00Z')")
+        expect(page.get_by_label("Password")).to_be_visible()
 
 
 def test_recipients_who_hang_delay_neither_another_nor_the_workers(stack):

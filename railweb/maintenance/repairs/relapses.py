@@ -44,7 +44,7 @@ def relapses(
     for incident in failures.order_by("start"):
         incidents[incident.device_key].append(incident)
     for key, history in swaps.items():
-        for swap in (swap for swap in history if not until or swap.time <= until):
+        for swap in _between(history, "time", since - SOON, until) if until else history:
             found = _after(swap, history, incidents[key])
             yield from sorted(found, key=attrgetter("failed"))
 
