@@ -10,10 +10,10 @@ from msgspec.structs import replace
 
 from celery_app.attempts import MAX_TRIES, Attempts
 from celery_app.lease import Lease
-from celery_app.outages import is_outage
 from celery_app.registry import PROCESSORS
 from railweb.core.broker import broker
 from railweb.core.database import in_turn
+from railweb.core.outages import is_outage
 from railweb.ingest import feeds, inbox, set_aside
 from railweb.ingest.entries import NO_DATA, Entry, printable
 from railweb.ingest.models import Cursor

@@ -8,9 +8,9 @@ from django.db import connection
 
 from celery_app import drain, registry, sweeper
 from celery_app.app import app
-from celery_app.outages import is_database_outage, is_outage
 from railweb.core.database import drop_broken_connection
 from railweb.core.jobs import Job, has_expired
+from railweb.core.outages import is_database_outage, is_outage
 from railweb.ingest import health
 
 log = logging.getLogger(__name__)
