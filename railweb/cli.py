@@ -1,7 +1,9 @@
 """The `railweb` command. Each app brings its own commands, and Django's work here too."""
 
+import errno
 import os
 import sys
+from contextlib import nullcontext
 from pkgutil import resolve_name
 from typing import Any
 
@@ -9,7 +11,7 @@ import click
 
 from detectors.errors import InputError
 from railweb import __version__
-from railweb.core.damage import Damage, is_spoilt_database, spoilt_database
+from railweb.core.damage import Damage, is_outage, is_spoilt_database, spoilt_database
 from railweb.environment import data_folder
 from railweb.terminal.server import open_data_folder
 
@@ -39,13 +41,16 @@ def django_command(name: str) -> click.Command | None:
     from django.core.management import execute_from_command_line, get_commands
 
     open_data_folder(migrate=False)
+    from railweb.core import migrating
+
     if name not in get_commands():
         return None
 
     def run() -> None:
         if name not in ("makemigrations", "migrate", "showmigrations"):
             open_data_folder()
-        execute_from_command_line(["railweb", name, *click.get_current_context().args])
+        with migrating.alone() if name == "migrate" else nullcontext():
+            execute_from_command_line(["railweb", name, *click.get_current_context().args])
 
     passed_on = {"ignore_unknown_options": True, "allow_extra_args": True}
     return click.Command(name, callback=run, add_help_option=False, context_settings=passed_on)
@@ -68,13 +73,18 @@ class Commands(click.Group):
         except InputError as error:
             raise _failure(error) from None
         except OSError as error:
+            if error.filename is None and error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise click.ClickException(f"a disk is full: {error.strerror}") from None
             if error.filename is None:
                 raise
             raise click.ClickException(f"{error.filename}: {error.strerror}") from None
         except Exception as error:
-            if not is_spoilt_database(error):
-                raise
-            raise _failure(spoilt_database(data_folder() / "railweb.sqlite3", error)) from None
+            if is_spoilt_database(error):
+                raise _failure(spoilt_database(data_folder() / "railweb.sqlite3", error)) from None
+            if is_outage(error):
+                cause = " ".join(str(error).split())
+                raise click.ClickException(f"cannot use the database: {cause}") from None
+            raise
 
 
 def _failure(error: InputError) -> click.ClickException:

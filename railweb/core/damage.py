@@ -19,6 +19,14 @@ def is_spoilt_database(error: BaseException) -> bool:
     return not {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}.isdisjoint(codes)
 
 
+def is_outage(error: BaseException) -> bool:
+    """Whether it is Django's word that the database is away, read-only, locked or full."""
+    kind = type(error)  # by name, as the agent's commands come here too, and have no Django
+    return kind.__module__ == "django.db.utils" and (
+        kind.__name__ == "OperationalError" or getattr(error.__cause__, "sqlstate", "") == "25006"
+    )
+
+
 def spoilt_database(file: Path, fault: object) -> Damage:
     return Damage(
         f"{file} is damaged: {fault}. With the server stopped, bring a backup back with "

@@ -2,54 +2,36 @@
 
 import fcntl
 import sqlite3
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import TextIO
 
-from django.apps import apps
 from django.conf import settings
-from django.core.management import call_command
-from django.db import DatabaseError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
+from django.db import connection, transaction
 
-from detectors.errors import InputError
-from railweb.core.damage import is_spoilt_database
+LARGE_LOG_BYTES = 8 * 2**20
+SHRINK_EVERY_S = 30.0  # a small log too, as its unused end holds old rows, scraps of sound in them
+READER_WAITS, READER_WAIT_S, FEW_PAGES = 5, 0.02, 1000
 
-
-def migrate() -> None:
-    """Create the database, or bring it up to this release."""
-    with (settings.DATA_FOLDER / "migrate.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        try:
-            is_due = _migration_is_due()
-        except DatabaseError as error:
-            if is_spoilt_database(error):
-                raise
-            raise InputError(f"cannot open the database: {error}") from None
-        if is_due and connection.vendor == "sqlite":
-            connection.cursor().execute("PRAGMA journal_mode=WAL")
-            call_command("migrate", verbosity=0)
-        elif is_due:
-            # Other machines may be starting too. The lock ends with the connection.
-            connection.cursor().execute("SELECT pg_advisory_lock(%s)", [zlib.crc32(b"migrate")])
-            with closing(connection):
-                call_command("migrate", verbosity=0)
-
-
-def _migration_is_due() -> bool:
-    executor = MigrationExecutor(connection)
-    graph = executor.loader.graph
-    ours = {app.label for app in apps.get_app_configs() if app.name.startswith("railweb.")}
-    if any(key[0] in ours and key not in graph.nodes for key in executor.loader.applied_migrations):
-        raise InputError("the database was written by a newer release of Railweb")
-    return bool(executor.migration_plan(graph.leaf_nodes()))
+_shrunk_s = 0.0
 
 
 def drop_broken_connection() -> None:
     """For threads that keep theirs: after a restart of the server it would fail for ever."""
     if connection.errors_occurred:
         connection.close_if_unusable_or_obsolete()
+
+
+def is_read_only() -> bool:
+    """As PostgreSQL is when it is a standby, or was told to be."""
+    if connection.vendor != "postgresql":
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW transaction_read_only")
+        return cursor.fetchone() == ("on",)
 
 
 def _join_queue() -> TextIO:
@@ -85,12 +67,57 @@ def in_turn() -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """Fold SQLite's write-ahead log into the database.
+    """Fold SQLite's write-ahead log into the database, and give back the room that it took.
 
-    Before SQLite 3.51.3 a checkpoint can race with a writer and corrupt the file. So automatic
-    checkpoints are off, and this one runs while the write lock is held.
+    Before SQLite 3.51.3 a checkpoint can corrupt the file, if a writer starts the log afresh
+    meanwhile. So automatic checkpoints are off, and these run while no writer can do that. A
+    TRUNCATE checkpoint is no help: when it cannot have the write lock, it goes on without.
     """
-    if connection.vendor == "sqlite":
-        path = connection.settings_dict["NAME"]
-        with in_turn(), closing(sqlite3.connect(path)) as second:
-            second.execute("PRAGMA wal_checkpoint(PASSIVE)")
+    global _shrunk_s
+    if connection.vendor != "sqlite":
+        return
+    log = Path(f"{(path := connection.settings_dict['NAME'])}-wal")
+    size_bytes = log.stat().st_size if log.exists() else 0
+    with closing(sqlite3.connect(path, isolation_level=None, timeout=1)) as second:
+        if is_large := size_bytes > LARGE_LOG_BYTES:
+            _fold_beside_writers(second, path)
+        with _join_queue():
+            with transaction.atomic():
+                pages, left = _fold(second)
+                # Short reads that overlap would keep the log in use for ever.
+                for _ in range(READER_WAITS if is_large else 0):
+                    if 0 < left < FEW_PAGES:
+                        time.sleep(READER_WAIT_S)
+                        pages, left = _fold(second)
+            page_bytes = second.execute("PRAGMA page_size").fetchone()[0]
+            has_unused_end = size_bytes > 2 * page_bytes * max(pages, 1)
+            is_due = is_large or (has_unused_end and time.monotonic() > _shrunk_s + SHRINK_EVERY_S)
+            if is_due and pages >= 0 and not left:
+                _start_log_afresh(second)
+                _shrunk_s = time.monotonic()
+
+
+def _fold(database: sqlite3.Connection) -> tuple[int, int]:
+    """How many pages the log holds, and how many of them a reader kept it from folding."""
+    _, pages, folded = database.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+    return pages, pages - folded
+
+
+def _fold_beside_writers(database: sqlite3.Connection, path: str) -> None:
+    """The bulk of a large log, with no lock that writers wait for.
+
+    A reader of the log keeps it from being started afresh. One that finds it folded already reads
+    the database alone, and then keeps the checkpoint from writing at all.
+    """
+    with closing(sqlite3.connect(path, isolation_level=None)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT count(*) FROM sqlite_master").fetchall()
+        _fold(database)
+
+
+def _start_log_afresh(database: sqlite3.Connection) -> None:
+    """The first write to a log that is all folded does it, and cuts the file to this limit."""
+    database.execute("PRAGMA journal_size_limit=0")
+    database.execute("PRAGMA wal_autocheckpoint=0")
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    database.execute(f"PRAGMA user_version={version}")

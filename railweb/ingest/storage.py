@@ -177,7 +177,8 @@ def report_disks() -> None:
 
 
 def report_backups(backups: Backups) -> None:
-    broker().set("backups", msgspec.json.encode(backups))
+    if broker().get("backups") != (packed := msgspec.json.encode(backups)):
+        broker().set("backups", packed)
 
 
 def _reported_disks() -> dict[str, StorageFault]:

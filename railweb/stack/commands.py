@@ -5,8 +5,8 @@ import click
 
 from detectors.errors import InputError
 from railweb import environment
-from railweb.stack import backups, sqlite_file, stored
-from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE
+from railweb.stack import sqlite_file, stored
+from railweb.terminal.options import INPUT_FILE
 from railweb.terminal.output import say, working
 from railweb.terminal.server import open_data_folder
 
@@ -31,40 +31,53 @@ def serve(port: int, host: str, only: str | None) -> None:
     Example:
       railweb serve --host 0.0.0.0 --port 8000
     """
-    from railweb.stack import serving
+    from railweb.stack import addresses, serving
     from railweb.stack.supervisor import supervising
 
     if only and (unset := [name for name in _SHARED if not os.environ.get(name)]):
         raise InputError(f"--only needs {' and '.join(unset)}, the same for every part")
     folder = environment.private_folder(environment.data_folder())
     with supervising(folder / "serve.lock") as supervisor:
-        if only != "workers":
-            serving.check_port(host, port)
+        if only != "workers" and (
+            warning := addresses.warning(host, serving.check_port(host, port))
+        ):
+            say(warning)
         if not os.environ.get("DATABASE_URL"):
             sqlite_file.check(folder, CHECK_S)
-        open_data_folder()
-        greeting = f"Railweb is running at {serving.address(host, port)}/\n{_how_to_sign_in()}"
+        open_data_folder(as_server=True)
+        greeting = f"Railweb is running at {addresses.for_people(host, port)}/\n{_how_to_sign_in()}"
         if serving.start(supervisor, host, port, only):
             print("The workers are running." if only == "workers" else greeting, flush=True)
             supervisor.run_until(lambda: False)
 
 
 @click.command()
-@click.argument("file", type=OUTPUT_FILE)
-def backup(file: Path) -> None:
+@click.argument("file", metavar="FILE|FOLDER", type=click.Path(path_type=Path))
+@click.option("--keep", type=click.IntRange(1), help="Then delete all but the last N in FOLDER.")
+def backup(file: Path, keep: int | None) -> None:
     """Save everything stored, models included, in one file. It works while serving.
 
+    Given a folder, it adds a numbered backup to those that are there.
+
     \b
-    Example:
+    Examples:
       railweb backup monday.zip
+      railweb backup /mnt/backups/railweb --keep 7
     """
-    folder, database_url = environment.data_folder(), os.environ.get("DATABASE_URL", "")
-    if not (database_url or (folder / backups.SQLITE).exists()):
-        raise InputError(f"{folder} holds no data to back up; check RAILWEB_DATA")
-    if not file.parent.is_dir():
+    from railweb.stack.backups import archive, series
+
+    folder, database_url = _folder_with_data("back up")
+    if not (file := file.absolute()).parent.is_dir():
         raise InputError(f"{file.parent}: no such folder")
+    if keep and not file.is_dir():
+        if file.exists() or file.suffix == ".zip":
+            raise InputError(f"{file}: --keep takes a folder, and names the files in it itself")
+        environment.private_folder(file)
     with working("Saving"):
-        backups.back_up(folder, file, database_url)
+        if file.is_dir():
+            file = series.add(folder, file, database_url, keep)
+        else:
+            archive.back_up(folder, file, database_url)
     print(f"Saved {file}, {file.stat().st_size / 1e6:.1f} MB.")
 
 
@@ -74,24 +87,27 @@ def backup(file: Path) -> None:
 def restore(file: Path, replace: bool) -> None:
     """Bring a backup back. The server must be stopped.
 
+    Tokens and users that were shut out since stay so, and those that work are listed.
+
     \b
     Example:
       railweb restore monday.zip
     """
+    from railweb.stack.backups import restoring
     from railweb.stack.supervisor import supervising
 
     folder = environment.private_folder(environment.data_folder())
     database_url = os.environ.get("DATABASE_URL", "")
     with supervising(folder / "serve.lock"):
-        if (database_url or (folder / backups.SQLITE).exists()) and not replace:
+        if (database_url or (folder / stored.SQLITE).exists()) and not replace:
             raise InputError(
                 "there may be data here already; to put the backup in its place, add --replace"
             )
+        if database_url:
+            _refuse_if_served_elsewhere(folder, database_url)
         with working("Restoring"):
-            aside = backups.restore(folder, file, database_url)
-        if aside:
-            say(f"The files that were here are now in {aside}.")
-        open_data_folder()
+            restoring.restore(folder, file, database_url)
+        open_data_folder(as_server=True)
     print(f"Restored {file}.")
 
 
@@ -121,6 +137,15 @@ def salvage() -> None:
         "Railweb can be started." if said or of_inbox else "Nothing is damaged.",
         sep="\n",
     )
+
+
+def _refuse_if_served_elsewhere(folder: Path, database_url: str) -> None:
+    from railweb.core import servers
+
+    with stored.database(folder, database_url) as query:
+        sign = servers.elsewhere(query(servers.OTHER_CLIENTS)[0][0])
+    if sign:
+        raise InputError(f"{sign}. Stop every part before you restore")
 
 
 def _folder_with_data(verb: str) -> tuple[Path, str]:

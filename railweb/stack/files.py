@@ -37,6 +37,12 @@ def sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
+def sync_all(folder: Path) -> None:
+    for path in filter(Path.is_file, folder.rglob("*")):
+        with path.open("rb") as file:
+            os.fsync(file.fileno())
+
+
 def folder_aside(parent: Path, word: str) -> Path:
     return Path(tempfile.mkdtemp(dir=parent, prefix=f"{word}-{datetime.now(UTC):%F}-"))
 
@@ -49,10 +55,11 @@ def draft_in(parent: Path) -> Iterator[Path]:
             with suppress(OSError), (path / _IN_USE).open("a") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 shutil.rmtree(path)
-    with (
-        tempfile.TemporaryDirectory(dir=parent, prefix=".railweb-") as name,
-        (Path(name) / _IN_USE).open("a") as lock,
-    ):
+    try:
+        draft = tempfile.TemporaryDirectory(dir=parent, prefix=".railweb-")
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(parent)) from None
+    with draft as name, (Path(name) / _IN_USE).open("a") as lock:
         with suppress(OSError):  # on a disk with no locks, no draft is cleared either
             fcntl.flock(lock, fcntl.LOCK_EX)
         yield Path(name)

@@ -4,29 +4,38 @@ import errno
 import http.client
 import os
 import socket
+import time
 from contextlib import closing
 from pathlib import Path
+
+from django.conf import settings
 
 import railweb
 from detectors.errors import InputError
 from railweb.core.broker import BROKER_ERRORS, broker, risks
+from railweb.core.database import is_read_only
 from railweb.ingest import storage
 from railweb.stack import children
+from railweb.stack.addresses import EVERY_ADDRESS, in_url
+from railweb.stack.backups import schedule
+from railweb.stack.inbox_files import forgetting
 from railweb.stack.supervisor import Supervisor
 from railweb.terminal.output import say
 
-EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+SLOW_START_S = 30.0
 
 
 def address(host: str, port: int) -> str:
-    host = EVERY_ADDRESS.get(host, host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    """For programs on this machine."""
+    return f"http://{in_url(EVERY_ADDRESS.get(host, host))}:{port}"
 
 
-def check_port(host: str, port: int) -> None:
+def check_port(host: str, port: int) -> str:
+    """Returns the address that `host` stands for."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        socket.create_server((host, port), family=family).close()
+        with socket.create_server((host, port), family=family) as server:
+            return server.getsockname()[0]
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(f"port {port} is already in use; choose another with --port") from None
@@ -39,14 +48,15 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
     if os.geteuid() == 0:
         say("Running as root. For real use, run Railweb as a user of its own.")
         os.environ.setdefault("PYTHONWARNINGS", "ignore:You're running the worker with superuser")
-    os.environ.setdefault("RAILWEB_HOSTS", "*" if host in EVERY_ADDRESS else host)
+    os.environ.setdefault("RAILWEB_HOSTS", "*" if host in EVERY_ADDRESS else in_url(host))
     # The children must run this very code, installed or not.
     paths = [str(Path(railweb.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     supervisor.add(children.broker())
     if not supervisor.start_until(_broker_answers):
         return False
-    supervisor.repeat(storage.report_disks, storage.REPORT_EVERY_S)
+    if is_read_only():
+        say("The database is read-only. Frames will wait until it takes writes again.")
     for risk in risks():
         say(f"An acknowledged frame could be lost: {risk}.")
     parts = {"web": [children.web(host, port)], "workers": children.workers()}
@@ -54,7 +64,27 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
     # Alone, the web server is up even if it finds no workers.
     good = (200, 503) if only else (200,)
     host = EVERY_ADDRESS.get(host, host)
-    return supervisor.start_until(lambda: only == "workers" or _health(host, port) in good)
+    slow_s = time.monotonic() + SLOW_START_S
+
+    def is_up() -> bool:
+        nonlocal slow_s
+        status, answer = (200, "") if only == "workers" else _health(host, port)
+        if status not in good and time.monotonic() > slow_s:
+            say(f"Still waiting for /healthz, which answers: {answer}")
+            slow_s += 10 * SLOW_START_S
+        return status in good
+
+    _start_chores(supervisor)
+    return supervisor.start_until(is_up)
+
+
+def _start_chores(supervisor: Supervisor) -> None:
+    supervisor.repeat(storage.report_disks, storage.REPORT_EVERY_S)
+    if not os.environ.get("REDIS_URL"):
+        supervisor.repeat(forgetting.Forgetting().tend, forgetting.EVERY_S)
+    if settings.BACKUP_FOLDER:
+        backups = schedule.Schedule(settings.BACKUP_FOLDER, supervisor.mark)
+        supervisor.repeat(backups.tend, schedule.TEND_EVERY_S)
 
 
 def _broker_answers() -> bool:
@@ -66,10 +96,11 @@ def _broker_answers() -> bool:
         return False
 
 
-def _health(host: str, port: int) -> int | None:
+def _health(host: str, port: int) -> tuple[int | None, str]:
     try:
         with closing(http.client.HTTPConnection(host, port, timeout=2)) as connection:
             connection.request("GET", "/healthz", headers={"Host": "localhost"})
-            return connection.getresponse().status
-    except (OSError, http.client.HTTPException):
-        return None
+            response = connection.getresponse()
+            return response.status, response.read(500).decode(errors="replace")
+    except (OSError, http.client.HTTPException) as error:
+        return None, str(error)

@@ -10,15 +10,15 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TextIO
 
 import psutil
 import redis
 
 from detectors.errors import InputError
+from railweb.core.servers import MARK, marked
 from railweb.terminal.output import say
 
-# Every child inherits it, so the survivors of a killed supervisor can be told from all else.
-MARK = "RAILWEB_SUPERVISED"
 STOP_S = 5.0
 STEADY_S = 10.0
 MAX_RESTART_WAIT_S = 5.0
@@ -148,10 +148,12 @@ class Supervisor:
 def supervising(lock_file: Path) -> Iterator[Supervisor]:
     """Become the only supervisor that uses `lock_file`, until SIGINT, SIGTERM or SIGHUP."""
     with lock_file.open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"Railweb is already running on {lock_file.parent}") from None
+        while not _locks(lock, fcntl.LOCK_EX):
+            # A supervisor holds it alone. A command that migrates shares it, and is waited for.
+            if not _locks(lock, fcntl.LOCK_SH):
+                raise InputError(f"Railweb is already running on {lock_file.parent}")
+            fcntl.flock(lock, fcntl.LOCK_UN)
+            time.sleep(0.1)
         supervisor = Supervisor(str(lock_file))
         _end_survivors(supervisor.mark)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -160,14 +162,18 @@ def supervising(lock_file: Path) -> Iterator[Supervisor]:
             yield supervisor
         finally:
             supervisor.stop()
+            _end_survivors(supervisor.mark)  # such as a backup that was under way
+
+
+def _locks(file: TextIO, kind: int) -> bool:
+    with contextlib.suppress(BlockingIOError):
+        fcntl.flock(file, kind | fcntl.LOCK_NB)
+        return True
+    return False
 
 
 def _end_survivors(mark: str) -> None:
-    survivors = [
-        process
-        for process in psutil.process_iter(["environ"])
-        if (process.info["environ"] or {}).get(MARK) == mark
-    ]
+    survivors = marked(mark)
     for process in survivors:
         with contextlib.suppress(psutil.NoSuchProcess):
             process.kill()

@@ -22,7 +22,7 @@ def trial(name: str, marker: str, host: str, port: int) -> Iterator[tuple[Superv
     with supervising(parent / f"{name}.lock") as supervisor:
         serving.check_port(host, port)
         _move_into(parent / name, marker)
-        open_data_folder()
+        open_data_folder(as_server=True)
         from railweb.accounts.models import Token
         from railweb.accounts.users import set_up_user
 
@@ -43,5 +43,5 @@ def _move_into(folder: Path, marker: str) -> None:
     environment.private_folder(folder)
     (folder / marker).touch()
     os.environ["RAILWEB_DATA"] = str(folder)
-    for outside in ("DATABASE_URL", "REDIS_URL"):
+    for outside in ("DATABASE_URL", "REDIS_URL", "RAILWEB_BACKUP_FOLDER"):
         os.environ.pop(outside, None)

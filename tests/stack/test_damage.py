@@ -1,25 +1,19 @@
 """`serve` on files that a power cut tore or a disk spoilt."""
 
+import functools
 import sqlite3
-import subprocess
 from contextlib import closing
 
 import pytest
 
 from tests.support.frames import ago, fix
 from tests.support.inbox_files import append, newest_log, overwrite
-from tests.support.places import RAILWEB
+from tests.support.refusals import refusal
 from tests.support.stack import Stack
 from tests.support.waiting import PATIENCE_S, eventually
 
 
-def refusal(stack, *args, status=65):
-    command = [*RAILWEB, *(args or ["serve", f"--port={stack.port}"])]
-    done = subprocess.run(command, env=stack.env, capture_output=True, text=True, timeout=60)
-    assert done.returncode == status, done.stderr
-    assert "Traceback" not in done.stderr
-    assert done.stderr.count("Error: ") == 1
-    return done.stderr.splitlines()[-1]
+damage = functools.partial(refusal, status=65)
 
 
 def processed(stack):
@@ -58,7 +52,7 @@ def test_a_torn_tail_is_cut_and_damage_further_in_stops_it_until_salvaged(tmp_pa
         for process in (broker, *workers):
             process.kill()
         assert stack.supervisors[0].wait(PATIENCE_S) == 65
-        assert f"{log} is damaged at byte" in refusal(stack)
+        assert f"{log} is damaged at byte" in damage(stack)
 
         assert "Kept 19 frame(s)" in stack.run("salvage")
         append(newest_log(data), bytes(4096))
@@ -78,13 +72,11 @@ def stopped(tmp_path):
 
 def test_a_broker_that_cannot_start_says_why(stopped):
     (stopped.folder / "data/run/valkey.sock").mkdir()
-    assert "the broker cannot start (exit status 1: Failed opening Unix" in refusal(
-        stopped, status=1
-    )
+    assert "the broker cannot start (exit status 1: Failed opening Unix" in refusal(stopped)
     (stopped.folder / "data/run/valkey.sock").rmdir()
     stopped.run("salvage")
     append(newest_log(stopped.folder / "data"), b"*1\r\n$4\r\nXADE\r\n")
-    assert "unknown command 'XADE'" in refusal(stopped)
+    assert "unknown command 'XADE'" in damage(stopped)
     assert "Kept 0 frame(s)" in stopped.run("salvage")
 
 
@@ -93,7 +85,7 @@ def test_a_spoilt_database_is_named_with_remedies_that_work(stopped):
     stopped.run("backup", backup := stopped.folder / "backup.zip")
     overwrite(file, file.read_bytes().index(b"box-300agent") // 4096 * 4096, bytes(4096))
     for args in ([], ["dumpdata", "accounts", "--traceback"], ["backup", f"{backup}.2"]):
-        assert f"{file} is damaged" in refusal(stopped, *args)
+        assert f"{file} is damaged" in damage(stopped, *args)
     assert "Rows of accounts_token are lost" in stopped.run("salvage")
     with closing(sqlite3.connect(file)) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
@@ -103,7 +95,7 @@ def test_a_spoilt_database_is_named_with_remedies_that_work(stopped):
     stopped.token("viewer")
 
     overwrite(file, 0, bytes(4096))
-    assert "railweb restore" in refusal(stopped)
-    assert "nothing can be kept" in refusal(stopped, "salvage")
+    assert "railweb restore" in damage(stopped)
+    assert "nothing can be kept" in damage(stopped, "salvage")
     stopped.run("restore", backup, "--replace")
     assert stopped.run("shell", "-v0", "-c", "print(Token.objects.count())") == "600\n"

@@ -14,7 +14,7 @@ from railweb.ingest.entries import Entry
 from railweb.protocol.codec import Reject
 from railweb.stack import valkey
 from railweb.stack.inbox_files import command_log, mending
-from railweb.stack.inbox_files.salvage import salvage
+from railweb.stack.inbox_files.salvage import drop_analysed, salvage
 from tests.support.inbox_files import append, command, newest_log, overwrite, transaction
 
 # A frame may hold anything: line ends, zeros, what looks like a command.
@@ -213,7 +213,7 @@ def test_other_damage_is_refused_untouched_and_then_salvaged(folder, kind):
     damaged = {file.name: file.read_bytes() for file in (folder / "appendonlydir").iterdir()}
     with pytest.raises(Damage, match=f"{message}.*railweb salvage"):
         mending.mend(folder)
-    assert f"Kept {len(kept)} frame" in salvage(folder, {"a": ("ours", "3-0")})[-1]
+    assert f"Kept {len(kept)} frame" in salvage(folder, {"a": ("ours", "3-0")})[-2]
     assert mending.mend(folder) == []
     assert held(folder) == (kept, kept[-1])
     aside = folder.parent.glob("damaged-*/appendonlydir/*")
@@ -231,3 +231,20 @@ def test_salvage_leaves_a_sound_inbox_alone(folder):
     assert salvage(folder, {}) == []
     shutil.rmtree(folder)
     assert salvage(folder, {}) == []
+
+
+def test_a_copy_keeps_no_byte_of_an_analysed_frame_and_only_those_go(folder):
+    append(newest_log(folder.parent), TAILS["half a command"])
+    assert drop_analysed(folder, {"a": ("ours", "12-0")}) == []
+    assert held(folder) == (numbers((13, 20)), 20)
+    with valkey.private_broker(folder, rdbcompression="no") as client:
+        assert client.get("inbox_id") is None
+        valkey.rewrite(client)
+    stored = b"".join(file.read_bytes() for file in folder.rglob("appendonly.*"))
+    assert [n for n in range(10, 21) if b"frame %d" % n in stored] == numbers((13, 20))
+
+
+def test_a_copy_that_is_damaged_gives_what_it_can_and_says_so(folder):
+    spoil(part(folder, "incr"), b"15-0", bytes(20))
+    assert "damaged" in drop_analysed(folder, {"a": ("ours", "12-0")})[0]
+    assert held(folder) == (numbers((13, 14), (16, 20)), 20)

@@ -26,27 +26,54 @@ def salvage(broker_folder: Path, cursors: Cursors) -> list[str]:
         said = mending.mend(broker_folder)
         if _loads(broker_folder):
             return said
-    folder, said = broker_folder / FOLDER, []
-    parts = _parts(folder, said)
     with files.draft_in(broker_folder.parent) as draft:
-        first = next((folder / part.name for part in parts if part.is_snapshot), None)
-        is_whole = bool(first and valkey.check("rdb", first)[0])
-        if first and is_whole:
-            shutil.copy(first, _lone_snapshot(draft / "new"))
-        with valkey.private_broker(draft / "new") as client:
-            if first and not is_whole:
-                said.append(_take_frames(first, draft / "old", client))
-            for part in parts:
-                if not part.is_snapshot:
-                    _replay(client, _readable(folder / part.name, said))
-            count = waiting.keep_only_waiting(client, cursors, _is_entry)
-            valkey.rewrite(client)
-        mending.mend(draft / "new")
+        said = _rebuild(broker_folder / FOLDER, draft, cursors)
         aside = files.folder_aside(broker_folder.parent, "damaged")
-        folder.rename(aside / FOLDER)
-        (draft / "new" / FOLDER).rename(folder)
+        (broker_folder / FOLDER).rename(aside / FOLDER)
+        (draft / "new" / FOLDER).rename(broker_folder / FOLDER)
         files.sync_folder(broker_folder)
-    return [*said, f"Kept {count} frame(s) that wait for analysis. The old files are in {aside}."]
+    return [*said, f"The old files are in {aside}."]
+
+
+def drop_analysed(copy: Path, cursors: Cursors) -> list[str]:
+    """Leave only the frames that wait in a copy of the broker's folder. Returns what was lost.
+
+    The broker's files also hold frames that have left it, raw sound among them.
+    """
+    try:
+        mending.mend(copy)  # it may have been copied in the middle of a write
+        with valkey.private_broker(copy) as client:
+            waiting.keep_only_waiting(client, cursors)
+            valkey.rewrite(client)
+        mending.mend(copy)
+        said = []
+    except InputError:
+        with files.draft_in(copy) as draft:
+            said = ["The inbox is damaged.", *_rebuild(copy / FOLDER, draft, cursors)]
+            shutil.rmtree(copy / FOLDER)
+            (draft / "new" / FOLDER).rename(copy / FOLDER)
+    shutil.rmtree(copy / mending.ASIDE, ignore_errors=True)
+    return said
+
+
+def _rebuild(folder: Path, draft: Path, cursors: Cursors) -> list[str]:
+    """Into the broker's folder `new`, in the draft."""
+    said: list[str] = []
+    parts = _parts(folder, said)
+    first = next((folder / part.name for part in parts if part.is_snapshot), None)
+    is_whole = bool(first and valkey.check("rdb", first)[0])
+    if first and is_whole:
+        shutil.copy(first, _lone_snapshot(draft / "new"))
+    with valkey.private_broker(draft / "new") as client:
+        if first and not is_whole:
+            said.append(_take_frames(first, draft / "old", client))
+        for part in parts:
+            if not part.is_snapshot:
+                _replay(client, _readable(folder / part.name, said))
+        count = waiting.keep_only_waiting(client, cursors, _is_entry)
+        valkey.rewrite(client)
+    mending.mend(draft / "new")
+    return [*said, f"Kept {count} frame(s) that wait for analysis."]
 
 
 def _loads(broker_folder: Path) -> bool:
