@@ -56,6 +56,10 @@ def django_command(name: str) -> click.Command | None:
     return click.Command(name, callback=run, add_help_option=False, context_settings=passed_on)
 
 
+class DamageFound(click.ClickException):
+    exit_code = Damage.EXIT_STATUS
+
+
 class Commands(click.Group):
     """Imports a command only when it is asked for, so that the agent needs no Django."""
 
@@ -70,8 +74,10 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except Damage as error:
+            raise DamageFound(str(error)) from None
         except InputError as error:
-            raise _failure(error) from None
+            raise click.ClickException(str(error)) from None
         except OSError as error:
             if error.filename is None and error.errno in (errno.ENOSPC, errno.EDQUOT):
                 raise click.ClickException(f"a disk is full: {error.strerror}") from None
@@ -80,18 +86,12 @@ class Commands(click.Group):
             raise click.ClickException(f"{error.filename}: {error.strerror}") from None
         except Exception as error:
             if is_spoilt_database(error):
-                raise _failure(spoilt_database(data_folder() / "railweb.sqlite3", error)) from None
+                damage = spoilt_database(data_folder() / "railweb.sqlite3", error)
+                raise DamageFound(str(damage)) from None
             if is_outage(error):
                 cause = " ".join(str(error).split())
                 raise click.ClickException(f"cannot use the database: {cause}") from None
             raise
-
-
-def _failure(error: InputError) -> click.ClickException:
-    failure = click.ClickException(str(error))
-    if isinstance(error, Damage):
-        failure.exit_code = Damage.EXIT_STATUS
-    return failure
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -51,8 +51,7 @@ def elsewhere(other_clients: int) -> str:
     # An idle web process has no connection to the database, but its supervisor has to the broker.
     if url := os.environ.get("REDIS_URL"):
         with suppress(redis.RedisError), redis.from_url(url, socket_timeout=5) as client:
-            own = client.client_info()
-            clients: list[dict[str, str]] = client.client_list()  # type: ignore[assignment]
-            if sum(int(other["db"]) == own["db"] for other in clients) > 1:  # type: ignore[index]
+            own = client.client_info()["db"]
+            if sum(int(other["db"]) == own for other in client.client_list()) > 1:
                 return "a server may be running, as the broker has other connections"
     return ""

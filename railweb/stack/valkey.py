@@ -61,11 +61,13 @@ def complaints(folder: Path, from_byte: int = 0) -> str:
 
 def check(kind: str, file: Path) -> tuple[bool, str]:
     """Whether Valkey's own checker of `rdb` or `aof` files passes this one, and what it said."""
+    file.open("rb").close()  # a file that we may not read is not damaged
     done = subprocess.run(
         [f"valkey-check-{kind}", file],  # the server's program is the checker under this name
         executable=_program(),
         stdin=subprocess.DEVNULL,
         capture_output=True,
+        process_group=0,  # Ctrl-C must not pass for a verdict
     )
     return done.returncode == 0, done.stdout.decode(errors="replace")
 
@@ -83,7 +85,7 @@ def private_broker(folder: Path, **changes: str) -> Iterator[Any]:
             preexec_fn=_end_with_parent if sys.platform == "linux" else None,
         )
         try:
-            with redis.Redis(unix_socket_path=str(socket), retry=None) as client:
+            with redis.from_url(f"unix://{socket}") as client:
                 while not _answers(client):
                     if server.poll() is not None:
                         raise InputError(f"the broker cannot load the inbox: {complaints(folder)}")

@@ -59,7 +59,8 @@ def test_inodes_a_read_only_disk_and_the_setting_count_too(settings):
     assert judge(Disk("disk", 2000 * GB, 90 * GB))[0] == 1
 
 
-def test_a_disk_that_hovers_at_the_bound_asks_once(valkey, free, settings):
+def test_a_disk_that_hovers_at_the_bound_asks_once(valkey, free, settings, monkeypatch):
+    monkeypatch.delenv("REDIS_URL", raising=False)
     settings.BACKUP_FOLDER, seen = settings.DATA_FOLDER.parent, []
     for left_mb in (1010, 990, 1010, 990, 1300):
         free["bytes"] = left_mb * MB

@@ -150,7 +150,7 @@ def test_a_restart_carries_on_from_the_last_backup(valkey, tmp_path, monkeypatch
     made = clock.now() - timedelta(hours=age_h)
     (tmp_path / f"{series._prefix()}-000007-{made:%Y%m%dT%H%M%SZ}.zip").touch()
     started = []
-    monkeypatch.setattr(Schedule, "_start", started.append)
+    monkeypatch.setattr(Schedule, "_start", lambda self: started.append(self))
     Schedule(tmp_path, "ours").tend()
     storage._reports.cache_clear()
     due = storage._reports(0)[1].due

@@ -12,7 +12,6 @@ from tests.support.refusals import refusal
 from tests.support.stack import Stack
 from tests.support.waiting import PATIENCE_S, eventually
 
-
 damage = functools.partial(refusal, status=65)
 
 

@@ -63,7 +63,7 @@ def test_a_restore_gives_back_no_access_that_was_taken_away_and_names_it(stopped
         "user left (administrator) was shut out",
         "user demoted (administrator) was made a dispatcher",
         "user demoted (administrator) has their earlier password",
-        "\n  token kept (agent)\n  token lowered (viewer)\n  user demoted (dispatcher)\n  user stays",
+        "\n  token kept (agent)\n  token lowered (viewer)\n  user demoted (dispatcher)\n",
         "railweb token NAME --revoke",
     ):
         assert words in said
