@@ -52,6 +52,14 @@ class Entry(msgspec.Struct, array_like=True):
         return cls(1, agent, frame.source, frame.data.kind, now, frame.time, data)
 
     @classmethod
+    def of(cls, stored: bytes) -> Self:
+        """The broker's file has no checksums, and a spoilt entry must not hold up its shard."""
+        try:
+            return msgspec.msgpack.decode(stored, type=cls)
+        except (ValueError, OverflowError) as error:
+            return cls.rejected("railweb", Reject(f"an entry of the inbox is spoilt: {error}"))
+
+    @classmethod
     def rejected(cls, agent: str, reject: Reject) -> Self:
         now = clock.now()
         source, kind = reject.source or agent, reject.kind if reject.kind in KINDS else "unknown"

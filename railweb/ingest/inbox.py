@@ -133,7 +133,7 @@ def wake(shards: Iterable[str]) -> None:
 
 def read(shard: str, after: str, count: int) -> list[tuple[str, Entry]]:
     return [
-        (entry_id.decode(), msgspec.msgpack.decode(fields[b"entry"], type=Entry))
+        (entry_id.decode(), Entry.of(fields.get(b"entry", b"")))
         for entry_id, fields in broker().xrange(f"inbox:{shard}", f"({after}", "+", count)
     ]
 
@@ -151,7 +151,7 @@ def oldest_s() -> dict[str, float]:
     """When the first entry that waits in each shard came. Its id goes by the broker's clock."""
     firsts = broker().eval(_FIRST_ENTRIES, len(SHARDS), *(f"inbox:{shard}" for shard in SHARDS))
     return {
-        shard: msgspec.msgpack.decode(first, type=Entry).received.timestamp()
+        shard: Entry.of(first).received.timestamp()
         for shard, first in zip(SHARDS, firsts, strict=True)
         if first
     }

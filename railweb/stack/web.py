@@ -3,6 +3,7 @@
 import asyncio
 import sys
 import time
+from typing import Any, cast
 
 import uvloop
 
@@ -50,6 +51,6 @@ class LimitedRequest(http_protocol.WebRequest):
 
 if __name__ == "__main__":
     sys.setswitchinterval(0.001)  # a thread that computes holds up each read and write this long
-    vars(reactor)["seconds"] = time.monotonic  # or its timers would go by the wall clock
+    cast(Any, reactor).seconds = time.monotonic  # or its timers would go by the wall clock
     http_protocol.WebRequest = LimitedRequest
     cli.CommandLineInterface.entrypoint()

@@ -133,3 +133,12 @@ def test_a_lease_that_a_step_back_of_the_brokers_clock_has_lengthened_is_free(va
     assert not Lease(SHARD).take()
     valkey.expire(Lease(SHARD).key, 3600)
     assert Lease(SHARD).take()
+
+
+def test_a_spoilt_entry_is_counted_and_holds_up_no_other(waiting, valkey):
+    valkey.xadd(f"inbox:{SHARD}", {"entry": b"\x98\x01spoilt"})
+    waiting("a")
+    assert SHARD in inbox.oldest_s()
+    drain_all()
+    assert stored() == ["a"]
+    assert "spoilt" in Feed.objects.get(source="railweb").last_reason

@@ -91,6 +91,7 @@ def fill_disk(h):
                 if error.errno != errno.ENOSPC:
                     raise
                 time.sleep(0.05)
+        h.await_item("low_disk")
     ballast.unlink()
     return time.time()
 

@@ -132,7 +132,9 @@ class Harness:
             )
             self.servers_clock = SteppedClock(self.folder / "server-clock")
             self.boxs_clock = SteppedClock(self.folder / "box-clock")
-            self.stack = cleanup.enter_context(new_stack(folder, self.servers_clock))
+            self.stack = new_stack(folder, self.servers_clock)
+            self.stack.env.pop("RAILWEB_LOW_DISK_MB", None)
+            cleanup.enter_context(self.stack)
             calm = cleanup.enter_context(Stack(self.folder / "calm"))
             self.relay = cleanup.enter_context(Relay(self.stack.port))
             self.calm, self.troubled = Run(calm, calm.url), Run(self.stack, self.relay.url)
@@ -164,7 +166,9 @@ class Harness:
         self.longest_s = max(self.longest_s, time.time() - (over_s or now_s))
 
     def await_item(self, *kinds):
-        eventually(lambda: any(m["kind"] in kinds for m in self.stack.items("attention")))
+        eventually(
+            lambda: any(m["kind"] in kinds for m in self.stack.items("attention")), UNREACHABLE
+        )
 
     def finish(self):
         """Returns the frames that were sent, and the calm and the troubled state."""
