@@ -59,10 +59,12 @@ class Dater:
         if entry.base_s is None or not (wrong_s := correction_s(entry.base_s, self._base_s(entry))):
             return 0.0
         true_s, age_s = entry.spooled_s + wrong_s, entry.spooled_s - time_s
-        if entry.origin is Origin.BOX_DATE:
-            return timescale.nearest(0, true_s - time_s, timescale.DAY_S)
+        if entry.origin is Origin.BOX_DATE and (days := round((true_s - time_s) / timescale.DAY_S)):
+            return days * timescale.DAY_S
         # The further out the clock is, the less a time that is near to it can be so by chance.
-        is_near = entry.origin is not Origin.ELSEWHERE and abs(age_s) < abs(wrong_s) / 4
+        is_near = (
+            entry.origin in (Origin.LIKELY_BOX, Origin.NEW_ROW) and abs(age_s) < abs(wrong_s) / 4
+        )
         is_past_on_box = age_s > -MAX_LEAD.total_seconds()
         is_future = time_s > true_s + CLOCKS_AGREE_S and wrong_s < 0
         is_unset = max(time_s, entry.spooled_s) < EARLIEST_S
@@ -107,7 +109,7 @@ def _move(fields: Fields, label: Label, shift: timedelta, origin: Origin) -> Non
             call[name] = msgspec.convert(call[name], datetime) + shift
         days = timedelta(days=round(shift / timedelta(days=1)))
         call["service_date"] = date.fromisoformat(call["service_date"]) + days
-    elif origin is Origin.BOX_DATE and label.kind in ("gnss", "ephemeris"):
+    elif origin is Origin.BOX_DATE and not shift % timedelta(days=1):
         fields["data"] = data = msgpack.decode(fields["data"])
         gps_s = timescale.from_unix(fields["time"].timestamp())
         if data.get("signals"):  # their time is GPS time, and the frame's lacked the leap seconds

@@ -64,15 +64,15 @@ class Delivery:
         async with asyncio.timeout(QUIET_S + ANSWER_S):
             welcome = await welcomed(self.socket, self.stream.id)
         self.pulse.hear(welcome, asked_s)
-        self._refuse_past(welcome["acked"], self.offered.get(self.stream.id, self.stream.after_seq))
+        self._check_ack(welcome["acked"])
         self.sent, self.window = max(welcome["acked"], self.stream.after_seq), welcome["window"]
         self.spool.acknowledge(self.stream, self.sent)
 
-    def _refuse_past(self, acked: int, sure_seq: int) -> None:
-        """Frames after `sure_seq` go on in a new stream, if `acked` is none of this process's."""
+    def _check_ack(self, acked: int) -> None:
+        """An ack of what this process has not sent says nothing of what it has."""
         id = self.stream.id
         if id in self.spool.begun_here and acked > self.offered.get(id, self.stream.after_seq):
-            self.spool.split(self.stream, sure_seq)
+            self.spool.split(self.stream)
             raise Forked("a copy of this agent has used its stream, so it begins another")
 
     async def run_until(self, done: Callable[[], bool]) -> None:
@@ -154,7 +154,7 @@ class Delivery:
                 self.tally.rejected += 1
                 log.warning("frame %s was rejected: %s", answer["seq"], answer["reason"])
             elif answer.get("type") == "ack":
-                self._refuse_past(answer["seq"], min(self.in_flight, default=self.sent + 1) - 1)
+                self._check_ack(answer["seq"])
                 self.spool.acknowledge(self.stream, answer["seq"])
                 for seq in [seq for seq in self.in_flight if seq <= answer["seq"]]:
                     del self.in_flight[seq]

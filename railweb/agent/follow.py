@@ -1,17 +1,20 @@
 """Reading a table that another program is still writing, and now and then rotates."""
 
 import contextlib
+import itertools
 import logging
+import math
 import os
 import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from detectors.alarms.events import AlarmEvent
 from detectors.errors import InputError
+from railweb.agent.sensors import Watch
 from railweb.formats.alarm_log import Monitor
 from railweb.formats.alarm_log.live import LiveLog
 from railweb.formats.cells import DateOrder
@@ -24,8 +27,20 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 POLL_S = 0.25
+MISSING_S = 10.0  # longer than a rotation takes
+# Fewer bad rows than this are forgiven in time, as a quiet log may have no good one for days.
+STRAY_ROWS, STRAY_ROW_S = 3, 600.0
 _BLOCK_BYTES = 2**20
 _TAIL_BYTES = 256
+_UNSET_CLOCK = re.compile(rb"\b19(69|7\d)(\D{1,3}\d\d?\D|[ T,]\d\d?:)")
+
+
+class Block(NamedTuple):
+    """The events of lines that were read together."""
+
+    events: list[AlarmEvent]
+    at_start: bool  # of a file
+    is_new: bool  # whether they were added to lines that had all been read
 
 
 def growing_lines(
@@ -82,13 +97,78 @@ def follow_alarms(
     now_s: Callable[[], float] = time.time,
 ) -> Iterator[AlarmEvent]:
     """An alarm log's events, from the top."""
-    with contextlib.closing(LiveLog(str(path), dialect, monitor, log.warning)) as live:
-        is_fresh = False
-        for at_start, block in growing_lines(path, pause, idle=True):
+    for block in alarm_blocks(path, dialect, monitor, Watch(), pause, now_s):
+        yield from block.events
+
+
+def alarm_blocks(
+    path: Path,
+    dialect: Dialect,
+    monitor: Monitor,
+    watch: Watch,
+    pause: Callable[[], None] = lambda: time.sleep(POLL_S),
+    now_s: Callable[[], float] = time.time,
+) -> Iterator[Block]:
+    health = _LogHealth(path, watch)
+
+    def look_and_pause() -> None:
+        health.look()
+        pause()
+
+    with contextlib.closing(LiveLog(str(path), dialect, monitor, health.warn)) as live:
+        is_fresh = is_new = False
+        for at_start, block in growing_lines(path, look_and_pause, idle=True):
             is_fresh |= not block
+            is_new = not (at_start or block) or (is_new and not at_start)
             if at_start:
                 block = live.begin(block, lambda: _rotated(path))
-            yield from live.read(block, now_s(), is_fresh)
+            events = [e for era in _eras(block) for e in live.read(era, now_s(), is_fresh)]
+            health.read(block, bool(events))
+            yield Block(events, at_start, is_new)
+
+
+def _eras(block: bytes) -> list[bytes]:
+    """Lines that are read together are sorted, but only their place shows when 1970 was."""
+    if not _UNSET_CLOCK.search(block):
+        return [block]
+    lines = block.splitlines(keepends=True)
+    eras = itertools.groupby(lines, lambda line: bool(_UNSET_CLOCK.search(line)))
+    return [b"".join(era) for _, era in eras]
+
+
+class _LogHealth:
+    """A log may be quiet for ever, but not missing, nor have lines that cannot be read."""
+
+    def __init__(self, path: Path, watch: Watch) -> None:
+        self._path, self._watch = path, watch
+        self._seen_s, self._is_missing = time.monotonic(), False
+        self._refusals: list[str] = []
+        self._bad_rows = 0  # since the last good one
+
+    def look(self) -> None:
+        if self._path.exists():
+            if self._is_missing:
+                self._watch.understood()
+            self._seen_s, self._is_missing = time.monotonic(), False
+        elif time.monotonic() - self._seen_s > MISSING_S:
+            self._is_missing = True
+            self._watch.failed("silent", f"{self._path.name} is missing")
+
+    def warn(self, message: str) -> None:
+        log.warning("%s", message)
+        if message.startswith("left out of "):
+            self._refusals.append(message.removeprefix(f"left out of {self._path}, "))
+
+    def read(self, block: bytes, has_events: bool) -> None:
+        refusals, self._refusals = self._refusals, []
+        last_line = block.rstrip().rpartition(b"\n")[2].decode(errors="replace").strip()
+        if has_events:
+            self._bad_rows = 0
+            self._watch.understood()
+        if refusals and (not has_events or f"{last_line!r:.200}" in refusals[-1]):
+            self._bad_rows += len(refusals)
+            for_s = STRAY_ROW_S if self._bad_rows < STRAY_ROWS else math.inf
+            self._watch.failed("garbled", f"it cannot read {refusals[-1]}", for_s)
 
 
 def _rotated(path: Path) -> list[Path]:

@@ -25,7 +25,6 @@ log = logging.getLogger(__name__)
 
 MAX_RETRY_S = 3.0
 LIVE_S = 5.0
-TEND_S = 1.0
 # Small, so that a backlog leaves a slow link room for what is live.
 BACKLOG_WINDOW = 64
 # The rest are few, and an alarm's clear must not come before its raise.
@@ -86,14 +85,12 @@ class Link:
             return finished() and not self.spool.size_bytes
 
         async def tend() -> None:
-            while True:
-                await asyncio.sleep(TEND_S)
+            while not done():
                 await asyncio.to_thread(self.spool.tend)
+                await asyncio.sleep(POLL_S)
 
         async def work() -> None:
-            tending = asyncio.create_task(tend())
-            sending = asyncio.gather(self._send_live(done, failed), self._send_backlog(done))
-            await next(asyncio.as_completed([sending, tending]))
+            await asyncio.gather(self._send_live(done, failed), self._send_backlog(done), tend())
 
         self.spool.own_stream()
         asyncio.run(work())
@@ -180,7 +177,7 @@ class Link:
             socket = await closing.enter_async_context(await connected(self.url, self.token))
             delivery = self._delivery(socket, stream)
             # A polite close would wait behind the frames in flight.
-            closing.callback(lambda: delivery.in_flight and socket.transport.abort())
+            closing.callback(lambda: socket.transport.abort() if delivery.in_flight else None)
             await delivery.greet()
             if self.failures:
                 log.warning("the link to %s is up", self.url)

@@ -3,9 +3,11 @@
 import functools
 import hashlib
 import logging
+import signal
 import socket
-from collections.abc import Callable, Sequence
-from contextlib import closing
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +18,10 @@ from railweb.agent.link import Link
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source, run_agent
 from railweb.agent.spool import DEFAULT_MAX_BYTES, Spool
+from railweb.agent.zone import RailwayZone
 from railweb.formats.cells import parse_time
 from railweb.formats.dialect import Dialect
-from railweb.terminal.options import POSITIVE, Number
+from railweb.terminal.options import POSITIVE, ZONE_CHOOSER, Number, chosen_zone
 from railweb.terminal.output import say, working
 
 
@@ -63,17 +66,51 @@ def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[...,
         logging.basicConfig(format="%(asctime)s %(message)s")
         # The link reports its own losses.
         logging.getLogger("websockets").setLevel(logging.CRITICAL)
-        sources = make_sources(**options)
         path = spool or _default_spool(server, options["source"])
-        with closing(Spool(path, round(spool_mb * 2**20))) as opened, working("Sending"):
+        zone = RailwayZone(server, token, path.with_name(f"{path.name}-zone"))
+        click.get_current_context().meta[ZONE_CHOOSER] = zone.unless_set
+        sources = make_sources(**options)
+        max_bytes = round(spool_mb * 2**20)
+        with _tidy_on_sigterm(), closing(Spool(path, max_bytes)) as opened, working("Sending"):
             link = Link(server, token, opened)
-            run_agent(link, sources)
+            link.pulse.take_zone = zone.take
+            try:
+                run_agent(link, sources)
+            except KeyboardInterrupt:
+                if not link.failures and all(getattr(s, "is_file", False) for s in sources):
+                    link.say_ended()
+                raise
         tally = link.tally
         say(f"Delivered {tally.acknowledged} frames, of which {tally.rejected} were rejected.")
         if tally.rejected:
             raise SystemExit(1)
 
     return command
+
+
+class _Terminated(KeyboardInterrupt):
+    pass
+
+
+@contextmanager
+def _tidy_on_sigterm() -> Iterator[None]:
+    """The block is left as at Ctrl-C, and then the signal ends the process as it would have."""
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        raise _Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    except _Terminated:
+        signal.raise_signal(signal.SIGTERM)
+        raise SystemExit(128 + signal.SIGTERM) from None  # a container's first process ignores it
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _default_spool(server: str, source: str) -> Path:
@@ -99,7 +136,7 @@ def replay_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_replay(
         pace: float, keep_times: bool, since: str | None, until: str | None, **options: Any
     ) -> Any:
-        dialect = options.get("dialect") or Dialect(environment.time_zone())
+        dialect = options.get("dialect") or Dialect(chosen_zone(None))
         try:
             span = [parse_time(text, dialect) if text else None for text in (since, until)]
         except ValueError as error:

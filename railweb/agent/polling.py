@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from detectors.errors import InputError
+from railweb.agent.sensors import Fault, Watch
 
 log = logging.getLogger(__name__)
 
@@ -34,17 +35,23 @@ class Poll:
     key_parameter: str = "api_key"
 
     def answers(
-        self, read: Callable[[bytes], T], sleep: Callable[[float], None] = time.sleep
+        self,
+        read: Callable[[bytes], T],
+        sleep: Callable[[float], None] = time.sleep,
+        watch: Watch | None = None,
     ) -> Iterator[T]:
         """For ever, and mostly what has changed. `read` raises ValueError for a bad answer."""
         wait_s, last, waited_s = self.every_s, None, 0.0
         host = urllib.parse.urlsplit(self.url).hostname  # the rest may hold a key
+        watch, failures = watch or Watch(), 0
         while True:
+            content = None
             try:
                 if (content := self._fetch()) != last or waited_s >= REPEAT_AFTER_S:
                     yield read(content)
                     waited_s = 0
-                wait_s, last = self.every_s, content
+                wait_s, last, failures = self.every_s, content, 0
+                watch.understood()
             except (OSError, ValueError, EOFError, zlib.error, http.client.HTTPException) as error:
                 asked_s = 0
                 if isinstance(error, urllib.error.HTTPError):
@@ -56,6 +63,10 @@ class Poll:
                     asked_s = int(retry_after) if retry_after.isdecimal() else 0
                 wait_s = max(min(max(2 * wait_s, asked_s), MAX_WAIT_S), self.every_s)
                 log.warning("the feed at %s failed (%s); next try in %g s", host, error, wait_s)
+                # One miss is nothing, unless it has never answered or the next try is far off.
+                if (failures := failures + 1) > 1 or last is None or asked_s > 2 * self.every_s:
+                    fault: Fault = "silent" if content is None else "garbled"
+                    watch.failed(fault, f"the feed at {host} failed: {error}")
             sleep(wait_s)
             waited_s += wait_s
 

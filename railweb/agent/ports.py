@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from urllib.parse import urlsplit
 
 from detectors.errors import InputError
+from railweb.agent.sensors import Watch
 
 log = logging.getLogger(__name__)
 
@@ -14,7 +15,7 @@ SILENCE_S = 30.0  # after which the other end is taken to be gone
 RETRY_S = 1.0
 
 
-def from_tcp(address: str) -> Iterator[bytes]:
+def from_tcp(address: str, watch: Watch | None = None) -> Iterator[bytes]:
     try:
         url = urlsplit(address)
         host, port = url.hostname, url.port
@@ -28,10 +29,10 @@ def from_tcp(address: str) -> Iterator[bytes]:
             yield b""
             yield from iter(lambda: connection.recv(2**16), b"")
 
-    return _lasting(address, read)
+    return _lasting(address, read, watch or Watch())
 
 
-def from_serial(device: str, baud: int) -> Iterator[bytes]:
+def from_serial(device: str, baud: int, watch: Watch | None = None) -> Iterator[bytes]:
     import serial
 
     def read() -> Iterator[bytes]:
@@ -39,10 +40,10 @@ def from_serial(device: str, baud: int) -> Iterator[bytes]:
             yield b""
             yield from iter(lambda: port.read(port.in_waiting or 1), b"")
 
-    return _lasting(device, read)
+    return _lasting(device, read, watch or Watch())
 
 
-def _lasting(name: str, read: Callable[[], Iterator[bytes]]) -> Iterator[bytes]:
+def _lasting(name: str, read: Callable[[], Iterator[bytes]], watch: Watch) -> Iterator[bytes]:
     """`read` gives no bytes first, once it is open. Only the first opening may fail."""
     opened = reported = False
     while True:
@@ -55,6 +56,8 @@ def _lasting(name: str, read: Callable[[], Iterator[bytes]]) -> Iterator[bytes]:
             if not opened:
                 raise InputError(f"{name}: cannot be opened: {error}") from None
             cause = error
+        if reported:  # and so opening it again has not helped
+            watch.failed("silent", f"{name}: {cause}")
         if not reported:
             log.warning("%s: lost, and being opened again: %s", name, cause)
         reported = True

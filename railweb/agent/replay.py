@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from detectors.errors import InputError
+from railweb.agent.sensors import Times, Watched
 from railweb.protocol.base import Data, Frame
 
 # What was measured and when, in order of time. It is called twice, so it need not fit in memory.
@@ -40,12 +41,17 @@ class Replay:
                 "there is nothing to replay"
                 + " between --since and --until" * bool(self.since or self.until)
             )
-        started = datetime.now(UTC)
+        started, started_s = datetime.now(UTC), time.monotonic()
         shift = timedelta() if self.keep_times else started + self._paced(last - first) - last
         for measured, data in self._chosen(recording):
-            wait = started + self._paced(measured - first) - datetime.now(UTC)
-            time.sleep(max(wait.total_seconds(), 0))
+            due_s = started_s + self._paced(measured - first).total_seconds()
+            time.sleep(max(due_s - time.monotonic(), 0))
             yield Frame(source, measured + shift, move(data, shift))
+
+    def watched(self, frames: Iterable[Frame], source: str = "", kind: str = "") -> Watched:
+        """Its frames, as a source that says where their times are from."""
+        times = Times.OWN if self.keep_times else Times.REPLAY
+        return Watched(frames, source, kind, times, is_file=True)
 
     def covers(self, measured: datetime) -> bool:
         return (self.since or measured) <= measured <= (self.until or measured)

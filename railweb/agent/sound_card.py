@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from detectors.errors import InputError
+from railweb.agent.sensors import Watch
 from railweb.protocol.crossings import Audio
 
 log = logging.getLogger(__name__)
@@ -30,14 +31,18 @@ def portaudio() -> ModuleType:
 
 
 def record(
-    device: str | int | None, rate_hz: int | None, inputs: Sequence[int] | None
+    device: str | int | None,
+    rate_hz: int | None,
+    inputs: Sequence[int] | None,
+    watch: Watch | None = None,
 ) -> Iterator[tuple[datetime, Audio]]:
     """Frames for ever. A card that fails at the start is an error; later, it is waited for."""
-    library, worked = portaudio(), False
+    library, worked, watch = portaudio(), False, watch or Watch()
     while True:
         try:
             for frame in _frames(library, device, rate_hz, inputs):
                 worked = True
+                watch.understood()
                 yield frame
         except (library.PortAudioError, ValueError, queue.Empty) as error:
             cause = str(error) or "it delivers no sound"
@@ -46,6 +51,7 @@ def record(
                     f"cannot record: {cause}; see `railweb agent microphones --list`"
                 ) from None
             log.warning("the sound card failed, and will be opened again: %s", cause)
+            watch.failed("silent", f"the sound card failed: {cause}")
             time.sleep(RETRY_S)
             # PortAudio lists devices only as it starts, so it would not see one plugged in again.
             library._terminate()

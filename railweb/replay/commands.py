@@ -33,6 +33,7 @@ def replay(files: tuple[Path, ...], at: str | None, port: int, dialect: Dialect)
     """
     from railweb.agent.link import Link
     from railweb.agent.running import run_agent
+    from railweb.agent.sensors import Times, Watched
     from railweb.agent.spool import Spool
     from railweb.replay import player
     from railweb.replay.recording import read_recording
@@ -57,7 +58,7 @@ def replay(files: tuple[Path, ...], at: str | None, port: int, dialect: Dialect)
         def play() -> None:
             spool = Spool(environment.data_folder() / "spools" / "replay.sqlite3")
             link = Link(server, os.environ["RAILWEB_TOKEN"], spool)
-            run_agent(link, [player.frames(recording, start_s, shift)])
+            run_agent(link, [Watched(player.frames(recording, start_s, shift), times=Times.OWN)])
             say("The recording has ended, so what it showed will now grow stale.")
 
         if recording.moments:

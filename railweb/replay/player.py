@@ -59,8 +59,9 @@ def install(recording: Recording, start_s: float, zone: ZoneInfo) -> Shift:
 
 
 def frames(recording: Recording, start_s: float, shift: Shift) -> Iterator[Frame]:
+    base_s = time.time() - time.monotonic()
     for moment in recording.moments:
         if moment.time_s >= start_s - HISTORY_S:
-            time.sleep(max(moment.time_s + shift.seconds - time.time(), 0))
+            time.sleep(max(moment.time_s + shift.seconds - base_s - time.monotonic(), 0))
             moved = datetime.fromtimestamp(moment.time_s + shift.seconds, UTC)
             yield from (Frame(moment.source, moved, shift.data(data)) for data in moment.read())

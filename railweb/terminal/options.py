@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from railweb.formats.dialect import Dialect
 
 INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 OUTPUT_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
+ZONE_CHOOSER = "railweb.zone"  # in click's `meta`, for a command that has a default of its own
 
 
 class Number(click.FloatRange):
@@ -74,7 +76,9 @@ _DIALECT_OPTIONS = [
         help="Take a column from another heading, or from none. Repeatable.",
     ),
     click.option(
-        "--zone", help="Zone of times with no offset.  [default: RAILWEB_TIME_ZONE or UTC]"
+        "--zone",
+        help="Zone of times with no offset.  "
+        "[default: RAILWEB_TIME_ZONE; else UTC, or for an agent the server's]",
     ),
     click.option("--sheet", help="A workbook's sheet.  [default: the first with the header]"),
     click.option("--encoding", help="The file's encoding, if it is not detected."),
@@ -106,13 +110,19 @@ _DIALECT_OPTIONS = [
 ]
 
 
+def chosen_zone(name: str | None) -> tzinfo:
+    """`name` is that of --zone."""
+    context = click.get_current_context(silent=True)
+    return (context.meta if context else {}).get(ZONE_CHOOSER, environment.time_zone)(name)
+
+
 def dialect_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the flags that settle an ambiguous table, and pass them on as `dialect`."""
 
     @functools.wraps(command)
     def with_dialect(**options: Any) -> Any:
         dialect = Dialect(
-            zone=environment.time_zone(options.pop("zone")),
+            zone=chosen_zone(options.pop("zone")),
             renames=options.pop("column"),
             encoding=options.pop("encoding"),
             date_order=options.pop("date_order"),

@@ -7,14 +7,16 @@ from pathlib import Path
 import click
 
 from detectors.alarms.events import AlarmEvent
-from railweb.agent.follow import follow_alarms
+from railweb.agent.dating import Traced
+from railweb.agent.follow import alarm_blocks
+from railweb.agent.log_times import traced
 from railweb.agent.options import link_options, replay_options
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source
+from railweb.agent.sensors import Watch, Watched
 from railweb.formats.alarm_log import Monitor, read_alarm_log
 from railweb.formats.dialect import Dialect
 from railweb.protocol.alarms import Alarm
-from railweb.protocol.base import Frame
 from railweb.terminal.alarm_options import monitor_options
 from railweb.terminal.options import INPUT_FILE, dialect_options
 
@@ -51,15 +53,20 @@ def alarms(
       railweb agent alarms monitor.csv --source monitor-1 --follow
     """
     if follow:
-        alarms = map(timed_alarm, follow_alarms(log, dialect, monitor))
-        return [(Frame(source, time, alarm) for time, alarm in alarms if replay.covers(time))]
+        rows = traced(alarm_blocks(log, dialect, monitor, watch := Watch()))
+        frames = (
+            Traced(source, time, timed_alarm(event)[1], origin, key)
+            for event, time, origin, key in rows
+            if replay.covers(time)
+        )
+        return [Watched(frames, source, Alarm.kind, watch=watch)]
 
     warn_once = functools.cache(logging.getLogger(__name__).warning)  # as it is read twice
 
     def recording() -> Iterator[tuple[datetime, Alarm]]:
         return map(timed_alarm, read_alarm_log(log, dialect, monitor, warn_once))
 
-    return [replay.frames(source, recording)]
+    return [replay.watched(replay.frames(source, recording), source, Alarm.kind)]
 
 
 COMMANDS = [alarms]

@@ -8,6 +8,7 @@ from railweb.agent import sound_card
 from railweb.agent.options import link_options, replay_options
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source
+from railweb.agent.sensors import PATIENCE_S, Times, Watch, Watched
 from railweb.formats.audio import open_sound
 from railweb.protocol.base import Frame
 from railweb.protocol.crossings import MAX_RATE_HZ, MIN_RATE_HZ, Audio
@@ -37,7 +38,7 @@ def audio(files: tuple[Path, ...], source: str, replay: Replay) -> list[Source]:
                     yield time, Audio.of(samples[:, :2], sound.rate_hz)
                     time += timedelta(seconds=len(samples) / sound.rate_hz)
 
-    return [replay.frames(source, recording)]
+    return [replay.watched(replay.frames(source, recording), source, Audio.kind)]
 
 
 def _list_cards(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -79,7 +80,9 @@ def microphones(
     if len(inputs) > 2:
         raise click.BadParameter("a crossing has one or two microphones", param_hint="--input")
     card = int(device) if device and device.isdecimal() else device
-    return [(Frame(source, *frame) for frame in sound_card.record(card, rate_hz, inputs))]
+    sound = sound_card.record(card, rate_hz, inputs, watch := Watch(PATIENCE_S))
+    frames = (Frame(source, *frame) for frame in sound)
+    return [Watched(frames, source, Audio.kind, Times.BOX, watch)]
 
 
 COMMANDS = [audio, microphones]

@@ -60,7 +60,7 @@ def stop_events(table: Path, source: str, dialect: Dialect, replay: Replay) -> l
       railweb agent stop-events events.csv --since 2026-01-05 --until 2026-01-06 --pace 60
     """
     events = as_they_happened(progress(read_stop_events(table, dialect), f"Reading {table.name}"))
-    return [replay.frames(source, lambda: events, moved)]
+    return [replay.watched(replay.frames(source, lambda: events, moved), source, StopEvent.kind)]
 
 
 def timetable_of(
@@ -104,7 +104,8 @@ def vehicles(
             last_seen[fix.trip_id] = time
             sent.append((time, vehicle, fix))
     frames = replay.frames(source, lambda: ((time, data) for time, _, data in sent), moved)
-    return [(replace(frame, source=row[1]) for frame, row in zip(frames, sent, strict=True))]
+    named = (replace(frame, source=row[1]) for frame, row in zip(frames, sent, strict=True))
+    return [replay.watched(named)]
 
 
 COMMANDS = [stop_events, vehicles]

@@ -15,6 +15,7 @@ from detectors.errors import InputError
 from railweb.agent.options import link_options
 from railweb.agent.polling import MAX_BYTES, Poll
 from railweb.agent.running import Source
+from railweb.agent.sensors import Times, Watch, Watched
 from railweb.formats.files import open_bytes
 from railweb.protocol.base import Data, Frame
 from railweb.protocol.delays import (
@@ -34,7 +35,9 @@ TRAINS_A_FRAME = ENTITIES_A_PART
 Reader = Callable[[bytes], list[Data]]
 
 
-def feed_options(key_parameter: str) -> Callable[[Callable[[], Reader]], Callable[..., None]]:
+def feed_options(
+    key_parameter: str, kind: str = ""
+) -> Callable[[Callable[[], Reader]], Callable[..., None]]:
     """Makes a command of a function that gives the reader of one answer."""
 
     def decorate(reader: Callable[[], Reader]) -> Callable[..., None]:
@@ -52,10 +55,16 @@ def feed_options(key_parameter: str) -> Callable[[Callable[[], Reader]], Callabl
         ) -> list[Source]:
             urls = [feed for feed in feeds if feed.startswith(("http://", "https://"))]
             saved = [_saved(Path(feed), reader()) for feed in feeds if feed not in urls]
-            polled = (Poll(url, **polling) for url in urls)
+
+            def polled(poll: Poll) -> Watched:
+                answers = poll.answers(reader(), watch=(watch := Watch()))
+                frames = _frames(source, answers, timetable, poll)
+                return Watched(frames, source, kind, Times.BOX, watch)
+
+            files = _frames(source, iter(saved), timetable)
             return [
-                _frames(source, iter(saved), timetable),
-                *(_frames(source, poll.answers(reader()), timetable, poll) for poll in polled),
+                Watched(files, source, kind, Times.BOX, is_file=True),
+                *(polled(Poll(url, **polling)) for url in urls),
             ]
 
         return command
@@ -127,7 +136,7 @@ def read_odpt_trains(content: bytes) -> list[Data]:
 
 
 @click.command("gtfs-rt")
-@feed_options("api_key")
+@feed_options("api_key", GtfsRealtime.kind)
 def gtfs_rt() -> Reader:
     """Poll GTFS Realtime trip updates, vehicle positions and alerts, or send saved ones.
 
@@ -139,7 +148,7 @@ def gtfs_rt() -> Reader:
 
 
 @click.command()
-@feed_options("acl:consumerKey")
+@feed_options("acl:consumerKey", Odpt.kind)
 def odpt() -> Reader:
     """Poll ODPT's odpt:Train and odpt:TrainInformation, or send saved answers.
 

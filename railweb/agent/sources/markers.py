@@ -2,7 +2,7 @@ import logging
 import math
 import socket
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,9 +12,11 @@ import click
 from detectors.errors import InputError
 from detectors.markers.cloud import Cloud, Sensor
 from detectors.markers.gate import SLICE_S, Gate, Slice
+from railweb.agent.clock import Clock, uptime_s
 from railweb.agent.options import link_options, replay_options
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source
+from railweb.agent.sensors import PATIENCE_S, Times, Watch, Watched
 from railweb.formats.clouds.livox import read_packet
 from railweb.formats.clouds.recording import Recording
 from railweb.formats.dialect import Dialect
@@ -60,17 +62,21 @@ def listen(host: str, port: int) -> socket.socket:
     return receiver
 
 
-def received(receiver: socket.socket) -> Iterator[Cloud | None]:
+def received(
+    receiver: socket.socket, watch: Watch | None = None, now_s: Callable[[], float] = time.time
+) -> Iterator[Cloud | None]:
     """The points of a slice at a time, and None whenever the sensor is silent."""
-    clock, unreadable = SensorClock(), 0
+    clock, unreadable, watch = SensorClock(), 0, watch or Watch()
     while True:
         packets: list[Cloud] = []
         try:
             while not packets or abs(packets[-1].time_s[0] - packets[0].time_s[0]) < SLICE_S:
                 try:
                     if len(cloud := read_packet(receiver.recv(2**16))):
-                        packets.append(clock.moved(cloud, time.time()))
+                        packets.append(clock.moved(cloud, now_s()))
+                    watch.understood()
                 except ValueError as error:
+                    watch.heard(f"its packets cannot be read: {error}")
                     if (unreadable := unreadable + 1).bit_count() == 1:  # ever more rarely
                         log.warning("%d packet(s) passed over; the last: %s", unreadable, error)
         except TimeoutError:
@@ -133,17 +139,17 @@ def lidar(
     """
     speed_mps = None if speed_kmh is None else speed_kmh / 3.6
 
-    def timed(
-        clouds: Iterable[Cloud | None], sensor: Sensor, zero_s: float = 0
-    ) -> Iterator[tuple[datetime, Lidar]]:
-        for s in gated(clouds, sensor):
-            data = Lidar.of(s.cloud, s.start_s, s.span_s, sensor, speed_mps, antenna_behind_m)
-            yield datetime.fromtimestamp(zero_s + s.start_s, UTC), data
+    def timed(s: Slice, sensor: Sensor, zero_s: float) -> tuple[datetime, Lidar]:
+        data = Lidar.of(s.cloud, s.start_s, s.span_s, sensor, speed_mps, antenna_behind_m)
+        return datetime.fromtimestamp(zero_s + s.start_s, UTC), data
 
     if udp_port and not cloud:
         sensor = replace(mounting, threshold=threshold or mounting.threshold)
-        live = timed(received(listen(udp_host, udp_port)), sensor)
-        return [(Frame(source, start, data) for start, data in live)]
+        watch, clock = Watch(PATIENCE_S), Clock()
+        # Slices are cut by a clock that never steps, and only then put on the box's.
+        slices = gated(received(listen(udp_host, udp_port), watch, uptime_s), sensor)
+        live = (Frame(source, *timed(s, sensor, clock.base_s())) for s in slices)
+        return [Watched(live, source, Lidar.kind, Times.BOX, watch)]
     if udp_port or not cloud:
         raise click.UsageError("Give either a cloud file or --udp-port.")
     with working(f"Reading {cloud.name}"):
@@ -151,7 +157,10 @@ def lidar(
     sensor = recording.sensor(threshold)
     first_s = next((float(block.time_s[0]) for block in recording), 0.0)
     zero_s = 0 if UNIX_TIMES_S[0] < first_s < UNIX_TIMES_S[1] else cloud.stat().st_mtime - first_s
-    return [replay.frames(source, lambda: timed(recording, sensor, zero_s))]
+    frames = replay.frames(
+        source, lambda: (timed(s, sensor, zero_s) for s in gated(recording, sensor))
+    )
+    return [replay.watched(frames, source, Lidar.kind)]
 
 
 COMMANDS = [lidar]

@@ -13,9 +13,12 @@ from detectors.gnss import timescale
 from detectors.gnss.ephemerides import Ephemerides
 from detectors.track.earth import is_on_the_ground
 from railweb.agent import ports
+from railweb.agent.dating import Traced
 from railweb.agent.options import link_options, replay_options
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source
+from railweb.agent.sensors import PATIENCE_S, Watch, Watched
+from railweb.agent.spool.records import Origin
 from railweb.formats.dialect import Dialect
 from railweb.protocol.base import Data, Frame
 from railweb.protocol.positions import MAX_ORBITS, Ephemeris, Fix, Gnss
@@ -61,7 +64,8 @@ def fixes(
 
     with working(f"Reading {log.name}"):
         recorded = [(time, _on_trip(data, trip)) for time, data in read_fixes(log, dialect, day)]
-    return [replay.frames(source, _with_odometry(recorded, odometry, dialect).copy)]
+    frames = replay.frames(source, _with_odometry(recorded, odometry, dialect).copy)
+    return [replay.watched(frames, source, Fix.kind)]
 
 
 @click.command(cls=Greedy)
@@ -107,7 +111,7 @@ def gnss(
       railweb agent gnss tcp://127.0.0.1:2101 --source depot --base
       railweb agent gnss rover.obs --nav all.nav --source unit-12 --pace 10
     """
-    from railweb.agent.receiver import worth_sending
+    from railweb.agent.receiver import LiveCalendar, listened, worth_sending
     from railweb.formats.gnss import recordings, rinex, stream
 
     if base_ecef and not is_on_the_ground(base_ecef):
@@ -117,15 +121,17 @@ def gnss(
         Path(receiver),
         base or bool(base_ecef),
     )
-    decoder = stream.Decoder.live()
+    watch = Watch(PATIENCE_S)
+    decoder = stream.Decoder(calendar := LiveCalendar(watch.now_s(), is_told=True))
     measured: Iterable[stream.Measurement]
     if not file.is_file():
         if odometry:
             raise click.UsageError("--odometry goes only with a file.")
-        is_tcp = "://" in receiver
-        measured = decoder.read(
-            ports.from_tcp(receiver) if is_tcp else ports.from_serial(receiver, baud)
-        )
+        if "://" in receiver:
+            chunks, hint = ports.from_tcp(receiver, watch), ""
+        else:
+            chunks, hint = ports.from_serial(receiver, baud, watch), f"; is {baud} baud right?"
+        measured = decoder.read(listened(chunks, calendar, watch, hint))
     elif rinex.is_rinex(file):
         epochs = recordings.read_recording(file, orbits).epochs
         measured = ((timescale.to_unix(epoch.gps_s), epoch) for epoch in epochs)
@@ -138,13 +144,15 @@ def gnss(
     )
     if is_base:
         timed = _as_base(timed, base_ecef, decoder, receiver)
+    kind = Gnss.kind if is_base or send == "raw" else Fix.kind
     if file.is_file():
         with working(f"Reading {file.name}"):
             recorded = _with_odometry(sorted(timed, key=lambda entry: entry[0]), odometry, dialect)
-        frames = replay.frames(source, recorded.copy)
-    else:
-        frames = (Frame(source, time, data) for time, data in timed)
-    return [_after_orbits(frames, orbits)]
+        frames = _after_orbits(replay.frames(source, recorded.copy), orbits)
+        return [replay.watched(frames, source, kind)]
+    origins = {True: Origin.ELSEWHERE, False: Origin.BOX_DATE}
+    live = (Traced(source, *entry, origins[calendar.is_from_receiver]) for entry in timed)
+    return [Watched(_after_orbits(live, orbits), source, kind, watch=watch)]
 
 
 def _on_trip(data: Data, trip: str | None) -> Data:
@@ -181,7 +189,7 @@ def _after_orbits(frames: Iterator[Frame], orbits: Ephemerides) -> Iterator[Fram
         every = orbits.all()
         for start in range(0, len(every), MAX_ORBITS):
             data = Ephemeris.of(every[start : start + MAX_ORBITS], orbits.ionosphere)
-            yield Frame(first.source, first.time, data)
+            yield replace(first, data=data)
         yield first
     yield from frames
 

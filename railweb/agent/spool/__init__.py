@@ -34,7 +34,7 @@ from railweb.protocol.codec import MAX_SEQ
 __all__ = ["DEFAULT_MAX_BYTES", "VERSION", "Label", "Spool", "Spooled", "Stream"]
 
 DEFAULT_MAX_BYTES = 2**30
-SYNC_S = 10.0  # the longest that an unacknowledged frame waits to be synced
+SYNC_S = 10.0  # how long an unacknowledged frame waits to be synced
 JOURNAL_BYTES = 2**20
 
 
@@ -151,7 +151,7 @@ class Spool:
         return True
 
     def tend(self) -> None:
-        """Call this every second or so: it syncs what is waiting, and clears what is done with."""
+        """Call this often: it syncs what is waiting, and clears what is done with."""
         with self._working():
             now_s, journal = time.monotonic(), self._card.journal
             if self._unsaved_s is None:
@@ -162,7 +162,7 @@ class Spool:
             is_long = journal and journal.size_bytes > JOURNAL_BYTES and not self._card.is_refusing
             if is_due or is_long:
                 self._save()
-            elif self._unsynced and now_s - self._unsynced[1] > SYNC_S - 1:
+            elif self._unsynced and now_s - self._unsynced[1] > SYNC_S:
                 self._card.sync()
                 self._unsynced = None
 
@@ -215,11 +215,12 @@ class Spool:
             if self._states[-1].id not in self.begun_here:
                 self.begin_stream()
 
-    def split(self, stream: Stream, after_seq: int) -> None:
-        """Move a stream's frames after this one to a new stream."""
+    def split(self, stream: Stream) -> None:
+        """Move a stream's unacknowledged frames to a new one."""
         with self._working():
-            self.acknowledge(stream, after_seq)
-            self._insert(self._begun(max(after_seq, stream.after_seq)))
+            for state, end in self._ends():
+                if state.id == stream.id and state.done_seq < end:
+                    self._insert(self._begun(state.done_seq))
 
     def _begun(self, after_seq: int) -> StreamState:
         self.begun_here.add(id := _new_id())

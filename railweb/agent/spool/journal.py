@@ -34,7 +34,7 @@ def unpacked(content: bytes) -> tuple[list[Record], bool]:
     while 0 <= (at := content.find(MARK, at)) <= len(content) - _HEAD.size:
         _, length, checksum = _HEAD.unpack_from(content, at)
         body = content[at + _HEAD.size : at + _HEAD.size + length]
-        if body and zlib.crc32(body) == checksum:
+        if 0 < length == len(body) and zlib.crc32(body) == checksum:
             records.append(_decode(body))
             has_hole |= at != end
             at = end = at + _HEAD.size + length
