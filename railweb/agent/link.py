@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 MAX_RETRY_S = 3.0
 LIVE_S = 5.0
+_OUT_OF_DATE = 9, 10  # OpenSSL's codes for a certificate that is not yet valid, or has expired
 # Small, so that a backlog leaves a slow link room for what is live.
 BACKLOG_WINDOW = 64
 # The rest are few, and an alarm's clear must not come before its raise.
@@ -193,5 +194,7 @@ class Link:
         except (OSError, WebSocketException) as error:
             if not self.failures:
                 log.warning("no link to %s (%s); spooling and trying again", self.url, error)
+                if getattr(error, "verify_code", 0) in _OUT_OF_DATE:
+                    log.warning("if the certificate is good, set this box's clock")
             self.failures += 1
             await asyncio.sleep(min(0.2 * self.failures, MAX_RETRY_S) * random.uniform(0.5, 1))

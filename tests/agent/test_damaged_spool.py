@@ -100,11 +100,12 @@ def test_damage_anywhere_costs_only_nearby_frames_and_changes_none(
         (lambda path: overwrite(path, 0, bytes(PAGE)), 580),
         (lambda path: overwrite(path, PAGE, b"\xff" * PAGE), 580),  # the streams
         (lambda path: overwrite(path, 18, b"\x09"), 580),  # which SQLite takes for read-only
+        (lambda path: overwrite(path, 48, bytes(16)), 580),
         (lambda path: path.write_bytes(path.read_bytes()[:-PAGE]), 530),
         (lambda path: path.write_bytes(b""), 0),
         (lambda path: path.write_bytes(random.Random(1).randbytes(50_000)), 0),
     ],
-    ids=["header", "streams", "one byte", "truncated", "empty", "garbage"],
+    ids=["header", "streams", "one byte", "version", "truncated", "empty", "garbage"],
 )
 def test_it_is_set_aside_with_one_message(sound_spool, tmp_path, caplog, damage, saved):
     damage(path := as_if_killed(sound_spool, tmp_path / "copy"))
@@ -117,12 +118,13 @@ def test_it_is_set_aside_with_one_message(sound_spool, tmp_path, caplog, damage,
     assert ["set aside as spool.damaged-1" in message for message in caplog.messages] == [True]
 
 
-def test_a_hole_in_the_write_ahead_log_does_not_cost_what_follows_it(tmp_path):
+@pytest.mark.parametrize("where", [0, 0.3, 0.95])
+def test_a_hole_in_the_write_ahead_log_does_not_cost_what_follows_it(tmp_path, where):
     with closing(filled(tmp_path / "first" / "spool")) as spool:
         before, path = held(spool), as_if_killed(spool, tmp_path / "killed")
         whole = as_if_killed(spool, tmp_path / "whole")
     wal = path.with_name("spool-wal")
-    overwrite(wal, wal.stat().st_size // 3, bytes(600))
+    overwrite(wal, 20 + int(wal.stat().st_size * where), b"\xff" * 9)
     with closing(Spool(path)) as spool:
         assert held(spool).items() <= before.items()
         assert len(held(spool)) > len(before) - 50

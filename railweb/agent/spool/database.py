@@ -1,5 +1,6 @@
 """The SQLite file of a spool. Every change to it is synced."""
 
+import contextlib
 import sqlite3
 import zlib
 from collections.abc import Iterable, Sequence
@@ -10,6 +11,7 @@ from msgspec.structs import astuple
 
 from detectors.errors import InputError
 from railweb.agent.spool.records import Entry, Origin, RowTime, StreamState
+from railweb.protocol.codec import MAX_SEQ
 
 VERSION = 2
 ROW_HASH_BITS = 24  # a row's key is its time in seconds, and then these
@@ -27,6 +29,7 @@ _UPGRADES = [
     ALTER TABLE streams ADD done_seq INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE streams ADD boot TEXT NOT NULL DEFAULT '';
     ALTER TABLE streams ADD true_base_s REAL;
+    ALTER TABLE streams ADD checksum INTEGER;
     ALTER TABLE frames ADD base_s REAL;
     ALTER TABLE frames ADD origin INTEGER;
     ALTER TABLE frames ADD row_key INTEGER;
@@ -73,11 +76,35 @@ def entry_of(seq: int, *columns: Any) -> Entry:
 
 def stream_of(after_seq: int, *columns: Any) -> StreamState:
     """From a row of `streams`, of either version."""
-    match columns if len(columns) > 1 else (*columns, 0, "", None):
-        case str() as id, int() as done_seq, str() as boot, float() | int() | None as base_s:
-            if id and id.isprintable():
-                return StreamState(after_seq, id, max(done_seq, after_seq), boot, base_s)
-    raise DamageError("a stream's id is spoilt")
+    match (*columns, 0, "", None, None)[:5]:
+        case str() as id, 0, "", None, None if id and id.isprintable():
+            return StreamState(after_seq, id, after_seq)
+        case (
+            str() as id,
+            int() as done_seq,
+            str() as boot,
+            float() | int() | None as base,
+            checksum,
+        ):
+            stream = StreamState(after_seq, id, done_seq, boot, base and float(base))
+            if checksum == _stream_row(stream)[-1]:
+                return stream
+    raise DamageError("a stream's row is spoilt")
+
+
+def refuse_newer(path: Path | str, version: int) -> None:
+    if VERSION < version < 2**16:  # one that is higher still is damage
+        raise InputError(f"spool {path} was written by a newer release of Railweb")
+
+
+def _tables(db: sqlite3.Connection) -> dict[str, str]:
+    rows = db.execute("SELECT name, sql FROM sqlite_master")
+    return {name: "".join(str(sql).split()) for name, sql in rows}
+
+
+def _stream_row(stream: StreamState) -> tuple[object, ...]:
+    *named, base_s = astuple(stream)
+    return *named, base_s, zlib.crc32(repr([*named, float(base_s or 0)]).encode())
 
 
 def _checksum(entry: Entry) -> int:
@@ -93,13 +120,12 @@ class Database:
         """Refuses what is not this release's to change. Returns how many frames its WAL has."""
         self.db.execute("PRAGMA locking_mode = EXCLUSIVE")
         version = self._value("PRAGMA user_version")
-        tables = {name for (name,) in self.db.execute("SELECT name FROM sqlite_master")}
-        if tables and not tables & {"frames", "streams"}:
+        tables = _tables(self.db)
+        if tables and not ({"frames", "streams"} <= tables.keys() or "spooled_s" in str(tables)):
             raise InputError(f"{self.path} is not a spool; choose another file with --spool")
-        if version > VERSION:
-            raise InputError(f"spool {self.path} was written by a newer release of Railweb")
-        if tables and not version:
-            raise InputError(f"{self.path} is not a spool; choose another file with --spool")
+        refuse_newer(self.path, version)
+        if not bool(tables) <= version <= VERSION:
+            raise DamageError("its header is spoilt")
         # Sound must not linger in free pages, and salvage must not find old frames there.
         self.db.executescript(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;"
@@ -112,9 +138,10 @@ class Database:
             raise DamageError(found.splitlines()[-1])
         if steps := "".join(_UPGRADES[self._value("PRAGMA user_version") :]):
             self.db.executescript(f"BEGIN; {steps} PRAGMA user_version = {VERSION}; COMMIT;")
-        for table, columns in ("frames", 7), ("streams", 5), ("row_times", 3):
-            if len(self.db.execute(f"SELECT * FROM {table} LIMIT 0").description) != columns:
-                raise DamageError(f"its table {table} is spoilt")
+        with contextlib.closing(sqlite3.connect(":memory:")) as model:
+            model.executescript("".join(_UPGRADES))
+            if not _tables(model).items() <= _tables(self.db).items():
+                raise DamageError("its schema is spoilt")
         with self.db:
             self.db.execute(
                 "DELETE FROM row_times WHERE row_key IN (SELECT row_key FROM row_times WHERE "
@@ -128,7 +155,8 @@ class Database:
     def last_seq(self) -> int:
         return self._value(
             "SELECT coalesce(max(seq), 0) FROM (SELECT seq FROM sqlite_sequence "
-            "WHERE typeof(seq) = 'integer' UNION SELECT max(seq) FROM frames)"
+            "WHERE typeof(seq) = 'integer' AND seq < ? UNION SELECT max(seq) FROM frames)",
+            MAX_SEQ // 2,
         )
 
     def streams(self) -> list[StreamState]:
@@ -163,7 +191,9 @@ class Database:
         done = [(stream.after_seq, stream.done_seq) for stream in streams]
         with self.db:
             self.db.execute("DELETE FROM streams")
-            self.db.executemany("INSERT INTO streams VALUES (?, ?, ?, ?, ?)", map(astuple, streams))
+            self.db.executemany(
+                "INSERT INTO streams VALUES (?, ?, ?, ?, ?, ?)", map(_stream_row, streams)
+            )
             self.db.executemany("INSERT OR IGNORE INTO frames VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
             self.db.executemany(f"DELETE {_SPAN}", [(0, s.after_seq) for s in streams[:1]] + done)
             self.db.executemany("INSERT OR REPLACE INTO row_times VALUES (?, ?, ?)", row_times)

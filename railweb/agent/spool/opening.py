@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from detectors.errors import InputError
-from railweb.agent.spool.database import VERSION, DamageError, Database
+from railweb.agent.spool.database import DamageError, Database, refuse_newer
 from railweb.agent.spool.journal import journal_path
 from railweb.agent.spool.records import Entry, RowTime, StreamState
 from railweb.agent.spool.salvage import Wreck, committed_frames
@@ -43,8 +43,8 @@ def refuse_unless_ours(path: Path, wal: bytes) -> None:
     """For a file that SQLite cannot read, and which a slip in --spool may have named."""
     with path.open("rb") as file:
         head = file.read(4096)
-    if head.startswith(b"SQLite format 3\0") and VERSION < int.from_bytes(head[60:64]) < 256:
-        raise InputError(f"spool {path} was written by a newer release of Railweb")
+    if head.startswith(b"SQLite format 3\0"):
+        refuse_newer(path, int.from_bytes(head[60:64]))
     is_named_so = path.suffix == ".sqlite3" or "spool" in (path.stem, path.suffix[1:])
     if not (
         is_named_so

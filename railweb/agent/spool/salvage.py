@@ -30,18 +30,24 @@ def wal_frames(wal: bytes) -> list[tuple[int, int, bytes, bytes]]:
     starts = range(_WAL_HEAD_BYTES, len(wal) - _WAL_FRAME.size + 1, _WAL_FRAME.size)
     frames = [_WAL_FRAME.unpack_from(wal, at) for at in starts]
     salts, salt = [frame[2] for frame in frames], wal[16:24]
-    if not (wal.startswith(b"\x37\x7f\x06") and any(salt)):  # the header is spoilt
+    if not _has_whole_header(wal):
         salt = next((one for one in salts if any(one) and salts.count(one) > 1), b"")
     return [frame if frame[2] == salt else (0, 0, b"", b"") for frame in frames]
 
 
-def committed_frames(wal: bytes) -> int:
-    """If SQLite finds fewer, it has met damage, and passed over all that follows in silence.
+def _has_whole_header(wal: bytes) -> bool:
+    if len(wal) < _WAL_HEAD_BYTES or not wal.startswith(b"\x37\x7f\x06"):
+        return False
+    a = b = 0
+    for x, y in struct.iter_unpack(">II" if wal[3] & 1 else "<II", wal[:24]):
+        a = (a + x + b) % 2**32
+        b = (b + y + a) % 2**32
+    return struct.unpack_from(">II", wal, 24) == (a, b)
 
-    The last commit does not count, as a power cut may tear it before anything relies on it.
-    """
-    commits = [n for n, (_, size, _, _) in enumerate(wal_frames(wal), 1) if size]
-    return commits[-2] if len(commits) > 1 else 0
+
+def committed_frames(wal: bytes) -> int:
+    """If SQLite finds fewer, it has met damage, and passed over all that follows in silence."""
+    return max((n for n, (_, size, _, _) in enumerate(wal_frames(wal), 1) if size), default=0)
 
 
 class Wreck:
