@@ -18,6 +18,7 @@ from django.utils import timezone
 FILE_VARIABLE = "RAILWEB_CLOCK_FILE"
 BOOTED = struct.Struct("d")
 JUMP_FROM_S = 2.0
+FUTURE_FROM_S = 90.0  # further ahead than any frame is dated
 
 
 def now() -> datetime:
@@ -27,11 +28,16 @@ def now() -> datetime:
     return machine - timedelta(seconds=again)
 
 
+def is_future(time_s: float) -> bool:
+    """For stored state. What is dated so was stored before the time went back, and is void."""
+    return time_s > now().timestamp() + FUTURE_FROM_S
+
+
 def jump_s() -> float:
     """How far the machine's clock is ahead of the railway's time."""
-    if not (shared := _shared()):
+    if not (path := os.environ.get(FILE_VARIABLE)):
         return 0.0
-    ahead_s = machine_booted_s() - BOOTED.unpack_from(shared)[0]
+    ahead_s = machine_booted_s() - BOOTED.unpack_from(_mapped(path))[0]
     return ahead_s if abs(ahead_s) > JUMP_FROM_S else 0.0
 
 
@@ -49,8 +55,6 @@ def uptime_s() -> float:
 
 
 @functools.cache
-def _shared() -> mmap.mmap | None:
-    if not (path := os.environ.get(FILE_VARIABLE)):
-        return None
+def _mapped(path: str) -> mmap.mmap:
     with Path(path).open("rb") as file:
         return mmap.mmap(file.fileno(), BOOTED.size, access=mmap.ACCESS_READ)

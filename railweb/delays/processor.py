@@ -26,7 +26,7 @@ def analyse(frames: Sequence[Running]) -> tuple[list[Running], positions.Results
         return ordered, None
     placed = positions.analyse([fix for fix, _ in found])
     vehicles = {vehicle.train_id: vehicle for _, vehicle in found}
-    placed.rows.append(Upsert(list(vehicles.values()), ["train_id"], _DESCRIBED))
+    placed.vehicles = Upsert(list(vehicles.values()), ["train_id"], _DESCRIBED)
     return ordered, placed
 
 
@@ -49,7 +49,7 @@ def store(results: tuple[list[Running], positions.Results | None]) -> None:
         for frame in frames:
             data, time_s = frame.data, frame.time.timestamp()
             if isinstance(data, StopEvent):
-                journal.tell(data, time_s)
+                journal.tell(data, time_s, frame.source)
                 continue
             feed = feeds.get(frame.source, data.feed, data.every_s)
             if isinstance(data, GtfsRealtime):
