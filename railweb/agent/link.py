@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import functools
 import logging
-import math
 import random
 import re
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -163,7 +162,7 @@ class Link:
 
     def _waited_s(self, entry: Entry) -> float:
         if self.spool.boot_of(entry.seq) != boot_id():
-            return math.inf
+            return abs(self.clock.now_s() - entry.spooled_s)
         base_s = self.clock.base_s() if entry.base_s is None else entry.base_s
         return uptime_s() - (entry.spooled_s - base_s)
 

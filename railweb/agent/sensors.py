@@ -1,8 +1,9 @@
 """Whether a sensor is giving anything that the agent understands."""
 
-import collections
 import enum
+import itertools
 import math
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from railweb.protocol.heartbeat import MAX_SENSORS, Sensor
 PATIENCE_S = 15.0  # for a sensor that never pauses
 
 Fault = Literal["silent", "garbled"]
+_SIDE_KINDS = ("ephemeris", "odometer")  # which mostly come beside another
 _WORST_LAST = ["working", "garbled", "silent"]
 
 
@@ -77,13 +79,13 @@ class Sensors:
     def __init__(self, sources: Iterable[Watched] = ()) -> None:
         self._named = [source for source in sources if source.kind]
         self._names = {source.source for source in self._named}
-        self._seen: dict[str, collections.Counter[str]] = {}
+        self._kinds: dict[str, str] = {}  # of those that only their frames have named
 
     def saw(self, frame: Frame) -> None:
-        if kinds := self._seen.get(frame.source):
-            kinds[frame.data.kind] += 1
-        elif frame.source not in self._names and len(self._seen) < MAX_SENSORS:
-            self._seen[frame.source] = collections.Counter([frame.data.kind])
+        kind = self._kinds.get(frame.source)
+        is_new = not kind and frame.source not in self._names and len(self._kinds) < MAX_SENSORS
+        if is_new or (kind in _SIDE_KINDS and frame.data.kind not in _SIDE_KINDS):
+            self._kinds[frame.source] = frame.data.kind
 
     def now(self) -> list[Sensor]:
         """Of several feeds under one name, the worst speaks."""
@@ -92,19 +94,11 @@ class Sensors:
             state, detail = source.watch.state()
             sensors.append(Sensor(source.source, source.kind, state, as_text(detail)))
         sensors.sort(key=lambda sensor: _WORST_LAST.index(sensor.state))
-        for name, kinds in self._seen.copy().items():
-            counts = dict(kinds)
-            # Kinds that come in step, such as a fix and a speed, must not take turns.
-            main = next(kind for kind, n in counts.items() if 2 * n > max(counts.values()))
-            sensors.append(Sensor(name, "fix" if "fix" in counts else main))
+        sensors += itertools.starmap(Sensor, self._kinds.copy().items())
         usable = {s.source: s for s in sensors if s.source and s.source == as_text(s.source)}
         return [usable[name] for name in sorted(usable)][:MAX_SENSORS]
 
 
 def as_text(text: str) -> str:
     """As the protocol's `Text`."""
-    return (
-        "".join(" " if c < " " or c == "\x7f" else c for c in text[:MAX_NAME_LENGTH])
-        .encode(errors="replace")
-        .decode()
-    )
+    return re.sub(r"[\x00-\x1f\x7f]", " ", text[:MAX_NAME_LENGTH]).encode(errors="replace").decode()

@@ -72,7 +72,8 @@ def released(path, bodies):
 @pytest.fixture(scope="module")
 def sound_spool(tmp_path_factory):
     with closing(filled(tmp_path_factory.mktemp("sound") / "spool")) as spool:
-        return SimpleNamespace(path=spool.path, held=lambda before=held(spool): before)
+        before = held(spool)
+    return SimpleNamespace(path=spool.path, held=lambda: before)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
@@ -218,7 +219,8 @@ def test_a_kill_at_any_moment_changes_nothing(steps):
             elif step == "kill":
                 before, path = held(spool), as_if_killed(spool, Path(folder) / str(n))
                 spool.close()
-                assert held(spool := Spool(path)) == before
+                spool = Spool(path)
+                assert held(spool) == before
                 assert spool.notices.standing() == []
             assert (list(held(spool)), spool.last_seq) == (waiting, last_seq)
             assert spool.size_frames == len(waiting)
@@ -242,6 +244,20 @@ def test_fixes_are_synced_only_if_they_wait_and_sound_does_not_linger(tmp_path, 
         now_s[0] += 2 * spooling.SYNC_S
         spool.tend()
         assert not any(SOUND[-99:] in path.read_bytes() for path in tmp_path.iterdir())
+
+
+def test_frames_that_the_card_refuses_are_bounded_and_cost_none_that_it_has(tmp_path, monkeypatch):
+    monkeypatch.setattr(spooling, "MEMORY_BYTES", 5 * len(SOUND))
+    with closing(Spool(tmp_path / "spool")) as spool:
+        spool.append(BODIES[:3])
+        spool.db.execute("PRAGMA query_only = ON")
+        for _ in range(20):
+            spool.append([SOUND])
+        assert list(held(spool)) == [1, 2, 3, 20, 21, 22, 23]
+        assert "16 so far" in spool.notices.standing()[0]
+        spool.db.execute("PRAGMA query_only = OFF")
+        spool.append([SOUND])
+        assert "read-only" not in str(spool.notices.standing())
 
 
 FULL_CARD = """

@@ -1,5 +1,6 @@
 """Frames from a box whose clock is wrong, or whose server's is."""
 
+import itertools
 import socket
 import time
 from contextlib import closing
@@ -14,12 +15,17 @@ from railweb.agent import dating
 from railweb.agent import spool as spooling
 from railweb.agent.clock import Clock
 from railweb.agent.dating import Dater
+from railweb.agent.follow import alarm_blocks
+from railweb.agent.log_times import traced
+from railweb.agent.sensors import Watch
 from railweb.agent.spool import Spool, Stream
 from railweb.agent.spool.records import Entry, Origin
+from railweb.formats.alarm_log import Monitor
+from railweb.formats.dialect import Dialect
 from railweb.protocol.base import Frame
 from railweb.protocol.delays import StopEvent
 from railweb.protocol.positions import Gnss, Signal
-from tests.agent.box import Box, Server, body_of, fix
+from tests.agent.box import HEADER, Box, Server, body_of, fix
 from tests.support.clocks import DAY_S, HOUR_S, YEAR_S
 from tests.support.waiting import eventually
 
@@ -213,6 +219,16 @@ def test_each_row_of_a_log_keeps_one_time_through_every_start(tmp_path):
                 true_s[device] = box.write(device) + server_ahead_s
                 eventually(lambda device=device: device in alarms_at(server))
     assert alarms_at(server) == {device: about([s], 1) for device, s in true_s.items()}
+
+
+def test_rows_of_1970_are_put_just_before_whatever_follows_them(tmp_path):
+    times = ["2026-01-05T09:18", "1970-01-01T02:01", "1970-01-01T02:03", "2026-01-05T09:32"]
+    rows = [f"{at}+02:00,{n},s,raised\n" for n, at in enumerate([*times, times[1]])]
+    (log := tmp_path / "log.csv").write_text(HEADER + "".join(rows))
+    read = itertools.islice(traced(alarm_blocks(log, Dialect(), Monitor(), Watch())), 5)
+    *history, last = (at for _, at, _, _ in read)
+    assert [f"{at:%H:%M:%S}" for at in history] == ["07:18:00", "07:29:59", "07:31:59", "07:32:00"]
+    assert last.timestamp() == about(time.time(), 30)
 
 
 def test_a_receiver_that_gives_no_date_on_a_box_in_1970(tmp_path):

@@ -42,6 +42,8 @@ def test_a_file_is_read_in_the_boxs_own_zone_or_else_the_servers(
 ):
     with Server("Asia/Tokyo", is_released) as server:
         (box := Box(tmp_path, server.url)).add(ROW)
+        (tmp_path / "spool-zone").write_bytes(b"\0\xff")  # as a power cut may leave it
+        flags = [*flags, "--spool", tmp_path / "spool"]
         with box.agent(
             "alarms", box.log, "--keep-times", "--since=2026-01-05 08:30", *flags
         ) as run:

@@ -15,6 +15,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from detectors.errors import InputError
 from railweb.agent.link import Link
 from railweb.agent.running import run_agent
 from railweb.agent.spool import Spool
@@ -68,9 +69,13 @@ def this_agent(path, url, is_up, seconds, syncs):
         ended.set()
         threading.Event().wait()
 
+    def run(link):
+        with contextlib.suppress(InputError):  # as its spool is closed under it
+            run_agent(link, [receiver()])
+
     yield
     link = Link(url, "token", spool)
-    threading.Thread(target=run_agent, args=[link, [receiver()]], daemon=True).start()
+    threading.Thread(target=run, args=[link], daemon=True).start()
     ended.wait()
     assert (
         link.tally.acknowledged > 0.9 * seconds * RATE_HZ if is_up else not link.tally.acknowledged

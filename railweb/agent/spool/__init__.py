@@ -53,7 +53,8 @@ class Spool:
         self._row_times: dict[int, RowTime] = {}  # not yet in the database
         self._unsynced: tuple[int, float] | None = None  # since which frame, and when
         self._unsaved_s: float | None = None  # when the database fell behind
-        self._appended_s, self._has_dead_rows, self._is_closed = 0.0, False, False
+        self._dead_bytes = 0  # of frames that are done with, and still in the database
+        self._appended_s, self._is_closed = 0.0, False
         self._dropped = 0
         self.last_seq: int = max(
             self._card.ask(lambda database: database.last_seq()),
@@ -147,7 +148,7 @@ class Spool:
             return False
         self._recent, self._row_times = [], {}
         self._unsynced = self._unsaved_s = None
-        self._has_dead_rows = False
+        self._dead_bytes = 0
         return True
 
     def tend(self) -> None:
@@ -157,36 +158,45 @@ class Spool:
             if self._unsaved_s is None:
                 return
             # Sound is private, so what was delivered does not stay once no more comes.
-            is_stale = self._has_dead_rows or now_s - self._appended_s > SYNC_S
+            is_stale = self._dead_bytes or now_s - self._appended_s > SYNC_S
             is_due = now_s - self._unsaved_s > SYNC_S and (is_stale or self._card.is_refusing)
-            is_long = journal and journal.size_bytes > JOURNAL_BYTES and not self._card.is_refusing
-            if is_due or is_long:
+            is_long = self._dead_bytes + (journal.size_bytes if journal else 0) > JOURNAL_BYTES
+            if is_due or (is_long and not self._card.is_refusing):
                 self._save()
             elif self._unsynced and now_s - self._unsynced[1] > SYNC_S:
                 self._card.sync()
                 self._unsynced = None
 
     def _keep_to_size(self) -> None:
-        if self.size_bytes > self.max_bytes:
-            self._drop_oldest(self.size_bytes - 0.95 * self.max_bytes)
-        if self._card.is_refusing and (held_bytes := self._held_bytes()) > MEMORY_BYTES:
-            self._drop_oldest(held_bytes - 0.95 * MEMORY_BYTES)
+        is_in_memory = not self._card.journal
+        max_bytes = min(self.max_bytes, MEMORY_BYTES) if is_in_memory else self.max_bytes
+        if self.size_bytes > max_bytes:
+            last_seq = self._report_dropped(self._all(), self.size_bytes - 0.95 * max_bytes)
+            self.acknowledge(Stream("", 0), last_seq)
+            self._save()
+        # What the card has is safe there, and dropping it would free no memory.
+        held_bytes = sum(len(entry.body) for entry in self._recent) if self._card.is_refusing else 0
+        if held_bytes > MEMORY_BYTES:
+            last_seq = self._report_dropped(self._recent, held_bytes - 0.95 * MEMORY_BYTES)
+            del self._recent[: self._place(last_seq)]
+            self._count()
 
-    def _held_bytes(self) -> int:
-        """In memory. Dropping the oldest makes room for them, if it is a full card that refuses."""
-        return sum(len(e.body) for e in self._recent) if self._card.journal else self.size_bytes
+    def _all(self) -> Iterator[Entry]:
+        seq = 0
+        while entries := self.entries(Stream("", 0), seq, 64):
+            yield from entries
+            seq = entries[-1].seq
 
-    def _drop_oldest(self, excess_bytes: float) -> None:
-        kinds, times, seq = collections.Counter[str](), list[str](), 0
-        while excess_bytes > 0 and (entries := self.entries(Stream("", 0), seq, 64)):
-            for entry in entries:
-                if excess_bytes > 0:
-                    excess_bytes, seq = excess_bytes - len(entry.body), entry.seq
-                    with contextlib.suppress(ValueError):
-                        kinds[(label := Label.of(entry.body)).kind] += 1
-                        times[1:] = [label.time.isoformat(timespec="seconds")]  # first and last
-        self.acknowledge(Stream("", 0), seq)
-        self._save()
+    def _report_dropped(self, oldest_first: Iterable[Entry], excess_bytes: float) -> int:
+        """Returns the number of the last that must go."""
+        kinds, times, last_seq = collections.Counter[str](), list[str](), 0
+        for entry in oldest_first:
+            if excess_bytes <= 0:
+                break
+            excess_bytes, last_seq = excess_bytes - len(entry.body), entry.seq
+            with contextlib.suppress(ValueError):
+                kinds[(label := Label.of(entry.body)).kind] += 1
+                times[1:] = [label.time.isoformat(timespec="seconds")]  # the first and the last
         self._dropped += kinds.total()
         counts = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
         self.notices.tell(
@@ -194,6 +204,7 @@ class Spool:
             f"the spool is full: dropped its oldest frames ({counts}), measured from "
             f"{' to '.join(times)}; {self._dropped} so far",
         )
+        return last_seq
 
     def streams(self) -> list[Stream]:
         """Oldest first. New frames join the last; the others still have frames to deliver."""
@@ -255,7 +266,8 @@ class Spool:
                     frames, size_bytes = self._measure(after, last)
                     self.size_frames -= frames
                     self.size_bytes -= size_bytes
-                    self._has_dead_rows |= frames > len(self._recent_in(after, last))
+                    recent = self._recent_in(after, last)
+                    self._dead_bytes += size_bytes - sum(len(entry.body) for entry in recent)
                     del self._recent[self._place(after) : self._place(last)]
                     state.done_seq = last
                     self._note([Done(state.after_seq, last)])

@@ -18,7 +18,7 @@ from railweb.agent.spool.salvage import Wreck
 
 T = TypeVar("T")
 
-MEMORY_BYTES = 64 * 2**20  # of frames that the card will not take
+MEMORY_BYTES = 16 * 2**20  # of frames that the card will not take
 _FAULTS = (sqlite3.Error, OSError, DamageError, UnicodeDecodeError)
 _CARD_ERRNOS = {errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EFBIG}
 

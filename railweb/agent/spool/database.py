@@ -129,7 +129,8 @@ class Database:
         # Sound must not linger in free pages, and salvage must not find old frames there.
         self.db.executescript(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;"
-            "PRAGMA cell_size_check = ON; BEGIN EXCLUSIVE; COMMIT;"
+            "PRAGMA cell_size_check = ON; PRAGMA journal_size_limit = 8388608;"
+            "BEGIN EXCLUSIVE; COMMIT;"
         )
         return self.db.execute("PRAGMA wal_checkpoint").fetchone()[1]
 

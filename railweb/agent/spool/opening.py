@@ -82,8 +82,8 @@ def set_aside(path: Path, wal: bytes, known: list[StreamState]) -> Path:
         stale.unlink(missing_ok=True)
     try:
         with contextlib.closing(opened(draft)) as new:
+            new.db.execute("PRAGMA journal_mode = OFF")  # a log would take as much room again
             salvage(Wreck(path, wal), new, known)
-            new.db.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # a close would hide a full card
     except (sqlite3.Error, OSError):
         for part in (draft, beside(draft, "-wal")):
             part.unlink(missing_ok=True)
