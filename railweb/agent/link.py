@@ -53,6 +53,8 @@ async def connected(url: str, token: str) -> ClientConnection:
             close_timeout=1,
         )
     except (InvalidURI, ValueError) as error:
+        if getattr(error, "verify_code", 0) in _OUT_OF_DATE:
+            raise ConnectionError(f"{error}; is this box's clock right?") from None
         raise InputError(f"--server: {error}") from None
     except InvalidStatus as error:
         if error.response.status_code in (401, 403):
@@ -193,7 +195,5 @@ class Link:
         except (OSError, WebSocketException) as error:
             if not self.failures:
                 log.warning("no link to %s (%s); spooling and trying again", self.url, error)
-                if getattr(error, "verify_code", 0) in _OUT_OF_DATE:
-                    log.warning("if the certificate is good, set this box's clock")
             self.failures += 1
             await asyncio.sleep(min(0.2 * self.failures, MAX_RETRY_S) * random.uniform(0.5, 1))

@@ -25,15 +25,15 @@ HEADER = "time,device,sign,state\n"
 class Server:
     """It takes each number of a stream once. `heard` has every message that it took, in order."""
 
-    def __init__(self, zone="UTC", is_released=False):
-        self.zone, self.is_released = zone, is_released
+    def __init__(self, zone="UTC", is_released=False, tls=None):
+        self.zone, self.is_released, self.tls = zone, is_released, tls
         self.ahead_s, self.heartbeat_s, self.acks = 0, 0.3, True
         self.port, self.acked, self.heard = free_port(), {}, []
-        self.url = f"http://127.0.0.1:{self.port}"
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.port}"
 
     def __enter__(self):
         self.sockets = []
-        self.listening = serve(self.talk, "127.0.0.1", self.port)
+        self.listening = serve(self.talk, "127.0.0.1", self.port, ssl=self.tls)
         threading.Thread(target=self.listening.serve_forever, daemon=True).start()
         return self
 

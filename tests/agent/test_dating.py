@@ -1,7 +1,10 @@
 """Frames from a box whose clock is wrong, or whose server's is."""
 
 import itertools
+import shutil
 import socket
+import ssl
+import subprocess
 import time
 from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
@@ -266,6 +269,23 @@ def test_a_replay_keeps_its_pace_and_its_spacing_through_a_step(tmp_path):
     times_s = [frame["time"].timestamp() for frame in server.frames]
     assert times_s == about([times_s[0] + n for n in range(4)], 0.6)
     assert times_s[-1] == about(time.time(), 20)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="no openssl to make a certificate")
+def test_a_box_in_1970_spools_until_the_servers_certificate_is_valid(tmp_path):
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test -addext"
+    command = [*make.split(), "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "cert", tmp_path / "key")
+    with Server(tls=tls) as server:
+        (box := Box(tmp_path, server.url)).clock.set_to_1970()
+        box.env["SSL_CERT_FILE"], time_s = str(tmp_path / "cert"), box.write("A")
+        with box.following():
+            eventually(lambda: "is this box's clock right?" in box.said())
+            eventually(lambda: any(b"encoder" in p.read_bytes() for p in box.data.glob("spools/*")))
+            box.clock.set(0)
+            assert eventually(lambda: alarms_at(server)) == {"A": about([time_s])}
 
 
 def test_frames_wait_while_the_server_is_in_1970(tmp_path):
