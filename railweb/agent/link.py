@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import functools
 import logging
-import math
 import random
 import re
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -25,7 +24,7 @@ log = logging.getLogger(__name__)
 
 MAX_RETRY_S = 3.0
 LIVE_S = 5.0
-TEND_S = 1.0
+_OUT_OF_DATE = 9, 10  # OpenSSL's codes for a certificate that is not yet valid, or has expired
 # Small, so that a backlog leaves a slow link room for what is live.
 BACKLOG_WINDOW = 64
 # The rest are few, and an alarm's clear must not come before its raise.
@@ -54,6 +53,8 @@ async def connected(url: str, token: str) -> ClientConnection:
             close_timeout=1,
         )
     except (InvalidURI, ValueError) as error:
+        if getattr(error, "verify_code", 0) in _OUT_OF_DATE:
+            raise ConnectionError(f"{error}; is this box's clock right?") from None
         raise InputError(f"--server: {error}") from None
     except InvalidStatus as error:
         if error.response.status_code in (401, 403):
@@ -86,14 +87,12 @@ class Link:
             return finished() and not self.spool.size_bytes
 
         async def tend() -> None:
-            while True:
-                await asyncio.sleep(TEND_S)
+            while not done():
                 await asyncio.to_thread(self.spool.tend)
+                await asyncio.sleep(POLL_S)
 
         async def work() -> None:
-            tending = asyncio.create_task(tend())
-            sending = asyncio.gather(self._send_live(done, failed), self._send_backlog(done))
-            await next(asyncio.as_completed([sending, tending]))
+            await asyncio.gather(self._send_live(done, failed), self._send_backlog(done), tend())
 
         self.spool.own_stream()
         asyncio.run(work())
@@ -165,7 +164,7 @@ class Link:
 
     def _waited_s(self, entry: Entry) -> float:
         if self.spool.boot_of(entry.seq) != boot_id():
-            return math.inf
+            return abs(self.clock.now_s() - entry.spooled_s)
         base_s = self.clock.base_s() if entry.base_s is None else entry.base_s
         return uptime_s() - (entry.spooled_s - base_s)
 
@@ -180,7 +179,7 @@ class Link:
             socket = await closing.enter_async_context(await connected(self.url, self.token))
             delivery = self._delivery(socket, stream)
             # A polite close would wait behind the frames in flight.
-            closing.callback(lambda: delivery.in_flight and socket.transport.abort())
+            closing.callback(lambda: socket.transport.abort() if delivery.in_flight else None)
             await delivery.greet()
             if self.failures:
                 log.warning("the link to %s is up", self.url)
