@@ -116,7 +116,9 @@ SQLITE: dict[str, Any] = {
         "timeout": 20,
         # FULL keeps commits through a power cut. railweb.core.database does the checkpoints.
         # Freed pages are wiped, as a crossing's state holds a moment of sound.
-        "init_command": "PRAGMA synchronous=FULL; PRAGMA wal_autocheckpoint=0; PRAGMA secure_delete=ON",
+        "init_command": (
+            "PRAGMA synchronous=FULL; PRAGMA wal_autocheckpoint=0; PRAGMA secure_delete=ON"
+        ),
     },
 }
 DATABASES = {"default": dj_database_url.config() if os.environ.get("DATABASE_URL") else SQLITE}

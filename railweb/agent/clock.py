@@ -16,7 +16,7 @@ from collections import deque
 from pathlib import Path
 
 from railweb.protocol.heartbeat import CLOCKS_AGREE_S
-from railweb.protocol.times import EARLIEST
+from railweb.protocol.times import CERTAINLY_PAST, EARLIEST
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ class Clock:
 
     def __init__(self, true_base_s: float | None = None) -> None:
         self.true_base_s = true_base_s
-        self.is_server_unset = False  # it is before 1980 there, so it would reject every frame
+        self.is_server_unset = False  # it would reject every frame, or have them dated years back
         self._bases_s = deque([read_base_s()], maxlen=16)  # the box's own, oldest first
         self._agreed_base_s = math.inf if true_base_s is None else true_base_s
         # The latest base that the server can have had when it was last believed, and when.
@@ -89,7 +89,8 @@ class Clock:
 
     def learn(self, server_s: float, asked_s: float, answered_s: float) -> None:
         """The server's clock showed `server_s` at some moment between these two uptimes."""
-        self.is_server_unset = server_s < EARLIEST_S
+        is_long_past = server_s < CERTAINLY_PAST.timestamp() < time.time() - CLOCKS_AGREE_S
+        self.is_server_unset = server_s < EARLIEST_S or is_long_past
         if self.is_server_unset:
             return
         before_s, own_s = self.correction_s(), self.base_s()

@@ -17,7 +17,7 @@ from railweb.protocol.heartbeat import CLOCKS_AGREE_S
 from railweb.protocol.times import MAX_LEAD
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND = timedelta(microseconds=1)
+_MICROSECOND, _MILLISECOND = timedelta(microseconds=1), timedelta(milliseconds=1)
 
 Fields = dict[str, Any]
 
@@ -33,6 +33,7 @@ class Dater:
     def __init__(self, spool: Spool, clock: Clock) -> None:
         self.spool, self.clock = spool, clock
         self._guessed_bases_s: dict[str, float] = {}
+        self._last_row = _EPOCH, _EPOCH  # its time as written, and as sent
 
     def dated(self, entries: Sequence[Entry]) -> list[Fields]:
         """Each frame's fields, ready to send. Raises ValueError for a body that is no frame."""
@@ -47,13 +48,22 @@ class Dater:
                     known = first_sent.get(key) or self.spool.row_time(key)
                     if known and not (entry.origin is Origin.NEW_ROW and entry.seq > known.seq):
                         shift = _EPOCH + known.time_us * _MICROSECOND - label.time
-                    elif (time := label.time + shift).timestamp() >= EARLIEST_S:
+                    elif (time := self._in_order(label.time, shift)).timestamp() >= EARLIEST_S:
                         first_sent[key] = RowTime(key, entry.seq, (time - _EPOCH) // _MICROSECOND)
+                        shift = time - label.time
+                    self._last_row = label.time, label.time + shift
                 if shift:
                     _move(fields, label, shift, entry.origin)
             frames.append(fields)
         self.spool.keep_row_times(first_sent.values())
         return frames
+
+    def _in_order(self, written: datetime, shift: timedelta) -> datetime:
+        """A row that is put back must not pass one that was left, as it may be that one's clear."""
+        written_before, sent_before = self._last_row
+        time = written + shift
+        has_passed = shift < timedelta() and written >= written_before and time < sent_before
+        return sent_before + _MILLISECOND if has_passed else time
 
     def shift_s(self, entry: Entry, time_s: float) -> float:
         if entry.base_s is None or not (wrong_s := correction_s(entry.base_s, self._base_s(entry))):

@@ -3,6 +3,8 @@ from datetime import UTC, datetime, timedelta, tzinfo
 # Room for a clock that is a little fast, and for feeds that round to the minute.
 MAX_LEAD = timedelta(seconds=60)
 EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
+# Railweb did not run before this, so of two clocks that disagree, one that shows less is wrong.
+CERTAINLY_PAST = datetime(2026, 1, 1, tzinfo=UTC)
 
 
 class ClockError(ValueError):

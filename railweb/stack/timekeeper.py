@@ -13,15 +13,15 @@ from railweb import environment
 from railweb.core import clock, witnesses
 from railweb.core.broker import BROKER_ERRORS
 from railweb.protocol.heartbeat import HEARTBEAT_S
+from railweb.protocol.times import CERTAINLY_PAST
 from railweb.stack.supervisor import Supervisor, tell
 
 EVERY_S = 0.25
 DRIFT_S = 0.25
 HEARING_S = HEARTBEAT_S + 2  # in which every agent speaks
 UNOPPOSED_S = 600.0
-# A leap so far ahead is never taken on the word of agents, which may share this machine's clock,
+# A leap so far ahead is not taken on the word of agents, which may share this machine's clock.
 FAR_S = 30 * 86_400
-CERTAINLY_PAST_S = 1_767_225_600  # unless the railway's time is from before 2026, and so wrong
 AGREES_S = 15.0
 VOTE_LASTS_S = 60.0
 _STORED = struct.Struct("d36s")  # as `clock.BOOTED`, and then which boot that is
@@ -48,7 +48,7 @@ class Dispute:
     def machine_wins(self, now_s: float) -> bool:
         votes = [vote for time_s, vote in self.votes.values() if now_s - time_s < VOTE_LASTS_S]
         is_far = self.machine_booted_s - self.railway_booted_s > FAR_S
-        is_doubtful = is_far and self.railway_booted_s + now_s > CERTAINLY_PAST_S
+        is_doubtful = is_far and self.railway_booted_s + now_s > CERTAINLY_PAST.timestamp()
         if sum(votes) > 0 and not is_doubtful:
             return now_s - self.since_s > HEARING_S
         return now_s - self.since_s > UNOPPOSED_S and (sum(votes) > 0 or not votes)

@@ -288,9 +288,21 @@ def test_a_box_in_1970_spools_until_the_servers_certificate_is_valid(tmp_path):
             assert eventually(lambda: alarms_at(server)) == {"A": about([time_s])}
 
 
-def test_frames_wait_while_the_server_is_in_1970(tmp_path):
+def test_rows_that_are_put_on_a_slow_servers_clock_stay_after_those_that_are_not(machine):
+    machine.start()
+    for age_s in (900, 610, 590, 300, 0):
+        body, base_s = body_of(fix(0, time.time() - age_s)), machine.clock.base_s()
+        machine.spool.keep([Entry(body, time.time(), base_s, Origin.LIKELY_BOX, -age_s)], True)
+    machine.hear(-600)
+    times_s = machine.times_s()
+    assert times_s == sorted(set(times_s)) == machine.times_s()
+    assert [times_s[0], times_s[-1]] == about([time.time() - 905, time.time() - 605])
+
+
+@pytest.mark.parametrize("year", [1970, 2016])
+def test_frames_wait_while_the_servers_clock_has_not_been_set(tmp_path, year):
     with Server() as server, (box := Box(tmp_path, server.url)).following():
-        server.ahead_s = 60 - time.time()
+        server.ahead_s = datetime(year, 1, 2, tzinfo=UTC).timestamp() - time.time()
         box.write("A", time_s := round(time.time()))
         eventually(lambda: [beat.spool_frames for beat in server.beats[-3:]] == [1] * 3)
         assert server.frames == []
