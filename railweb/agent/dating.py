@@ -17,7 +17,7 @@ from railweb.protocol.heartbeat import CLOCKS_AGREE_S
 from railweb.protocol.times import MAX_LEAD
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND, _MILLISECOND = timedelta(microseconds=1), timedelta(milliseconds=1)
+_MICROSECOND = timedelta(microseconds=1)
 
 Fields = dict[str, Any]
 
@@ -63,7 +63,7 @@ class Dater:
         written_before, sent_before = self._last_row
         time = written + shift
         has_passed = shift < timedelta() and written >= written_before and time < sent_before
-        return sent_before + _MILLISECOND if has_passed else time
+        return sent_before + (written - written_before) if has_passed else time
 
     def shift_s(self, entry: Entry, time_s: float) -> float:
         if entry.base_s is None or not (wrong_s := correction_s(entry.base_s, self._base_s(entry))):

@@ -75,3 +75,8 @@ class Matter(Row):
 
 def first_of(names: list[str]) -> str:
     return f"{names[0]} +{len(names) - 1}" if names[1:] else names[0]
+
+
+def about_sources(names: list[str], **fields: object) -> Matter:
+    about = {"subject": "source", "subject_id": names[0], "name": first_of(names), "sources": names}
+    return Matter.model_validate(about | fields)

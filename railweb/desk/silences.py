@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from railweb.desk.matter import Matter, first_of
+from railweb.desk.matter import Matter, about_sources
 from railweb.ingest.source_health import SourceRow
 from railweb.protocol.codec import LATE_S
 
@@ -52,7 +52,9 @@ def _sensor_fault(row: SourceRow, symptom: Matter | None, trips: Mapping[str, in
     assert row.since
     key = f"sensor:{row.id}:{row.since.timestamp():.0f}"
     what = "it gives nothing" if row.state == "sensor_silent" else "it is not understood"
-    own = _about(row, id=key, kind="sensor_fault", affected=trips.get(row.source))
+    own = about_sources(
+        [row.source], since=row.since, id=key, kind="sensor_fault", affected=trips.get(row.source)
+    )
     return (symptom or own).model_copy(
         update={"parts": [key], "sources": [row.source], "detail": row.detail or what}
     )
@@ -75,7 +77,9 @@ def _silences(
         if is_total or now - row.since > ASKS_AFTER:
             if row.version is not None or (row.kind == "stop_event" and trips.get(row.source)):
                 about = {"detail": ", ".join(silence.kinds), "affected": trips.get(row.source)}
-                silence.alone = _about(row, id=silence.key, kind="silent_source", **about)
+                silence.alone = about_sources(
+                    [row.source], since=row.since, id=silence.key, kind="silent_source", **about
+                )
             # A crossing that is silent by itself is an incident already.
             silence.is_missed |= bool(silence.alone) or row.kind == "audio"
     for source, symptom in symptom_of.items():
@@ -108,19 +112,11 @@ def _together(silences: Sequence[Silence]) -> Iterator[list[Silence]]:
 
 def _outage(group: Sequence[Silence], trips: Mapping[str, int]) -> Matter:
     names = sorted(silence.source for silence in group)
-    return Matter(
+    return about_sources(
+        names,
         id=f"outage:{group[0].since.timestamp():.0f}",
         kind="outage",
-        subject="source",
-        subject_id=names[0],
-        name=first_of(names),
-        sources=names,
         affected=sum(trips.get(name, 0) for name in names) or None,
         since=group[-1].since,
         parts=[silence.key for silence in group],
     )
-
-
-def _about(row: SourceRow, **fields: object) -> Matter:
-    about = {"subject": "source", "subject_id": row.source, "name": row.source, "since": row.since}
-    return Matter.model_validate(about | fields)

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from detectors.clock_offset import WRONG_FROM_S, in_words
 from railweb.core import clock
-from railweb.desk.matter import Matter, first_of
+from railweb.desk.matter import Matter, about_sources
 from railweb.ingest.models import SetAsideFrame
 from railweb.ingest.source_health import SourceRow
 from railweb.ingest.storage import storage_faults
@@ -83,13 +83,10 @@ def _wrong_clock(names: list[str], ahead_s: float, is_most: bool, is_distrusted:
     else:
         detail = f"its clock is {in_words(ahead_s)}, by the server's"
     outcome = "times are distrusted" if is_distrusted else "times are corrected"
-    return Matter(
+    return about_sources(
+        names,
         id=f"clock:{names[0]}:{in_words(ahead_s)}",
         kind="server_clock" if is_most else "wrong_clock",
-        subject="source",
-        subject_id=names[0],
-        name=first_of(names),
-        sources=names,
         detail=f"{detail}; {outcome}",
         parts=[f"clock:{name}" for name in names],
     )
@@ -109,13 +106,10 @@ def agents_notices(sources: Sequence[SourceRow]) -> Iterator[Matter]:
     for (_, notice), names in told.items():
         # Its counts may grow, and that is no new matter.
         gist = zlib.crc32("".join(filter(str.isalpha, notice)).encode())
-        yield Matter(
+        yield about_sources(
+            names,
             id=f"notice:{names[0]}:{gist}",
             kind="agent_notice",
-            subject="source",
-            subject_id=names[0],
-            name=first_of(names),
-            sources=names,
             detail=notice,
         )
 
@@ -131,13 +125,10 @@ def set_aside(named_already: Collection[str], now: datetime) -> Iterator[Matter]
         or (frame.kind in IRREPLACEABLE and frame.source not in named_already)
     ]
     if names := sorted({frame.source for frame in news}):
-        yield Matter(
+        yield about_sources(
+            names,
             id="set_aside",
             kind="set_aside",
-            subject="source",
-            subject_id=names[0],
-            name=first_of(names),
-            sources=names,
             detail="they can be tried again from the admin",
             since=news[-1].received,
             parts=[f"set_aside:{name}" for name in names],

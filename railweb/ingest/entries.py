@@ -33,7 +33,7 @@ class Entry(msgspec.Struct, array_like=True):
     def received_from(
         cls, caller: Caller, fields: dict[str, Any], size: int, correction_s: float = 0.0
     ) -> Self:
-        """`correction_s` is what the agent adds to a frame's time. Those in its data may lack it."""
+        """`correction_s` is what the agent adds to a frame's time. Its data's may lack it."""
         now, agent, zone = clock.now(), caller.name, timezone.get_default_timezone()
         its_now = now - timedelta(seconds=min(max(correction_s, -MAX_CORRECTION_S), 0))
         frame = read_frame(fields, size, zone, its_now, now + MAX_AHEAD - its_now)

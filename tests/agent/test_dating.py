@@ -219,7 +219,7 @@ def test_each_row_of_a_log_keeps_one_time_through_every_start(tmp_path):
             server.ahead_s, count = server_ahead_s, len(server.frames)
             with box.following():
                 eventually(lambda count=count: len(server.frames) >= count + len(true_s))
-                true_s[device] = box.write(device) + server_ahead_s
+                true_s[device] = box.write(device)  # the last is left, or it would pass the others
                 eventually(lambda device=device: device in alarms_at(server))
     assert alarms_at(server) == {device: about([s], 1) for device, s in true_s.items()}
 
@@ -288,15 +288,14 @@ def test_a_box_in_1970_spools_until_the_servers_certificate_is_valid(tmp_path):
             assert eventually(lambda: alarms_at(server)) == {"A": about([time_s])}
 
 
-def test_rows_that_are_put_on_a_slow_servers_clock_stay_after_those_that_are_not(machine):
+def test_no_row_is_put_on_a_slow_servers_clock_if_it_would_pass_an_earlier_one(machine):
     machine.start()
-    for age_s in (900, 610, 590, 300, 0):
+    for age_s in (ages_s := (1500, 610, 590, 300, 0)):
         body, base_s = body_of(fix(0, time.time() - age_s)), machine.clock.base_s()
         machine.spool.keep([Entry(body, time.time(), base_s, Origin.LIKELY_BOX, -age_s)], True)
     machine.hear(-600)
     times_s = machine.times_s()
-    assert times_s == sorted(set(times_s)) == machine.times_s()
-    assert [times_s[0], times_s[-1]] == about([time.time() - 905, time.time() - 605])
+    assert times_s == machine.times_s() == about([time.time() - 5 - s for s in ages_s])
 
 
 @pytest.mark.parametrize("year", [1970, 2016])
