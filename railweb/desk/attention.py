@@ -2,7 +2,7 @@
 
 import bisect
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 
 from railweb.core import clock, hints
@@ -16,7 +16,7 @@ from railweb.desk import upkeep
 from railweb.desk.matter import URGENCY, first_of
 from railweb.desk.matter import Matter as Matter
 from railweb.desk.models import Acknowledgement
-from railweb.desk.silences import stoppages
+from railweb.desk.silences import ended_silences, stoppages
 from railweb.ingest.source_health import source_rows
 from railweb.maintenance.actions import act
 from railweb.maintenance.rows import IncidentRow, incident_rows
@@ -60,17 +60,22 @@ def matters(now: datetime) -> list[Matter]:
         *_late(running, unknown),
         *_missing(now),
     ]
-    return _ranked([*_unanswered(found, now), *on_the_railway(now, explained)])
+    silent_until = ended_silences(sources) | dict.fromkeys(explained, now)
+    return _ranked([*_unanswered(found, now), *on_the_railway(now, silent_until)])
 
 
-def on_the_railway(now: datetime, explained: Collection[str] = ()) -> list[Matter]:
-    """Conflicts and incidents, less those of crossings whose silence another item explains."""
-    incidents = (row for row in incident_rows(now) if not _is_explained(row, explained))
+def on_the_railway(
+    now: datetime, silent_until: Mapping[str, datetime] | None = None
+) -> list[Matter]:
+    """Conflicts and incidents, less silent crossings that another item stands, or stood, for."""
+    incidents = (row for row in incident_rows(now) if not _is_explained(row, silent_until or {}))
     return _ranked([*_conflicts(now), *_incidents(incidents)])
 
 
-def _is_explained(incident: IncidentRow, silent: Collection[str]) -> bool:
-    return incident.signs == ["microphone_no_feed"] and {*incident.devices} <= {*silent}
+def _is_explained(incident: IncidentRow, silent_until: Mapping[str, datetime]) -> bool:
+    return incident.signs == ["microphone_no_feed"] and all(
+        name in silent_until and incident.start <= silent_until[name] for name in incident.devices
+    )
 
 
 def _ranked(found: list[Matter]) -> list[Matter]:
@@ -111,7 +116,9 @@ def acknowledge(matter: Matter, author: str) -> None:
         answers = [Acknowledgement(key=key, level=matter.level, **said) for key in matter.keys]
         upsert(answers, ["key", "level"], list(said))
         for incident in incident_rows(now) if matter.kind in STOPPAGES else ():
-            if incident.needs_attention and _is_explained(incident, matter.sources):
+            if incident.needs_attention and _is_explained(
+                incident, dict.fromkeys(matter.sources, now)
+            ):
                 act(int(incident.id), "acknowledge", author)
     hints.changed("attention", "conflicts")
 

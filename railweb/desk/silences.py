@@ -48,6 +48,12 @@ def stoppages(
             yield alone.model_copy(update={"parts": [group[0].key], "sources": [group[0].source]})
 
 
+def ended_silences(sources: Sequence[SourceRow]) -> dict[str, datetime]:
+    """When each source came back from its last silence, if that was long enough to have asked."""
+    outages = ((row.source, *row.last_outage) for row in sources if row.last_outage and row.version)
+    return {source: until for source, since, until in outages if until - since > ASKS_AFTER}
+
+
 def _sensor_fault(row: SourceRow, symptom: Matter | None, trips: Mapping[str, int]) -> Matter:
     assert row.since
     key = f"sensor:{row.id}:{row.since.timestamp():.0f}"

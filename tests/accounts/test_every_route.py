@@ -22,6 +22,8 @@ WRITERS = {
     "delete /api/v1/trackers/1": {"dispatcher", "administrator"},
     "post /api/v1/tokens": {"administrator"},
     "post /api/v1/attention/acknowledge": READERS - {"viewer"},
+    "post /api/v1/sources/1/retirement": READERS - {"viewer"},
+    "delete /api/v1/sources/1/retirement": READERS - {"viewer"},
     "post /api/v1/planned-work": READERS - {"viewer"},
     "post /api/v1/planned-work/1/end": READERS - {"viewer"},
     "post /api/v1/incidents/1/actions": READERS - {"viewer"},

@@ -5,6 +5,7 @@ import pytest
 
 from detectors.crossing.teaching import AFTER_S, Lesson
 from detectors.errors import InputError
+from railweb.core.models import RetentionClock
 from railweb.core.packing import unpack
 from railweb.crossings.jobs import forget, learn
 from railweb.crossings.learning import use
@@ -64,6 +65,7 @@ def test_a_site_with_no_labels_learns_its_trains_and_can_be_rolled_back(lane, ap
     assert lane.crossing.model == first
 
     lane.now_s += 100 * 86400
+    RetentionClock(pk=1, believed=lane.at(lane.now_s)).save()  # those days did pass
     learn()
     forget()
     assert (Excerpt.objects.count(), lane.detections("vehicle")) == (0, [])

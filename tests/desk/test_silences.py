@@ -102,6 +102,18 @@ def test_a_power_cut_is_one_item_which_does_not_ask_again_as_its_sources_return(
     assert lineside.wait(90, ["monitor"]).attention() == [("silent_source", "far")]
 
 
+def test_a_crossing_whose_agent_was_dead_does_not_ask_again_once_it_is_back(lineside):
+    lineside.beat("mill", "audio")
+    lineside.send(sound(lineside, "mill"))
+    for _ in range(12):
+        watch(lineside.wait(10).time())
+    assert lineside.attention() == [("silent_source", "mill")]
+    lineside.beat("mill", "audio")
+    lineside.send(sound(lineside, "mill"))
+    watch(lineside.time())
+    assert (lineside.wait(2).attention(), len(lineside.desk.items("incidents"))) == ([], 1)
+
+
 def describe(lineside, runs, chosen=slice(None)):
     for event in stop_events(*runs)[chosen]:
         time = event.actual_departure or lineside.time()

@@ -1,1 +1,1 @@
-"""Faults in mid-stream, on real processes. `./run bench faults` runs three hundred."""
+"""Faults in mid-stream, on real processes. `./run bench faults` runs hundreds."""
