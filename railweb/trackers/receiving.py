@@ -10,7 +10,7 @@ from http import HTTPStatus
 from typing import NamedTuple
 
 from railweb.accounts.roles import Caller
-from railweb.core import clock
+from railweb.core import clock, witnesses
 from railweb.formats.osmand import Report
 from railweb.ingest import inbox, sources
 from railweb.ingest.entries import Entry
@@ -40,6 +40,8 @@ def receive(caller: Caller, reports: Sequence[Report]) -> Receipt:
     ]
     marked = [(_mark(r, j.entry), j.entry) for r, j in zip(reports, judged, strict=True)]
     taken = judged[: inbox.append_unseen(caller.name, marked)]
+    if reports and (its_time := reports[-1].time) and its_time.tzinfo:
+        witnesses.testify(caller.name, its_time)
     refusals = [j.entry.reason for j in taken if j.entry.reason]
     if len(taken) < len(judged):
         status = HTTPStatus.TOO_MANY_REQUESTS

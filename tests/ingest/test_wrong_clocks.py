@@ -5,7 +5,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.contrib.auth.models import User
 
+from railweb.accounts.models import Token
 from railweb.accounts.users import set_up_user
+from railweb.core import witnesses
 from railweb.ingest import set_aside
 from railweb.ingest.models import SetAsideFrame
 from railweb.ingest.stream_memory import forget_idle_streams
@@ -150,3 +152,10 @@ def test_a_stream_is_remembered_whatever_the_brokers_clock_and_not_for_ever(line
     for days, remembered in ((0, 1), (89, 1), (91, 0)):
         forget_idle_streams(lineside.time(days * DAY_S))
         assert valkey.exists(key) == remembered
+
+
+def test_a_phone_is_a_witness_to_the_time(api, client):
+    token = Token.issue("cab-witness", "tracker")
+    report = {"token": token, "lat": 35, "lon": 139, "timestamp": 1_780_000_000}
+    assert client.get("/api/v1/osmand", report).status_code == 200
+    assert witnesses.take_testimony() == {b"cab-witness": 1_780_000_000}
