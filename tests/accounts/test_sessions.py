@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.contrib.sessions.backends.db import SessionStore as ReleasedStore
 from django.contrib.sessions.models import Session
 from django.db import OperationalError, connection
+from django.db.backends.signals import connection_created
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
@@ -104,10 +105,16 @@ def test_a_lock_out_lasts_15_minutes(db, client, wait, monkeypatch, machine_days
 def read_only():
     is_sqlite = connection.vendor == "sqlite"
     setting = "PRAGMA query_only=" if is_sqlite else "SET default_transaction_read_only="
-    connection.cursor().execute(f"{setting}on")
+
+    def forbid_writes(connection, **_):
+        connection.cursor().execute(f"{setting}on")
+
+    forbid_writes(connection)
+    connection_created.connect(forbid_writes)  # the health check opens it anew
     try:
         yield
     finally:
+        connection_created.disconnect(forbid_writes)
         connection.cursor().execute(f"{setting}off")
 
 
