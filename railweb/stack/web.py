@@ -13,7 +13,7 @@ from railweb.protocol.codec import MAX_MESSAGE_BYTES
 asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
 from daphne import cli  # noqa: E402
 
-from daphne import http_protocol  # noqa: E402  # isort: skip
+from daphne import http_protocol, ws_protocol  # noqa: E402  # isort: skip
 from twisted.internet import reactor  # noqa: E402  # isort: skip
 
 LINGER_S = 2.0  # for a client that reads no answer until it has sent everything
@@ -49,8 +49,17 @@ class LimitedRequest(http_protocol.WebRequest):
             self.channel.callLater(LINGER_S, transport.loseConnection)
 
 
+class LeavableSocket(ws_protocol.WebSocketProtocol):
+    """Daphne would log a fault for each answer to a peer that has just left."""
+
+    def serverSend(self, content: Any, binary: bool = False) -> None:
+        if self.state not in (self.STATE_CLOSING, self.STATE_CLOSED):
+            super().serverSend(content, binary)
+
+
 if __name__ == "__main__":
     sys.setswitchinterval(0.001)  # a thread that computes holds up each read and write this long
     cast(Any, reactor).seconds = time.monotonic  # or its timers would go by the wall clock
     http_protocol.WebRequest = LimitedRequest
+    ws_protocol.WebSocketFactory.protocol = LeavableSocket
     cli.CommandLineInterface.entrypoint()

@@ -1,10 +1,12 @@
 """The two websockets, against the real Daphne."""
 
 import json
+import time
 
 import msgspec
 import pytest
 from websockets.exceptions import ConnectionClosed
+from websockets.frames import Frame, Opcode
 
 from tests.support.frames import ago, fix
 from tests.support.sockets import ask, hear, open_socket
@@ -85,3 +87,16 @@ def test_an_agent_that_keeps_sending_past_its_window_is_cut_off(stack):
                 hear(socket)
         finally:
             broker.resume()
+
+
+def test_an_agent_that_leaves_before_its_answer_is_no_fault_of_the_server(stack):
+    logged = len(stack.log())
+    heartbeat = json.dumps({"type": "heartbeat", "version": "1", "sensors": []})
+    last_words = [Frame(Opcode.TEXT, heartbeat.encode()), Frame(Opcode.CLOSE, b"")]
+    with open_socket(stack, "agent", stack.token("agent")) as socket:
+        ask(socket, {"type": "hello", "stream": "hasty"})
+        socket.socket.sendall(b"".join(frame.serialize(mask=True) for frame in last_words))
+        with pytest.raises(ConnectionClosed):
+            hear(socket)
+    time.sleep(2)  # Daphne looks for failed applications once a second
+    assert "Traceback" not in stack.log()[logged:]
