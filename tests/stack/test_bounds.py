@@ -100,6 +100,10 @@ def test_a_train_that_is_deleted_and_sends_again_is_a_new_train(stack, browser, 
     assert [position["lat_deg"] for position in history] == [36]
 
 
+def session_cookie(page):
+    return next(cookie for cookie in page.context.cookies() if cookie["name"] == "sessionid")
+
+
 def test_a_wall_display_that_only_holds_its_socket_stays_signed_in(stack, browser):
     days_left = "(Session.objects.get().expire_date - timezone.now()).days"
     now = "from django.utils import timezone; from datetime import timedelta; "
@@ -108,12 +112,11 @@ def test_a_wall_display_that_only_holds_its_socket_stays_signed_in(stack, browse
         page.clock.install()
         page.goto(f"{stack.url}/?mode=wall")
         expect(page.get_by_role("region", name="Trains")).to_be_visible()
-        [cookie] = [c for c in page.context.cookies() if c["name"] == "sessionid"]
+        cookie = session_cookie(page)
         page.context.add_cookies([cookie | {"expires": time.time() + 600}])
-        with page.expect_response(lambda response: "limit=1" in response.url):
+        with page.expect_response(lambda response: response.url.endswith("feeds?limit=1")):
             page.clock.fast_forward("01:00:01")
-        [cookie] = [c for c in page.context.cookies() if c["name"] == "sessionid"]
-        assert cookie["expires"] > time.time() + 14 * 86_400
+        eventually(lambda: session_cookie(page)["expires"] > time.time() + 14 * 86_400)
     headers = {"Cookie": f"sessionid={cookie['value']}", "Origin": stack.url}
     with open_socket(stack, "dashboard", **headers):
         shell(stack, f"{now}Session.objects.update(expire_date=timezone.now() + timedelta(1))")
