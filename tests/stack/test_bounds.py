@@ -109,6 +109,7 @@ def test_a_wall_display_that_only_holds_its_socket_stays_signed_in(stack, browse
     now = "from django.utils import timezone; from datetime import timedelta; "
     shell(stack, "Session.objects.all().delete()")
     with stack.page(browser, "viewer") as page:
+        expect(page.get_by_role("region", name="Trains")).to_be_visible()  # signed in
         page.clock.install()
         page.goto(f"{stack.url}/?mode=wall")
         expect(page.get_by_role("region", name="Trains")).to_be_visible()

@@ -169,4 +169,4 @@ class Stack:
             yield page
         finally:
             page.close()
-            assert faults == []  # also after a failure, of which it may be the cause
+            assert not faults, faults  # also after a failure, of which it may be the cause

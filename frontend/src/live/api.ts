@@ -21,6 +21,10 @@ export const csrfToken = document.getElementById("app")?.dataset.csrf ?? "";
 export const hasRole = (...roles: Role[]) =>
   !past.value && roles.some((role) => caller.roles.includes(role));
 
+function noAnswer(): never {
+  throw new Error(t("The server did not answer. Try again."));
+}
+
 /** Throws an Error whose message is fit to show. */
 export async function call<T>(path: string, method = "GET", body?: unknown): Promise<T> {
   const response = await fetch(`/api/v1/${path}`, {
@@ -28,16 +32,15 @@ export async function call<T>(path: string, method = "GET", body?: unknown): Pro
     headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken },
     body: body === undefined ? undefined : JSON.stringify(body),
     signal: AbortSignal.timeout(20_000),
-  }).catch(() => {
-    throw new Error(t("The server did not answer. Try again."));
-  });
+  }).catch(noAnswer);
   if (response.status === 401) {
     location.assign(
       `/accounts/login/?next=${encodeURIComponent(location.pathname + location.search)}`,
     );
   }
+  // The link may break after the status has come.
+  if (response.ok) return (await response.json().catch(noAnswer)) as T;
   const answer: unknown = await response.json().catch(() => null);
-  if (response.ok) return answer as T;
   const detail = (answer as { detail?: unknown } | null)?.detail;
   throw new Error(
     typeof detail === "string"
