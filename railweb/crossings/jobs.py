@@ -5,6 +5,7 @@ from django.conf import settings
 from detectors.crossing.teaching import MAX_LESSONS
 from railweb.core import clock, retention
 from railweb.core.jobs import Job
+from railweb.core.outages import is_outage
 from railweb.crossings.learning import retrain
 from railweb.crossings.models import Crossing, Detection
 from railweb.crossings.visits import note_visits
@@ -25,7 +26,9 @@ def learn() -> None:
         try:
             note_visits(crossing, clock.now())
             retrain(crossing)
-        except Exception:
+        except Exception as error:
+            if is_outage(error):
+                raise  # no fault of this crossing, and the worker must connect anew
             log.exception("%s could not learn", crossing)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from django.db import InternalError
 
 from detectors.crossing.teaching import AFTER_S, Lesson
 from detectors.errors import InputError
@@ -143,3 +144,18 @@ def test_a_bad_site_entry_is_refused(db, tmp_path, line, cause):
     with pytest.raises(InputError, match=cause):
         load_site(tmp_path / "site.toml")
     assert not Crossing.objects.exists()
+
+
+def test_an_outage_ends_the_round_of_learning_and_a_crossings_fault_does_not(
+    lane, monkeypatch, caplog
+):
+    errors = [ValueError("no model fits"), InternalError("a read-only transaction")]
+
+    def retrain(crossing):
+        raise errors.pop(0)
+
+    monkeypatch.setattr("railweb.crossings.jobs.retrain", retrain)
+    learn()
+    with pytest.raises(InternalError):
+        learn()
+    assert caplog.text.count("could not learn") == 1
