@@ -36,6 +36,9 @@ def recordings():
 def pytest_collection_modifyitems(items):
     if SCALED:
         items[:] = [item for item in items if ON_A_SERVER.intersection(item.fixturenames)]
+    for item in items:
+        if item.get_closest_marker("needs_postgresql") and not SCALED:
+            item.add_marker(pytest.mark.skip(reason="needs PostgreSQL: RAILWEB_TEST_SCALED=1"))
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,6 @@ from railweb.positions.models import PastPosition
 from railweb.protocol.base import Frame
 from railweb.protocol.positions import Fix
 from tests.support.frames import ago
-from tests.support.places import SCALED
 
 
 def store_a_fix(train_id):
@@ -28,7 +27,7 @@ def overtake_and_read():
         connection.close()
 
 
-@pytest.mark.skipif(not SCALED, reason="SQLite commits ids in order")
+@pytest.mark.needs_postgresql
 def test_a_reader_misses_no_position_that_commits_after_a_later_one(transactional_db, valkey):
     with ThreadPoolExecutor(1) as pool:
         with transaction.atomic():

@@ -5,7 +5,6 @@ from contextlib import closing
 import pytest
 
 from tests.support.frames import ago, alarm, fix
-from tests.support.places import SCALED
 from tests.support.servers import Postgres
 from tests.support.stack import Stack
 from tests.support.waiting import eventually
@@ -35,7 +34,7 @@ def test_a_backup_while_running_holds_what_was_analysed_and_what_still_waited(tm
         eventually(lambda: [feed["processed"] for feed in new.items("feeds")] == [2, 50])
 
 
-@pytest.mark.skipif(not SCALED, reason="only the scaled-out deployment has PostgreSQL")
+@pytest.mark.needs_postgresql
 def test_a_backup_of_postgresql_restores_into_another(make_stack, tmp_path):
     with make_stack() as old, Postgres() as database:
         old.send(*(alarm("EC-1", sign, ago(5)) for sign in ("encoder", "ec_link")))

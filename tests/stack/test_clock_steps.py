@@ -12,7 +12,6 @@ import pytest
 from tests.faults.faults import suspended
 from tests.support.clocks import HOUR_S, YEAR_S, SteppedClock
 from tests.support.frames import ago, alarm, fix
-from tests.support.places import SCALED
 from tests.support.scaled import new_stack
 from tests.support.waiting import eventually
 
@@ -113,8 +112,10 @@ def test_health_fails_when_the_workers_answer_but_no_job_runs(stack):
     assert eventually(stack.healthy)
 
 
-@pytest.mark.skipif(not SCALED, reason="needs PostgreSQL: RAILWEB_TEST_SCALED=1")
+@pytest.mark.needs_postgresql
 def test_a_read_only_database_is_an_outage_and_no_fault_of_the_frames(stack):
+    for role in ("agent", "viewer"):
+        stack.token(role)  # while one can still be stored
     with stack.database.read_only():
         eventually(lambda: "database" in failing_checks(stack))
         stack.send(alarm("kept", "encoder", source="patient"))

@@ -122,7 +122,7 @@ def test_only_serve_and_migrate_migrate_while_a_server_may_be_running(stopped, t
     assert "[ ]" not in stopped.run("showmigrations")
 
 
-@pytest.mark.skipif(not SCALED, reason="only the scaled-out deployment has PostgreSQL")
+@pytest.mark.needs_postgresql
 def test_a_database_that_is_read_only_or_away_gets_one_plain_message(stopped):
     url, stopped.env["PGOPTIONS"] = (
         stopped.env["DATABASE_URL"],

@@ -1,7 +1,10 @@
 import time
 
+from tests.support.places import SCALED
+
 # Long, because it bounds only a failure: a busy machine must not fail a test.
-PATIENCE_S = 60
+# The scaled-out deployment starts three times the processes on the same cores.
+PATIENCE_S = 180 if SCALED else 60
 
 
 def eventually(probe, ignoring=(), patience_s=PATIENCE_S):
