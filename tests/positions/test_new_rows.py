@@ -27,7 +27,7 @@ def overtake_and_read():
         connection.close()
 
 
-@pytest.mark.needs_postgresql
+@pytest.mark.needs_postgresql  # SQLite commits ids in order
 def test_a_reader_misses_no_position_that_commits_after_a_later_one(transactional_db, valkey):
     with ThreadPoolExecutor(1) as pool:
         with transaction.atomic():

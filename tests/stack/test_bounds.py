@@ -56,7 +56,7 @@ def test_a_reader_may_leave_in_the_middle(stack, long_history):
     assert "Traceback" not in stack.log()
 
 
-@pytest.mark.needs_postgresql
+@pytest.mark.needs_postgresql  # SQLite cannot be stopped
 def test_a_database_that_is_away_turns_nobody_out(stack, browser, long_history):
     agent, hello = stack.token("agent"), {"type": "hello", "stream": "outage"}
     download = stalled_download(stack, f"{long_history}&format=csv")

@@ -3,7 +3,7 @@ import time
 from tests.support.places import SCALED
 
 # Long, because it bounds only a failure: a busy machine must not fail a test.
-# The scaled-out deployment starts three times the processes on the same cores.
+# The scaled-out deployment starts over twice the processes on the same cores.
 PATIENCE_S = 180 if SCALED else 60
 
 

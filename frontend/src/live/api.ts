@@ -4,6 +4,8 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { t } from "../ui/words";
 import { loading, past, serverMs } from "./store";
 
+const ASK_AGAIN_MS = 5000;
+
 export type Role = "viewer" | "dispatcher" | "maintainer" | "administrator";
 
 export interface Page<T> {
@@ -47,6 +49,16 @@ export async function call<T>(path: string, method = "GET", body?: unknown): Pro
       ? detail
       : t("The server refused ({status}).", { status: response.status }),
   );
+}
+
+/** For what is fetched too seldom to wait for the next time. Returns the way to stop. */
+export function askUntilAnswered<T>(path: string, take: (answer: T) => void): () => void {
+  let isWanted = true;
+  const ask = () => {
+    if (isWanted) call<T>(path).then(take, () => setTimeout(ask, ASK_AGAIN_MS));
+  };
+  ask();
+  return () => void (isWanted = false);
 }
 
 /** A socket cannot tell a dead server from an ended session, but a request can. */

@@ -1,6 +1,6 @@
 /** The railway's lines, each with its stations laid out by the server. */
 import { computed, effect, signal } from "@preact/signals";
-import { call, type Page } from "../live/api";
+import { askUntilAnswered, type Page } from "../live/api";
 import { link, liveTopic, serverMs } from "../live/store";
 import { network } from "./railway";
 
@@ -41,10 +41,8 @@ const revision = computed(() => {
 
 effect(() => {
   if (!revision.value || !network.value) return;
-  call<Page<Line>>("schematics?limit=1000").then(
-    ({ items }) => (lines.value = items),
-    console.warn,
-  );
+  const path = "schematics?limit=1000";
+  return askUntilAnswered<Page<Line>>(path, ({ items }) => (lines.value = items));
 });
 
 /** For a list to choose from, where two lines may have one name. */

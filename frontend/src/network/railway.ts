@@ -1,5 +1,5 @@
 import { computed, effect, signal } from "@preact/signals";
-import { call } from "../live/api";
+import { askUntilAnswered } from "../live/api";
 import { link, liveTopic } from "../live/store";
 
 interface Railway {
@@ -38,5 +38,5 @@ const revision = computed(() => railway.value?.revision);
 
 effect(() => {
   if (revision.value === undefined || link.value !== "live") return;
-  call<Network>("network").then((fetched) => (network.value = fetched), console.warn);
+  return askUntilAnswered<Network>("network", (fetched) => (network.value = fetched));
 });
