@@ -1,13 +1,10 @@
 """Sound files, in blocks."""
 
-import io
-import os
-import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
+import logging
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 import soundfile
@@ -15,10 +12,16 @@ import soundfile
 from detectors.arrays import Floats
 from detectors.errors import InputError
 from railweb.formats.files import open_bytes
+from railweb.formats.sound import chunks, mp3, ogg
+from railweb.formats.sound.parts import Content, Layout, Part, PartFile
+from railweb.formats.sound.tags import after_tags
 from railweb.protocol.crossings import MAX_RATE_HZ, MIN_RATE_HZ
 
+log = logging.getLogger(__name__)
+
 MAX_CHANNELS = 32
-_HEADER_BYTES = 4096
+_NO_LENGTH = 2**62
+_NO_MP3 = (b"fLaC", b"OggS", b"RIFF", b"FORM", b"caff", b".snd", b"riff")
 
 
 @dataclass(frozen=True)
@@ -37,62 +40,72 @@ class _ReadOnce(soundfile.SoundFile):
 
 @contextmanager
 def open_sound(file: Path, block_s: float = 8.0) -> Iterator[Sound]:
-    """WAV, FLAC, MP3, Ogg or AIFF."""
+    """WAV, FLAC, MP3, Ogg or AIFF: all the sound that it holds, whatever its header states."""
     try:
-        with open_bytes(file) as stream, _ReadOnce(_mended(stream)) as sound:
-            if not MIN_RATE_HZ <= sound.samplerate <= MAX_RATE_HZ:
+        with open_bytes(file) as stream:
+            content = Content(stream)
+            layout = _layout(content)
+            with _ReadOnce(PartFile(content, layout.parts[0])) as sound:
+                rate_hz, channels = sound.samplerate, sound.channels
+            if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
                 raise InputError(
-                    f"{file}: its sample rate of {sound.samplerate} Hz is outside "
+                    f"{file}: its sample rate of {rate_hz} Hz is outside "
                     f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
                 )
-            if sound.channels > MAX_CHANNELS:
-                raise InputError(f"{file}: has {sound.channels} channels, over {MAX_CHANNELS}")
-            yield Sound(sound.samplerate, sound.channels, _blocks(file, sound, block_s))
+            if channels > MAX_CHANNELS:
+                raise InputError(f"{file}: has {channels} channels, over {MAX_CHANNELS}")
+            for remark in layout.remarks:
+                log.warning("%s: %s", file, remark)
+            parts = [PartFile(content, part) for part in layout.parts]
+            with closing(_blocks(file, parts, rate_hz, channels, block_s)) as blocks:
+                yield Sound(rate_hz, channels, blocks)
     except soundfile.LibsndfileError as error:
         raise InputError(f"{file}: cannot be read as sound: {error.error_string}") from None
 
 
-def _blocks(file: Path, sound: soundfile.SoundFile, block_s: float) -> Iterator[Floats]:
-    size, read = round(block_s * sound.samplerate), 0
-    while len(block := sound.read(size, dtype="float32", always_2d=True)):
-        if not np.abs(block).max() < 2**32:
-            raise InputError(
-                f"{file}: after {read / sound.samplerate:g} s a sample is not a number"
-            )
-        read += len(block)
-        yield block
-    if not read:
+def _layout(content: Content) -> Layout:
+    start = after_tags(content, 0)
+    readers = [chunks, ogg] if content[start : start + 4] in _NO_MP3 else [chunks, mp3]
+    for reader in readers:
+        if (layout := reader.layout(content, start)).parts:
+            return layout
+    return Layout([Part(start if content[:3] == b"ID3" else 0, len(content))])
+
+
+def _blocks(
+    file: Path, parts: list[PartFile], rate_hz: int, channels: int, block_s: float
+) -> Generator[Floats]:
+    read_s = 0.0
+    for part in parts:
+        with _ReadOnce(part) as sound:
+            if (sound.samplerate, sound.channels) != (rate_hz, channels):
+                raise InputError(
+                    f"{file}: after {read_s:g} s its {channels} channels at {rate_hz} Hz become "
+                    f"{sound.channels} at {sound.samplerate} Hz; save each recording by itself"
+                )
+            for block in _decoded(file, part, sound, round(block_s * rate_hz)):
+                if not np.abs(block).max() < 2**32:
+                    raise InputError(f"{file}: after {read_s:g} s a sample is not a number")
+                read_s += len(block) / rate_hz
+                yield block
+    if not read_s:
         raise InputError(f"{file}: it holds no sound")
 
 
-def _mended(stream: IO[bytes]) -> IO[bytes] | io.RawIOBase:
-    """A recorder that crashes leaves a WAV whose header says that it holds nothing."""
-    header = stream.read(_HEADER_BYTES)
-    # Also finds a damaged archive now, and not inside libsndfile, which cannot pass errors on.
-    size = stream.seek(0, os.SEEK_END)
-    stream.seek(0)
-    at = 12
-    while header[:4] == b"RIFF" and at + 8 <= len(header):
-        name, length = struct.unpack_from("<4sI", header, at)
-        if name == b"data" and length == 0:
-            riff, data = (struct.pack("<I", min(n, 2**32 - 1)) for n in (size - 8, size - at - 8))
-            return _WithHeader(stream, b"RIFF" + riff + header[8 : at + 4] + data)
-        at += 8 + length + length % 2
-    return stream
-
-
-class _WithHeader(io.RawIOBase):
-    """A stream whose first bytes are replaced."""
-
-    def __init__(self, stream: IO[bytes], header: bytes) -> None:
-        self.stream, self.header = stream, header
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        return self.stream.seek(offset, whence)
-
-    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
-        at = self.stream.tell()
-        data = self.stream.read(len(buffer))
-        mended = self.header[at : at + len(data)]
-        buffer[: len(data)] = mended + data[len(mended) :]
-        return len(data)
+def _decoded(file: Path, part: PartFile, sound: soundfile.SoundFile, size: int) -> Iterator[Floats]:
+    read, is_broken = 0, False
+    while not is_broken:
+        block = np.empty((size, sound.channels), np.float32)
+        try:
+            count = len(sound.read(out=block))
+        except soundfile.LibsndfileError:
+            if not part.is_read():
+                raise
+            count, is_broken = sound.tell() - read, True
+        if count <= 0:
+            break
+        read += count
+        yield block[:count]
+    # Only its decoder can tell how much a FLAC holds.
+    if is_broken or (sound.format == "FLAC" and read < sound.frames < _NO_LENGTH):
+        log.warning("%s: it is damaged or cut short after %g s", file, read / sound.samplerate)

@@ -1,0 +1,1 @@
+"""Where the sound really lies in a file. libsndfile believes headers, and they are often wrong."""
