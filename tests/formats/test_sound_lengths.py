@@ -150,7 +150,7 @@ def test_a_packed_file_that_was_cut_gives_its_start_and_says_so(read, caplog, ki
     before=st.lists(
         st.sampled_from([id3(), id3(MP3[:3000]), bytes(1), bytes(5000)]), max_size=3
     ).map(b"".join),
-    junk=st.binary(max_size=50),
+    junk=st.just(b"") | st.binary(max_size=50).map(b"?".__add__),  # and so no format's mark
     after=st.sampled_from([b"", ID3V1, b"APETAGEX" + bytes(2000), bytes(3000) + ID3V1]),
 )
 def test_tags_and_junk_around_an_mp3_change_nothing(read, before, junk, after):
