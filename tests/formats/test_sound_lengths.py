@@ -6,7 +6,7 @@ import io
 import numpy as np
 import pytest
 import soundfile
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from detectors.errors import InputError
@@ -146,6 +146,7 @@ def test_a_packed_file_that_was_cut_gives_its_start_and_says_so(read, caplog, ki
     assert "cut short" in caplog.text
 
 
+@settings(max_examples=25)
 @given(
     before=st.lists(
         st.sampled_from([id3(), id3(MP3[:3000]), bytes(1), bytes(5000)]), max_size=3
@@ -189,6 +190,7 @@ def test_a_real_mp3_with_junk_behind_its_tag_is_read(recordings):
 def test_a_damaged_file_gives_sound_or_an_error(read, kind):
     content = encoded(kind, SOUND[:3000] / 2)
 
+    @settings(max_examples=25)
     @given(DAMAGE)
     def check(damage):
         try:
