@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from railweb.protocol.base import Frame
 from railweb.protocol.codec import KINDS, MAX_FRAME_BYTES, Reject, parse_message, read_frame
+from railweb.protocol.crossings import Audio
 
 NOW = datetime(2026, 1, 5, 8, tzinfo=UTC)
 GOOD = {
@@ -108,3 +109,12 @@ def test_of_a_frame_that_is_too_large_only_the_heading_is_unpacked():
     fields = parse_message(message)
     assert (fields["seq"], "data" in fields) == (7, False)
     assert "too large" in read_frame(fields, len(message), UTC, NOW).reason
+
+
+def test_lost_sound_is_left_out_of_a_frame_unless_there_is_some():
+    fields = {"rate_hz": 8000, "channels": 1, "pcm": "AAA="}
+    assert msgspec.to_builtins(Audio(8000, 1, bytes(2), 0.0)) == fields
+    assert msgspec.convert(fields | {"lost_s": 1.5}, Audio).lost_s == 1.5
+    for lost_s in (-1, float("nan"), float("inf")):
+        with pytest.raises(msgspec.ValidationError, match="lost_s"):
+            msgspec.convert(fields | {"lost_s": lost_s}, Audio)
