@@ -13,6 +13,7 @@ import socket
 import time
 import uuid
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 
 from railweb.protocol.heartbeat import CLOCKS_AGREE_S
@@ -51,9 +52,10 @@ def box_id() -> str:
     return hashlib.sha256((_kernel_boot_id() or socket.gethostname()).encode()).hexdigest()[:12]
 
 
-def read_base_s() -> float:
+def read_base_s(now_s: Callable[[], float] | None = None) -> float:
+    """Of the box's own clock, unless another is given."""
     while True:
-        before_s, wall_s, after_s = uptime_s(), time.time(), uptime_s()
+        before_s, wall_s, after_s = uptime_s(), (now_s or time.time)(), uptime_s()
         if after_s - before_s < STEP_S / 10:  # or the thread was held up between them
             return wall_s - after_s
 

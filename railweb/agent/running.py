@@ -36,7 +36,7 @@ def run_agent(link: Link, sources: Sequence[Source]) -> None:
     link.pulse.sensors = sensors = Sensors(watched)
 
     def read(source: Watched) -> None:
-        source.watch.now_s = link.clock.now_s
+        source.watch.now_s, source.watch.notices = link.clock.now_s, link.spool.notices
         try:
             for frame, entry in _stamped(source, link.clock):
                 sensors.saw(frame)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+from railweb.agent.notices import Notices
 from railweb.protocol.base import MAX_NAME_LENGTH, Frame
 from railweb.protocol.heartbeat import MAX_SENSORS, Sensor
 
@@ -27,6 +28,7 @@ class Watch:
         self._understood_s, self._heard_s, self._what = time.monotonic(), -math.inf, ""
         self._fault: tuple[Fault, str, float] | None = None
         self.now_s: Callable[[], float] = time.time  # the true time, once an agent runs it
+        self.notices = Notices()  # and then those of its heartbeat
 
     def understood(self) -> None:
         self._understood_s, self._fault = time.monotonic(), None

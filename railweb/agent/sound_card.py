@@ -1,17 +1,20 @@
-"""Recording from a sound card, through PortAudio."""
+"""Recording from a sound card, for as long as the agent runs. See docs/field-box.md."""
 
 import logging
-import queue
 import time
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
-from types import ModuleType
-from typing import Any
-
-import numpy as np
+from datetime import datetime
 
 from detectors.errors import InputError
 from railweb.agent.sensors import Watch
+from railweb.agent.sound.capture import Setting
+from railweb.agent.sound.capture import portaudio as portaudio
+from railweb.agent.sound.identity import CardError
+from railweb.agent.sound.losses import Losses
+from railweb.agent.sound.recorder import recorded
+from railweb.agent.sound.resampling import Resampler
+from railweb.agent.sound.timeline import Block, Timeline
+from railweb.agent.sound.wall_times import WallTimes
 from railweb.protocol.crossings import Audio
 
 log = logging.getLogger(__name__)
@@ -22,64 +25,53 @@ RETRY_S = 2.0
 MAX_WAITING = 120  # frames; if the disk stalls for longer, sound is lost
 
 
-def portaudio() -> ModuleType:
-    try:
-        import sounddevice
-    except OSError:
-        raise InputError("recording needs PortAudio; on Debian, install libportaudio2") from None
-    return sounddevice
-
-
 def record(
     device: str | int | None,
     rate_hz: int | None,
     inputs: Sequence[int] | None,
     watch: Watch | None = None,
 ) -> Iterator[tuple[datetime, Audio]]:
-    """Frames for ever. A card that fails at the start is an error; later, it is waited for."""
-    library, worked, watch = portaudio(), False, watch or Watch()
+    """Frames for ever. A card that fails at the start is an error; later, it is waited for.
+
+    Each is dated by the box's clock as that is when the frame is given.
+    """
+    watch = watch or Watch()
+    setting = Setting(device, rate_hz, inputs, FRAME_S, STALLED_S, MAX_WAITING)
+    resampler, wall_times = Resampler(), WallTimes(watch)
+    for dated, settled in _lasting(setting, watch):
+        assert settled.rate_hz
+        block = resampler.take(dated, settled.rate_hz)
+        audio = Audio.of(block.samples, settled.rate_hz, round(block.lost_s, 6))
+        yield wall_times.of(block.start_s), audio
+
+
+def _lasting(setting: Setting, watch: Watch) -> Iterator[tuple[Block, Setting]]:
+    timeline, losses = Timeline(), Losses(watch)
+    has_worked, told = False, ""
     while True:
+        is_reopened = True
         try:
-            for frame in _frames(library, device, rate_hz, inputs):
-                worked = True
+            for heard in recorded(setting):
+                if isinstance(heard, Setting):
+                    setting = heard
+                    continue
+                if told:
+                    log.warning("the sound card records again")
+                has_worked, told = True, ""
                 watch.understood()
-                yield frame
-        except (library.PortAudioError, ValueError, queue.Empty) as error:
-            cause = str(error) or "it delivers no sound"
-            if not worked:
+                for block in timeline.take(heard):
+                    if block.follows_loss and not is_reopened:  # an outage is told as such
+                        losses.add(block.lost_s)
+                    is_reopened = False
+                    yield block, setting
+                losses.tell()
+        except (CardError, OSError) as error:
+            if not has_worked:
                 raise InputError(
-                    f"cannot record: {cause}; see `railweb agent microphones --list`"
+                    f"cannot record: {error}; see `railweb agent microphones --list`"
                 ) from None
-            log.warning("the sound card failed, and will be opened again: %s", cause)
-            watch.failed("silent", f"the sound card failed: {cause}")
+            if told != (told := str(error)):
+                log.warning("the sound card failed, and is waited for: %s", error)
+            watch.failed("silent", f"the sound card failed: {error}")
+            yield from ((block, setting) for block in timeline.flush())
             time.sleep(RETRY_S)
-            # PortAudio lists devices only as it starts, so it would not see one plugged in again.
-            library._terminate()
-            library._initialize()
-
-
-def _frames(
-    library: ModuleType, device: str | int | None, rate_hz: int | None, inputs: Sequence[int] | None
-) -> Iterator[tuple[datetime, Audio]]:
-    card = library.query_devices(device, "input")
-    rate_hz = rate_hz or round(card["default_samplerate"])
-    inputs = list(inputs or range(min(card["max_input_channels"], 2)))
-    recorded: queue.Queue[tuple[float, bytes]] = queue.Queue()
-
-    def take(samples: Any, count: int, *_: object) -> None:
-        # The system's clock, not a count of samples: so the server can check the card's real rate.
-        if recorded.qsize() < MAX_WAITING:
-            pcm = np.asarray(samples[:, inputs], "<i2").tobytes()
-            recorded.put((time.time() - count / rate_hz, pcm))
-
-    with library.InputStream(
-        device=device,
-        samplerate=rate_hz,
-        channels=max(inputs) + 1,
-        dtype="int16",
-        blocksize=round(FRAME_S * rate_hz),
-        callback=take,
-    ):
-        while True:
-            time_s, pcm = recorded.get(timeout=STALLED_S)
-            yield datetime.fromtimestamp(time_s, UTC), Audio(rate_hz, len(inputs), pcm)

@@ -5,12 +5,14 @@ from pathlib import Path
 import click
 
 from railweb.agent import sound_card
+from railweb.agent.dating import Traced
 from railweb.agent.options import link_options, replay_options
 from railweb.agent.replay import Replay
 from railweb.agent.running import Source
 from railweb.agent.sensors import PATIENCE_S, Times, Watch, Watched
+from railweb.agent.sound.identity import hardware_of, microphones_of
+from railweb.agent.spool.records import Origin
 from railweb.formats.audio import open_sound
-from railweb.protocol.base import Frame
 from railweb.protocol.crossings import MAX_RATE_HZ, MIN_RATE_HZ, Audio
 from railweb.terminal.options import INPUT_FILE
 
@@ -43,7 +45,11 @@ def audio(files: tuple[Path, ...], source: str, replay: Replay) -> list[Source]:
 
 def _list_cards(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
-        print(str(sound_card.portaudio().query_devices()) or "There is no sound card.")
+        library = sound_card.portaudio()
+        print(str(library.query_devices()) or "There is no sound card.")
+        for device in microphones_of(library):
+            if hardware := hardware_of(device):
+                print(f"Card {device['index']} is in the port {hardware.port}.")
         context.exit()
 
 
@@ -56,7 +62,9 @@ def _list_cards(context: click.Context, _: click.Parameter, wanted: bool) -> Non
     callback=_list_cards,
     help="List the sound cards, and stop.",
 )
-@click.option("--device", help="A card's number, or part of its name.  [default: the system's]")
+@click.option(
+    "--device", help="A card's number, its port, or part of its name.  [default: the system's]"
+)
 @click.option(
     "--rate-hz", type=click.IntRange(MIN_RATE_HZ, MAX_RATE_HZ), help="[default: the card's own]"
 )
@@ -81,7 +89,8 @@ def microphones(
         raise click.BadParameter("a crossing has one or two microphones", param_hint="--input")
     card = int(device) if device and device.isdecimal() else device
     sound = sound_card.record(card, rate_hz, inputs, watch := Watch(PATIENCE_S))
-    frames = (Frame(source, *frame) for frame in sound)
+    # Traced, as which side of a step of the clock dated a frame cannot be guessed from its age.
+    frames = (Traced(source, *frame, Origin.BOX) for frame in sound)
     return [Watched(frames, source, Audio.kind, Times.BOX, watch)]
 
 

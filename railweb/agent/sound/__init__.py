@@ -1,0 +1,1 @@
+"""The steps between a sound card and its frames. `sound_card` puts them together."""
