@@ -1,7 +1,9 @@
+import shutil
 import time
 
 import click
 
+from railweb import environment
 from railweb.stack.commands import port_option
 
 HOST = "127.0.0.1"
@@ -32,3 +34,6 @@ def demo(port: int) -> None:
             supervisor.add([Child("simulator", command)])
             print(f"Railweb is running a simulated railway at {server}/\n{sign_in}", flush=True)
             supervisor.run_until(lambda: False)
+            supervisor.stop()
+            # The simulator ends without closing them, which leaves its last sound there.
+            shutil.rmtree(environment.data_folder() / "spools", ignore_errors=True)

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +25,7 @@ from railweb.agent.spool.records import Done, Entry, RowTime
 from railweb.protocol.base import Frame
 from railweb.protocol.crossings import Audio
 from tests.agent.box import Server, body_of, fix
+from tests.support.overheard import Noise, holding
 
 PAGE = 4096
 SOUND = body_of(Frame("lane", fix(0).time, Audio(8000, 1, random.Random(0).randbytes(9000))))
@@ -244,6 +245,27 @@ def test_fixes_are_synced_only_if_they_wait_and_sound_does_not_linger(tmp_path, 
         now_s[0] += 2 * spooling.SYNC_S
         spool.tend()
         assert not any(SOUND[-99:] in path.read_bytes() for path in tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_delivered_backlog_of_sound_leaves_every_file(tmp_path, monkeypatch, is_killed):
+    now_s = [time.monotonic()]
+    monkeypatch.setattr(time, "monotonic", lambda: now_s[0])
+    *delivered, waits = noises = [Noise(n) for n in range(6)]
+    bodies = [body_of(Frame("lane", fix(0).time, Audio(8000, 1, noise.pcm))) for noise in noises]
+
+    with ExitStack() as opened:
+        spool = opened.enter_context(closing(Spool(tmp_path / "first/spool")))
+        spool.append(bodies)
+        spool.acknowledge(spool.streams()[0], list(held(spool))[-2])
+        assert holding(spool.path.parent, *delivered)
+        if is_killed:
+            spool = opened.enter_context(closing(Spool(as_if_killed(spool, tmp_path / "second"))))
+        else:
+            now_s[0] += spooling.WIPE_S + 1
+            spool.tend()
+        assert holding(spool.path.parent, *delivered) == []
+        assert [waits.is_in(body) for _, body in held(spool).values()] == [True]
 
 
 def test_frames_that_the_card_refuses_are_bounded_and_cost_none_that_it_has(tmp_path, monkeypatch):

@@ -4,7 +4,6 @@ Run it for a release that changes a stored format. Never replace an earlier rele
 """
 
 import json
-import shutil
 import sqlite3
 import tarfile
 import tempfile
@@ -40,7 +39,6 @@ def make(folder):
     stack, sample = Stack(folder), folder / "sample"
     sample.mkdir()
     data = (folder / "data/demo").rename(sample / "data")
-    shutil.rmtree(data / "spools")  # they are large
     stack.env["RAILWEB_DATA"] = str(data)
     with stack, redis.Redis(unix_socket_path=str(data / "run/valkey.sock")) as broker:
         stack.send(*(alarm("EC-1", sign, ago(5)) for sign in ("encoder", "ec_link")))

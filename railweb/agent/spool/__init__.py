@@ -28,6 +28,7 @@ from railweb.agent.spool.records import (
     Stream,
     StreamState,
     is_frame,
+    is_raw,
 )
 from railweb.protocol.codec import MAX_SEQ
 
@@ -35,6 +36,7 @@ __all__ = ["DEFAULT_MAX_BYTES", "VERSION", "Label", "Spool", "Spooled", "Stream"
 
 DEFAULT_MAX_BYTES = 2**30
 SYNC_S = 10.0  # how long an unacknowledged frame waits to be synced
+WIPE_S = 30.0  # how long delivered sound and point clouds stay on the card
 JOURNAL_BYTES = 2**20
 
 
@@ -55,6 +57,8 @@ class Spool:
         self._unsaved_s: float | None = None  # when the database fell behind
         self._dead_bytes = 0  # of frames that are done with, and still in the database
         self._appended_s, self._is_closed = 0.0, False
+        self._has_sent_raw = False
+        self._unwiped_s: float | None = None  # since when delivered sound may be on the card
         self._dropped = 0
         self.last_seq: int = max(
             self._card.ask(lambda database: database.last_seq()),
@@ -67,7 +71,7 @@ class Spool:
             self._states.append(StreamState(0, _new_id()) if self.last_seq else self._begun(0))
         self._recent = [entry for span in self._spans() for entry in self._recent_in(*span)]
         self._count()
-        self._save()
+        self._save_and_wipe()  # an agent that was killed may have left delivered sound
 
     @property
     def db(self) -> sqlite3.Connection:
@@ -151,10 +155,15 @@ class Spool:
         self._dead_bytes = 0
         return True
 
+    def _save_and_wipe(self) -> None:
+        self._unwiped_s = None if self._save() and self._card.wipe() else time.monotonic()
+
     def tend(self) -> None:
         """Call this often: it syncs what is waiting, and clears what is done with."""
         with self._working():
             now_s, journal = time.monotonic(), self._card.journal
+            if self._unwiped_s is not None and now_s - self._unwiped_s > WIPE_S:
+                self._save_and_wipe()
             if self._unsaved_s is None:
                 return
             # Sound is private, so what was delivered does not stay once no more comes.
@@ -252,6 +261,7 @@ class Spool:
                     start = self._place(after)
                     found += self._recent[start : min(start + room, self._place(last))]
                     del found[count:]
+            self._has_sent_raw = self._has_sent_raw or any(is_raw(entry.body) for entry in found)
             return found
 
     def waiting(self, stream: Stream, after_seq: int, count: int) -> list[Spooled]:
@@ -271,6 +281,8 @@ class Spool:
                     del self._recent[self._place(after) : self._place(last)]
                     state.done_seq = last
                     self._note([Done(state.after_seq, last)])
+                    if self._has_sent_raw:
+                        self._unwiped_s = self._unwiped_s or time.monotonic()
             if self._unsynced and not self._recent_in(self._unsynced[0] - 1, MAX_SEQ):
                 self._unsynced = None
 

@@ -176,6 +176,14 @@ class Card:
         self._write(lambda journal: journal.begin_again(self.streams))
         return True
 
+    def wipe(self) -> bool:
+        """Leave no byte of the frames that were deleted. False if the card will not have it."""
+        try:
+            self.ask(Database.wipe)
+        except sqlite3.OperationalError:
+            return False
+        return True
+
     def note(self, records: Iterable[Record]) -> None:
         """Once this returns they outlive the process, though not yet a power cut."""
         self._write(lambda journal: journal.append(records))

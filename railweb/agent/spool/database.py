@@ -199,5 +199,9 @@ class Database:
             self.db.executemany(f"DELETE {_SPAN}", [(0, s.after_seq) for s in streams[:1]] + done)
             self.db.executemany("INSERT OR REPLACE INTO row_times VALUES (?, ?, ?)", row_times)
 
+    def wipe(self) -> None:
+        """Deleting zeroes pages only in the log, which keeps their earlier versions too."""
+        self.db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+
     def close(self) -> None:
         self.db.close()

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import msgspec
 
 from railweb.protocol.codec import MAX_SEQ
+from railweb.protocol.crossings import Audio
+from railweb.protocol.markers import Lidar
 
 
 class Origin(enum.IntEnum):
@@ -76,6 +78,14 @@ class Label(msgspec.Struct):
     @classmethod
     def of(cls, body: bytes) -> "Label":
         return msgspec.msgpack.decode(body, type=cls)
+
+
+def is_raw(body: bytes) -> bool:
+    """Sound or a point cloud, which must not stay on the card once it is delivered."""
+    try:
+        return Label.of(body).kind in (Audio.kind, Lidar.kind)
+    except (ValueError, OverflowError, RecursionError):
+        return False
 
 
 def is_frame(body: bytes) -> bool:
