@@ -28,6 +28,8 @@ ROUTES = (
     Route("strays", (), "fast", shards=1, batch=500),  # rejected frames of no known kind
 )
 SHARDS = {f"{route.name}.{n}": route for route in ROUTES for n in range(route.shards)}
+# Of sound and point clouds, which are not kept once analysed.
+RAW_STREAMS = [f"inbox:{shard}" for shard, route in SHARDS.items() if route.lane == "heavy"]
 _ROUTE_OF_KIND = {kind.kind: route for route in ROUTES for kind in route.kinds}
 
 

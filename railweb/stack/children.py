@@ -7,17 +7,19 @@ import sys
 from pathlib import Path
 
 from railweb import environment
+from railweb.core import broker as core_broker
 from railweb.core.jobs import LANES
 from railweb.ingest.shards import SHARDS
 from railweb.protocol.codec import MAX_MESSAGE_BYTES
-from railweb.stack import valkey
-from railweb.stack.inbox_files import mending
+from railweb.stack import stored, valkey
+from railweb.stack.inbox_files import mending, raw
 from railweb.stack.supervisor import Child, tell
 
 # One for each shard, as a busy shard keeps its process, and one more for the jobs.
 PROCESSES = {lane: 1 + sum(route.lane == lane for route in SHARDS.values()) for lane in LANES}
 # -P: the folder that `railweb` is run from must not be able to stand in for a package.
 PYTHON = [sys.executable, "-P", "-m"]
+LAST_REWRITE_S = 30.0  # systemd allows 90 s for the whole stop
 _CANNOT_LOAD = re.compile("reading the append only file|reading .* AOF|AOF manifest", re.I)
 
 
@@ -40,6 +42,16 @@ class Broker(Child):
         if _CANNOT_LOAD.search(logged):
             raise mending.unloadable(self.folder, logged)
         return logged if shutil.disk_usage(self.folder).free else f"{self.folder} has no room left"
+
+    def prepare_to_stop(self) -> None:
+        """Nothing rewrites its files while it is stopped, so analysed sound must leave them now."""
+        try:
+            if raw.may_be_in(self.folder):
+                client = core_broker.broker()
+                raw.drop_analysed(client, stored.cursors_if_readable(self.folder.parent))
+                valkey.rewrite(client, LAST_REWRITE_S)
+        except core_broker.BROKER_ERRORS as error:
+            tell(f"Analysed sound may stay in {self.folder} until the next start: {error}")
 
 
 def broker() -> list[Child]:

@@ -112,10 +112,12 @@ def restore(file: Path, replace: bool) -> None:
 
 
 @click.command()
-def salvage() -> None:
+@click.option("--keep-sound", is_flag=True, help="Set aside even files that may hold raw sound.")
+def salvage(keep_sound: bool) -> None:
     """Keep what can be read of a damaged inbox or SQLite database. The server must be stopped.
 
-    The damaged files are set aside in the data folder, and sound ones are left as they are.
+    The damaged files are set aside in the data folder, and whole ones are left as they are.
+    Those of an inbox that has held sound or point clouds are deleted instead.
 
     \b
     Example:
@@ -131,7 +133,7 @@ def salvage() -> None:
             print(sentence, flush=True)
         with stored.database(folder, database_url) as query:
             cursors = stored.cursors(query, database_url)
-        of_inbox = salvage_inbox(folder / "broker", cursors)
+        of_inbox = salvage_inbox(folder / "broker", cursors, keep_sound)
     print(
         *of_inbox,
         "Railweb can be started." if said or of_inbox else "Nothing is damaged.",

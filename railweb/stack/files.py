@@ -47,14 +47,19 @@ def folder_aside(parent: Path, word: str) -> Path:
     return Path(tempfile.mkdtemp(dir=parent, prefix=f"{word}-{datetime.now(UTC):%F}-"))
 
 
-@contextmanager
-def draft_in(parent: Path) -> Iterator[Path]:
-    """A folder to work in. Those that a crash left there are cleared first."""
+def clear_drafts(parent: Path) -> None:
+    """Those that a crash left there."""
     for path in parent.iterdir():
         if _DRAFT.fullmatch(path.name) and not path.is_symlink():
             with suppress(OSError), (path / _IN_USE).open("a") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 shutil.rmtree(path)
+
+
+@contextmanager
+def draft_in(parent: Path) -> Iterator[Path]:
+    """A folder to work in."""
+    clear_drafts(parent)
     try:
         draft = tempfile.TemporaryDirectory(dir=parent, prefix=".railweb-")
     except OSError as error:

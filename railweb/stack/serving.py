@@ -14,15 +14,15 @@ import railweb
 from detectors.errors import InputError
 from railweb.core.broker import BROKER_ERRORS, broker, risks
 from railweb.core.database import is_read_only
-from railweb.ingest import storage
-from railweb.stack import children, timekeeper
+from railweb.ingest import forgetting, storage
+from railweb.stack import children, files, timekeeper
 from railweb.stack.addresses import EVERY_ADDRESS, in_url
 from railweb.stack.backups import schedule
-from railweb.stack.inbox_files import forgetting
 from railweb.stack.supervisor import Supervisor
 from railweb.terminal.output import say
 
 SLOW_START_S = 30.0
+CLEAR_DRAFTS_EVERY_S = 30.0
 
 
 def address(host: str, port: int) -> str:
@@ -60,6 +60,8 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
         say("The database is read-only. Frames will wait until it takes writes again.")
     for risk in risks():
         say(f"An acknowledged frame could be lost: {risk}.")
+    for risk in forgetting.risks():
+        say(f"Analysed sound could stay on the broker's disk: {risk}.")
     parts = {"web": [children.web(host, port)], "workers": children.workers()}
     supervisor.add(parts[only] if only else parts["web"] + parts["workers"])
     # Alone, the web server is up even if it finds no workers.
@@ -81,8 +83,8 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
 
 def _start_chores(supervisor: Supervisor) -> None:
     supervisor.repeat(storage.report_disks, storage.REPORT_EVERY_S)
-    if not os.environ.get("REDIS_URL"):
-        supervisor.repeat(forgetting.Forgetting().tend, forgetting.EVERY_S)
+    # That of a backup which was killed may hold a copy of the inbox, with its sound.
+    supervisor.repeat(lambda: files.clear_drafts(settings.DATA_FOLDER), CLEAR_DRAFTS_EVERY_S)
     if settings.BACKUP_FOLDER:
         backups = schedule.Schedule(settings.BACKUP_FOLDER, supervisor.mark)
         supervisor.repeat(backups.tend, schedule.TEND_EVERY_S)

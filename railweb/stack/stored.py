@@ -1,8 +1,9 @@
 """Reading a database of any release as it is: no Django, and so no migration."""
 
+import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -64,3 +65,11 @@ def cursors(query: Query, database_url: str = "") -> Cursors:
         return {}
     rows = query("SELECT shard, inbox_id, entry_id FROM ingest_cursor")
     return {shard: (inbox_id, entry_id) for shard, inbox_id, entry_id in rows}
+
+
+def cursors_if_readable(folder: Path) -> Cursors:
+    """Of the database that goes with this data folder. With none, every frame counts as waiting."""
+    database_url = os.environ.get("DATABASE_URL", "")
+    with suppress(InputError), database(folder, database_url) as query:
+        return cursors(query, database_url)
+    return {}

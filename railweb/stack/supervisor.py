@@ -17,6 +17,7 @@ import redis
 
 from detectors.errors import InputError
 from railweb.core.servers import MARK, marked
+from railweb.stack import files
 from railweb.terminal.output import say
 
 STOP_S = 5.0
@@ -45,6 +46,9 @@ class Child:
     def cause(self) -> str:
         """Why it stopped, unless it has said so itself on standard error."""
         return ""
+
+    def prepare_to_stop(self) -> None:
+        """Called while it still runs, once the children that were added later have stopped."""
 
     def start(self, mark: str) -> None:
         # A group of its own: Ctrl-C reaches only the supervisor, which stops things in order.
@@ -134,6 +138,9 @@ class Supervisor:
     def stop(self) -> None:
         self.stopping = True
         for stage in reversed(self.stages):
+            for child in stage:
+                if child.process:
+                    child.prepare_to_stop()
             running = [child.process for child in stage if child.process]
             for process in running:
                 process.terminate()
@@ -163,6 +170,8 @@ def supervising(lock_file: Path) -> Iterator[Supervisor]:
         finally:
             supervisor.stop()
             _end_survivors(supervisor.mark)  # such as a backup that was under way
+            with contextlib.suppress(OSError):
+                files.clear_drafts(lock_file.parent)
 
 
 def _locks(file: TextIO, kind: int) -> bool:

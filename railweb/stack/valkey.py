@@ -1,6 +1,7 @@
 """The embedded broker."""
 
 import ctypes
+import math
 import re
 import signal
 import subprocess
@@ -38,6 +39,8 @@ def valkey_command(folder: Path, socket: Path, **changes: str) -> list[str]:
         "appendfsync": "always",  # an ack means stored
         "save": "",
         "maxmemory-policy": "noeviction",
+        # Entries that share a node stay in it, and so in snapshots, until the last is trimmed.
+        "stream-node-max-entries": "1",
         # A title would overwrite the environment, by which the supervisor knows its survivors.
         "set-proc-title": "no",
         "loglevel": "warning",
@@ -108,10 +111,18 @@ def _answers(client: Any) -> bool:
     return False
 
 
-def rewrite(client: Any) -> None:
+def rewrite(client: Any, limit_s: float = math.inf) -> None:
     """Have the broker's files hold what it holds now, and nothing of what it held before."""
+    deadline_s = time.monotonic() + limit_s
+    _end_of_rewrite(client, deadline_s)  # one that is under way began with what it held then
     client.bgrewriteaof()
-    while (state := client.info("persistence"))["aof_rewrite_in_progress"]:
-        time.sleep(0.01)
-    if state["aof_last_bgrewrite_status"] != "ok":
+    if _end_of_rewrite(client, deadline_s) != "ok":
         raise redis.RedisError("the rewrite failed")
+
+
+def _end_of_rewrite(client: Any, deadline_s: float) -> str:
+    while (state := client.info("persistence"))["aof_rewrite_in_progress"]:
+        if time.monotonic() > deadline_s:
+            raise redis.RedisError("the rewrite took too long")
+        time.sleep(0.01)
+    return state["aof_last_bgrewrite_status"]

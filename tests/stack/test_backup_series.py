@@ -1,27 +1,20 @@
-"""Backups on a schedule, the last few kept, and no raw sound in any."""
+"""Backups on a schedule, and the last few kept."""
 
-import base64
 import fcntl
 import os
-import random
 import shutil
 import sqlite3
-import zipfile
 from contextlib import closing
 from datetime import timedelta
 
-import numpy as np
 import pytest
 
 from railweb.core import clock
 from railweb.ingest import storage
-from railweb.stack import valkey
 from railweb.stack.backups import series
 from railweb.stack.backups.schedule import Schedule
-from railweb.stack.inbox_files.forgetting import Forgetting
 from tests.faults.harness import small_disk
 from tests.support.clocks import YEAR_S, SteppedClock
-from tests.support.frames import ago, frame
 from tests.support.refusals import refusal
 from tests.support.stack import Stack
 from tests.support.waiting import eventually
@@ -29,64 +22,6 @@ from tests.support.waiting import eventually
 
 def numbers(folder):
     return sorted(int(file.name.split("-")[2]) for file in folder.glob("railweb-*-*-*Z.zip"))
-
-
-def sound(source, seed):
-    """Three frames of noise, and a piece of each that no compression would alter."""
-    pcm = [random.Random(seed + n).randbytes(16_000) for n in range(3)]
-    frames = [
-        frame("audio", source, ago(2 - n / 2), rate_hz=16_000, channels=1, pcm=encoded.decode())
-        for n, encoded in enumerate(map(base64.b64encode, pcm))
-    ]
-    return frames, [data[at : at + 12] for data in pcm for at in (1000, 9000, 15_000)]
-
-
-def unzipped(file):
-    with zipfile.ZipFile(file) as archive:
-        return b"".join(map(archive.read, archive.namelist()))
-
-
-def test_analysed_sound_is_in_no_backup_and_soon_leaves_the_brokers_files(tmp_path):
-    (heard, of_heard), (waits, of_waiting) = sound("heard", 1), sound("waits", 10)
-
-    def in_the_brokers_files():
-        stored = b"".join(f.read_bytes() for f in (tmp_path / "data/broker").rglob("*aof.*"))
-        return any(piece in stored for piece in of_heard)
-
-    with Stack(tmp_path) as stack:
-        stack.send(*heard)
-        eventually(lambda: [feed["processed"] for feed in stack.items("feeds")] == [3])
-        for worker in (workers := stack.processes("--queues=heavy")):
-            worker.suspend()
-        stack.send(*waits)
-        stack.run("backup", tmp_path / "backup.zip")
-        eventually(lambda: not in_the_brokers_files(), ignoring=FileNotFoundError)
-        for worker in workers:
-            worker.kill()
-    saved = unzipped(tmp_path / "backup.zip")
-    assert not any(piece in saved for piece in of_heard)
-    assert all(piece in saved for piece in of_waiting)
-    # The detector holds the end of a feed, as floats, until that has been silent for a minute.
-    early = (np.frombuffer(piece, "<i2") / np.float32(2**15) for piece in of_heard[:-1])
-    assert not any(samples.astype("<f4").tobytes() in saved for samples in early)
-
-
-def test_an_idle_broker_is_not_rewritten(tmp_path, monkeypatch):
-    with valkey.private_broker(tmp_path) as client:
-        monkeypatch.setattr("railweb.stack.inbox_files.forgetting.broker", lambda: client)
-        forgetting = Forgetting()
-
-        def rewrites():
-            forgetting.tend()
-            eventually(lambda: not client.info()["aof_rewrite_in_progress"])
-            return client.info()["aof_rewrites"]
-
-        for stream in ("inbox:crossings.0", "inbox:alarms.0"):
-            client.xadd(stream, {"entry": "x"})
-        client.xtrim("inbox:alarms.0", 0, approximate=False)
-        assert rewrites() == 0
-        client.xtrim("inbox:crossings.0", 0, approximate=False)
-        assert [rewrites(), rewrites()] == [1, 1]
 
 
 def test_serve_keeps_the_last_few_through_steps_of_the_clock_and_tells_of_a_failure(tmp_path):

@@ -128,6 +128,7 @@ class Redis(Server):
 
     def command(self):
         durable = ["--appendonly", "yes", "--appendfsync", "always", "--save", ""]
+        durable += ["--stream-node-max-entries", "1"]
         return [program("redis-server"), "--bind", "127.0.0.1", "--port", str(self.port), *durable]
 
     def answers(self):

@@ -7,7 +7,7 @@ import shutil
 import sqlite3
 import zipfile
 import zlib
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -30,18 +30,27 @@ TRIES = 5
 
 def back_up(folder: Path, file: Path, database_url: str) -> None:
     """The inbox is copied first. A frame that leaves it meanwhile is then in the database, whose
-    cursor says so, and every frame that was acknowledged before the start is in one of them."""
-    with files.draft_in(file.parent) as draft:
-        room = Room(file.parent)
-        has_inbox = _copy_inbox(folder, draft, room)
+    cursor says so, and every frame that was acknowledged before the start is in one of them.
+
+    Sound and point clouds are left out even if they wait, as the server will soon analyse them.
+    """
+    with files.draft_in(file.parent) as draft, _scratch(folder, draft) as scratch:
+        room, raw_frames = Room(file.parent), 0
+        if has_inbox := _copy_inbox(folder, scratch, Room(scratch.parent)):
+            # At once, as the database may take long. A damaged copy must wait for its cursors.
+            with suppress(InputError):
+                raw_frames = salvage.drop_raw(scratch / "broker")
         if database_url:
             cursors = postgresql.dump(database_url, draft / DUMP, room)
         else:
             cursors = _copy_sqlite(folder, draft, room)
         if has_inbox:
-            room.check(sum(path.stat().st_size for path in (draft / INBOX).iterdir()))
-            for sentence in salvage.drop_analysed(draft / "broker", cursors):
+            Room(scratch.parent).check(_inbox_bytes(scratch))
+            for sentence in salvage.drop_analysed(scratch / "broker", cursors):
                 say(sentence)
+            if raw_frames := raw_frames + salvage.drop_raw(scratch / "broker"):
+                say(f"Left out {raw_frames} frame(s) of sound or LiDAR that wait for analysis.")
+            _copy_inbox(scratch, draft, room)
         if (folder / KEY).exists():
             shutil.copy(folder / KEY, draft)
         made = {"version": VERSION, "release": __version__, "time": datetime.now(UTC).isoformat()}
@@ -50,6 +59,21 @@ def back_up(folder: Path, file: Path, database_url: str) -> None:
         whole.chmod(0o600)
         whole.replace(file)
         files.sync_folder(file.parent)
+
+
+def _scratch(folder: Path, draft: Path) -> AbstractContextManager[Path]:
+    """Where the inbox is rid of its sound: in the data folder, if that can take it."""
+    needed_bytes = 3 * _inbox_bytes(folder) + 2**20  # a copy, its log of changes, and the rewrite
+    is_usable = os.access(folder, os.W_OK) and not Room(folder).is_used_up(needed_bytes)
+    return files.draft_in(folder if is_usable else draft.parent)
+
+
+def _inbox_bytes(folder: Path) -> int:
+    size_bytes = 0
+    for path in (folder / INBOX).glob("*"):
+        with suppress(FileNotFoundError):  # a rewrite has just ended
+            size_bytes += path.stat().st_size
+    return size_bytes
 
 
 def _copy_inbox(folder: Path, draft: Path, room: Room) -> bool:

@@ -6,7 +6,7 @@ from detectors.errors import InputError
 from railweb.stack import files, stored
 from railweb.stack.backups import access, archive, postgresql
 from railweb.stack.backups.archive import DUMP, INBOX, KEY
-from railweb.stack.inbox_files import salvage
+from railweb.stack.inbox_files import raw, salvage
 from railweb.stack.stored import SQLITE, SQLITE_FILES
 from railweb.terminal.output import say
 
@@ -20,7 +20,11 @@ def restore(folder: Path, file: Path, database_url: str) -> None:
         if not (draft / (DUMP if database_url else SQLITE)).exists():
             kind = "SQLite; unset" if database_url else "PostgreSQL; set"
             raise InputError(f"{file} is a backup of {kind} DATABASE_URL to restore it")
-        replaced = _access_here(folder, database_url)
+        replaced, replaced_cursors = (
+            _access_here(folder, database_url),
+            stored.cursors_if_readable(folder),
+        )
+        aside = None
         if database_url:
             postgresql.restore(database_url, draft / DUMP)
         with stored.database(draft, database_url) as query:
@@ -41,6 +45,16 @@ def restore(folder: Path, file: Path, database_url: str) -> None:
         files.sync_folder(folder)
     for sentence in said:
         say(sentence)
+    if aside and raw.may_be_in(aside / "broker"):
+        _drop_analysed_sound(aside / "broker", replaced_cursors)
+
+
+def _drop_analysed_sound(broker_folder: Path, cursors: stored.Cursors) -> None:
+    try:
+        for sentence in salvage.drop_analysed(broker_folder, cursors):
+            say(f"In {broker_folder}: {sentence}")
+    except (InputError, OSError) as error:
+        say(f"Delete {broker_folder} once all is well, as it may hold sound: {error}")
 
 
 def _access(query: stored.Query, database_url: str) -> access.Access | None:

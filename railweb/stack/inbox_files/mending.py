@@ -11,7 +11,7 @@ from pathlib import Path
 
 from railweb.core.damage import Damage
 from railweb.stack import files, valkey
-from railweb.stack.inbox_files import command_log, manifest
+from railweb.stack.inbox_files import command_log, manifest, raw
 from railweb.stack.inbox_files.command_log import Verdict
 from railweb.stack.inbox_files.manifest import FOLDER, MANIFEST, Part
 
@@ -21,8 +21,8 @@ ASIDE = "cut"
 def damage(file: Path, fault: str) -> Damage:
     return Damage(
         f"{file} {fault}. Frames that were acknowledged but not yet analysed may be lost. With the "
-        "server stopped, run `railweb salvage`, which keeps every frame that can be read and sets "
-        "the damaged files aside. Then start it again."
+        "server stopped, run `railweb salvage`, which keeps every frame that can be read. Then "
+        "start it again."
     )
 
 
@@ -43,6 +43,12 @@ def mend(broker_folder: Path) -> list[str]:
         kept = _keep_aside(folder / MANIFEST, written)
         files.write_whole(folder / MANIFEST, manifest.text_of(parts))
         said.append(f"{folder / MANIFEST} was torn, and is made again from its files. {kept}")
+    if (cuts := list((broker_folder / ASIDE).glob("*.incr.aof.*"))) and raw.may_be_in(
+        broker_folder
+    ):
+        for path in cuts:
+            path.unlink()
+        said.append(f"Removed the tails in {broker_folder / ASIDE}, as they may hold sound.")
     if leftovers := _leftovers(folder, parts):
         for path in leftovers:
             path.unlink()
@@ -114,7 +120,10 @@ def examine(file: Path) -> Verdict:
 def _cut(file: Path, size: int) -> str:
     with file.open("r+b") as log:
         log.seek(size)
-        kept = _keep_aside(file, tail := log.read())
+        tail = log.read()
+        # Its agent sends such a frame again, and it is then analysed.
+        is_raw = raw.may_be_in(file.parent.parent)
+        kept = "It is not kept, as it may hold sound." if is_raw else _keep_aside(file, tail)
         log.truncate(size)
         os.fsync(log.fileno())
     return (

@@ -3,7 +3,7 @@
 import itertools
 import shutil
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +13,14 @@ from detectors.errors import InputError
 from railweb.core.damage import Damage
 from railweb.ingest.entries import Entry
 from railweb.stack import files, valkey
-from railweb.stack.inbox_files import command_log, manifest, mending, waiting
+from railweb.stack.inbox_files import command_log, manifest, mending, raw, waiting
 from railweb.stack.inbox_files.manifest import FOLDER, Part
 from railweb.stack.stored import Cursors
 
 BATCH = 500
 
 
-def salvage(broker_folder: Path, cursors: Cursors) -> list[str]:
+def salvage(broker_folder: Path, cursors: Cursors, keeps_sound: bool = False) -> list[str]:
     """Returns what it did, in sentences: none if the inbox was sound."""
     with suppress(Damage):
         said = mending.mend(broker_folder)
@@ -28,10 +28,15 @@ def salvage(broker_folder: Path, cursors: Cursors) -> list[str]:
             return said
     with files.draft_in(broker_folder.parent) as draft:
         said = _rebuild(broker_folder / FOLDER, draft, cursors)
+        is_raw = raw.may_be_in(broker_folder)
         aside = files.folder_aside(broker_folder.parent, "damaged")
+        files.sync_all(draft / "new")
         (broker_folder / FOLDER).rename(aside / FOLDER)
         (draft / "new" / FOLDER).rename(broker_folder / FOLDER)
         files.sync_folder(broker_folder)
+    if is_raw and not keeps_sound:
+        shutil.rmtree(aside)
+        return [*said, "The old files are deleted, as they may hold sound that was analysed."]
     return [*said, f"The old files are in {aside}."]
 
 
@@ -41,11 +46,8 @@ def drop_analysed(copy: Path, cursors: Cursors) -> list[str]:
     The broker's files also hold frames that have left it, raw sound among them.
     """
     try:
-        mending.mend(copy)  # it may have been copied in the middle of a write
-        with valkey.private_broker(copy) as client:
+        with _editing(copy) as client:
             waiting.keep_only_waiting(client, cursors)
-            valkey.rewrite(client)
-        mending.mend(copy)
         said = []
     except InputError:
         with files.draft_in(copy) as draft:
@@ -54,6 +56,23 @@ def drop_analysed(copy: Path, cursors: Cursors) -> list[str]:
             (draft / "new" / FOLDER).rename(copy / FOLDER)
     shutil.rmtree(copy / mending.ASIDE, ignore_errors=True)
     return said
+
+
+def drop_raw(copy: Path) -> int:
+    """Take all sound and point clouds out of a copy. Returns how many frames of them waited."""
+    if not raw.may_be_in(copy):
+        return 0
+    with _editing(copy) as client:
+        return raw.drop_all(client)
+
+
+@contextmanager
+def _editing(copy: Path) -> Iterator[Any]:
+    mending.mend(copy)  # it may have been copied in the middle of a write
+    with valkey.private_broker(copy) as client:
+        yield client
+        valkey.rewrite(client)
+    mending.mend(copy)
 
 
 def _rebuild(folder: Path, draft: Path, cursors: Cursors) -> list[str]:

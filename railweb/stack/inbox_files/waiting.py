@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from railweb.stack.inbox_files import raw
 from railweb.stack.stored import Cursors
 
 PAGE = 100
@@ -17,6 +18,7 @@ def keep_only_waiting(
     entry, and with a slow clock new frames would get ids that count as analysed.
     """
     inbox_id, count = (client.getdel("inbox_id") or b"").decode(), 0
+    raw.drop_leftovers(client)
     for stream in set(client.scan_iter("inbox:*", _type="stream")):
         shard = stream.decode(errors="replace").removeprefix("inbox:")
         cursor_inbox_id, after = cursors.get(shard, ("", "0-0"))

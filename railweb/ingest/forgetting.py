@@ -1,0 +1,81 @@
+"""Having the broker's files let go of raw sound and point clouds soon after they are analysed.
+
+The files are a log, which keeps what was deleted until a rewrite replaces it with what is left.
+"""
+
+import logging
+import os
+import zlib
+from typing import Any
+
+import redis
+
+from railweb.core import claims
+from railweb.core.broker import broker
+from railweb.ingest.shards import RAW_STREAMS
+
+log = logging.getLogger(__name__)
+
+# The keys in which a detector holds the last samples of a feed, and the longest that they live.
+LEFTOVERS, LEFTOVER_LIFE_S = "leftover:*", 45
+
+EVERY_S = 10
+# A rewrite copies all that waits, so a backlog gets fewer. A leftover's life, the longer pause and
+# one look must add up to well under the two minutes that are promised.
+PAUSE_S, BACKLOG_PAUSE_S = 25, 50
+BACKLOG_BYTES = 32 * 2**20
+MAX_OUTSIDE_BYTES = 2**30  # more than any inbox, so the broker is another's too
+WARN_EVERY_S = 3600
+
+
+def forget_raw() -> None:
+    """Asks for a rewrite if anything raw has gone since the last ones."""
+    try:
+        if not (mark := _mark(state := broker().info())) or not state["aof_enabled"]:
+            return
+        if state["aof_rewrite_in_progress"] or state["aof_rewrite_scheduled"]:
+            return
+        if state["aof_last_bgrewrite_status"] != "ok":
+            _warn("its last rewrite failed, and its log says why")
+        elif broker().lrange("forgotten", 0, -1) == [mark, mark]:
+            return  # twice, for a leftover that came during the first and has gone unseen
+        _rewrite_in_turn(mark, state["used_memory"])
+    except redis.ResponseError as error:
+        if "in progress" not in str(error):
+            _warn(f"it answers: {error}")
+
+
+def _mark(state: dict[str, Any]) -> bytes:
+    """Changes whenever something raw goes. Empty if nothing ever has."""
+    streams = [broker().xinfo_stream(name) for name in RAW_STREAMS if broker().exists(name)]
+    if not (gone := sum(stream["entries-added"] - stream["length"] for stream in streams)):
+        return b""
+    keys = {key.decode() for key in broker().scan_iter(LEFTOVERS, 1000)}
+    # Asking ends any whose life a step of the clock has lengthened.
+    alive = sorted(key for key in keys if claims.is_claimed(key, LEFTOVER_LIFE_S))
+    # The broker's run counts too, as one that was killed may not have finished its rewrite.
+    return f"{state['run_id']} {gone} {zlib.crc32(repr(alive).encode())}".encode()
+
+
+def _rewrite_in_turn(mark: bytes, size_bytes: int) -> None:
+    if os.environ.get("REDIS_URL") and size_bytes > MAX_OUTSIDE_BYTES:
+        _warn("it holds too much to be rewritten every minute; give Railweb a broker of its own")
+    elif claims.claim("due:rewrite", BACKLOG_PAUSE_S if size_bytes > BACKLOG_BYTES else PAUSE_S):
+        broker().bgrewriteaof()
+        broker().pipeline().lpush("forgotten", mark).ltrim("forgotten", 0, 1).execute()
+
+
+def _warn(cause: str) -> None:
+    if claims.claim("due:rewrite_warning", WARN_EVERY_S):
+        log.warning("analysed sound stays in the broker's files, as %s", cause)
+
+
+def risks() -> list[str]:
+    """How an outside broker's settings would keep raw data that a rewrite has dropped."""
+    wanted = {"save": "", "stream-node-max-entries": "1"}
+    try:
+        found = broker().config_get(*wanted)
+    except redis.ResponseError:
+        return [f"the broker does not tell whether it has the settings {wanted}"]
+    wrong = {name: value for name, value in wanted.items() if found.get(name) != value}
+    return [f'set the broker\'s {name} to "{value}"' for name, value in wrong.items()]
