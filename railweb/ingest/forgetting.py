@@ -20,9 +20,9 @@ log = logging.getLogger(__name__)
 LEFTOVERS, LEFTOVER_LIFE_S = "leftover:*", 45
 
 EVERY_S = 10
-# A rewrite copies all that waits, so a backlog gets fewer. A leftover's life, the longer pause and
-# one look must add up to well under the two minutes that are promised.
-PAUSE_S, BACKLOG_PAUSE_S = 25, 50
+# A rewrite copies all that waits, so a backlog gets fewer. A leftover's life, the shorter pause,
+# one look and the rewrite must add up to well under the two minutes that are promised.
+PAUSE_S, BACKLOG_PAUSE_S = 25, 55
 BACKLOG_BYTES = 32 * 2**20
 MAX_OUTSIDE_BYTES = 2**30  # more than any inbox, so the broker is another's too
 WARN_EVERY_S = 3600
@@ -35,18 +35,21 @@ def forget_raw() -> None:
             return
         if state["aof_rewrite_in_progress"] or state["aof_rewrite_scheduled"]:
             return
+        earlier = broker().lrange("forgotten", 0, -1)
         if state["aof_last_bgrewrite_status"] != "ok":
             _warn("its last rewrite failed, and its log says why")
-        elif broker().lrange("forgotten", 0, -1) == [mark, mark]:
+        elif earlier == [mark, mark]:
             return  # twice, for a leftover that came during the first and has gone unseen
-        _rewrite_in_turn(mark, state["used_memory"])
+        # A leftover that has ended has used up much of its two minutes already.
+        may_wait = not earlier or earlier[0].split()[-1] == mark.split()[-1]
+        _rewrite_in_turn(mark, state["used_memory"], may_wait)
     except redis.ResponseError as error:
         if "in progress" not in str(error):
             _warn(f"it answers: {error}")
 
 
 def _mark(state: dict[str, Any]) -> bytes:
-    """Changes whenever something raw goes. Empty if nothing ever has."""
+    """Changes whenever something raw goes, and ends with the leftovers. Empty if none ever has."""
     streams = [broker().xinfo_stream(name) for name in RAW_STREAMS if broker().exists(name)]
     if not (gone := sum(stream["entries-added"] - stream["length"] for stream in streams)):
         return b""
@@ -57,10 +60,11 @@ def _mark(state: dict[str, Any]) -> bytes:
     return f"{state['run_id']} {gone} {zlib.crc32(repr(alive).encode())}".encode()
 
 
-def _rewrite_in_turn(mark: bytes, size_bytes: int) -> None:
+def _rewrite_in_turn(mark: bytes, size_bytes: int, may_wait: bool) -> None:
+    pause_s = BACKLOG_PAUSE_S if may_wait and size_bytes > BACKLOG_BYTES else PAUSE_S
     if os.environ.get("REDIS_URL") and size_bytes > MAX_OUTSIDE_BYTES:
         _warn("it holds too much to be rewritten every minute; give Railweb a broker of its own")
-    elif claims.claim("due:rewrite", BACKLOG_PAUSE_S if size_bytes > BACKLOG_BYTES else PAUSE_S):
+    elif claims.claim("due:rewrite", pause_s):  # a shorter pause cuts a longer one short
         broker().bgrewriteaof()
         broker().pipeline().lpush("forgotten", mark).ltrim("forgotten", 0, 1).execute()
 

@@ -82,9 +82,13 @@ def test_rewrites_keep_their_distance_and_end_with_the_sound(broker):
     assert [broker.look() for _ in range(3)] == [2, 2, 2]
     assert broker.client.ttl("due:rewrite") <= forgetting.PAUSE_S
     broker.client.xadd("inbox:positions.0", {"entry": bytes(forgetting.BACKLOG_BYTES)})
-    broker.analyse_one_of_two()
-    assert broker.look() == 3
+    broker.client.set("leftover:lane", "samples")
+    assert [broker.look(), broker.look()] == [3, 4]
     assert broker.client.ttl("due:rewrite") > forgetting.PAUSE_S
+    broker.analyse_one_of_two()
+    assert broker.look(is_paused=True) == 4
+    broker.client.delete("leftover:lane")
+    assert broker.look(is_paused=True) == 5
 
 
 @pytest.mark.parametrize("end", ["lapses", "is lengthened by the clock", "was never seen"])
