@@ -1,16 +1,40 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.text import capfirst
 
+from detectors.crossing.listener import Model
+from detectors.errors import InputError
 from railweb.core.admin import RecordAdmin
-from railweb.crossings.learning import use
+from railweb.crossings.learning import give, use
+from railweb.crossings.lending import model_to_lend
 from railweb.crossings.models import Conflict, Crossing, Detection, SiteModel, Visit
+
+
+class CrossingForm(forms.ModelForm):
+    model_from = forms.ModelChoiceField(
+        Crossing.objects.exclude(model=None).defer("stream").order_by("name", "id"),
+        required=False,
+        label="Take the model of",
+        help_text="A copy is put in use, until this crossing teaches itself a better one.",
+    )
+
+    def clean_model_from(self) -> Model | None:
+        lender = self.cleaned_data["model_from"]
+        if lender == self.instance:
+            raise forms.ValidationError("Choose another crossing than this one.")
+        try:
+            return model_to_lend(lender) if lender else None
+        except InputError as error:
+            raise forms.ValidationError(f"{capfirst(str(error))}.") from None
 
 
 @admin.register(Crossing)
 class CrossingAdmin(admin.ModelAdmin):
+    form = CrossingForm
     list_display = ["id", "name", "model", "learns", "heard_until"]
     search_fields = ["id", "name"]
 
@@ -19,7 +43,9 @@ class CrossingAdmin(admin.ModelAdmin):
 
     def save_model(self, request: HttpRequest, obj: Crossing, form: Any, change: bool) -> None:
         # The workers write the rest of the row all the time.
-        obj.save(update_fields=form.changed_data if change else None)
+        obj.save(update_fields=set(form.changed_data) - {"model_from"} if change else None)
+        if model := form.cleaned_data["model_from"]:
+            give(obj, model)
 
 
 @admin.register(SiteModel)

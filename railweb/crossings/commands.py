@@ -7,6 +7,7 @@ from detectors.errors import InputError
 from railweb.formats.dialect import Dialect
 from railweb.terminal.options import INPUT_FILE, OUTPUT_FILE, POSITIVE, Number, dialect_options
 from railweb.terminal.output import print_json, progress, say, working
+from railweb.terminal.server import open_data_folder
 
 if TYPE_CHECKING:
     from detectors.crossing.events import Event
@@ -48,8 +49,7 @@ def train(labels: Path, out: Path, method: "Method", dialect: Dialect) -> None:
     from railweb.crossings.recordings import study
     from railweb.formats.crossing_model import model_bytes
 
-    if not out.parent.is_dir():
-        raise InputError(f"{out}: there is no folder {out.parent}")
+    _check_folder(out)
     if out.exists() and out.samefile(labels):
         raise InputError(f"{out}: that is the table of labels; give the model another name")
     trainer = study(labels, method, dialect)
@@ -63,6 +63,32 @@ def train(labels: Path, out: Path, method: "Method", dialect: Dialect) -> None:
         print(f"Ten folds of balanced frames, fitting one and testing nine: {scores}.")
         print("The folds share recordings, so expect less on new ones.")
     print(f"Wrote {out}.")
+
+
+@crossing.command()
+@click.argument("crossing_id", metavar="ID")
+@click.option("--out", type=OUTPUT_FILE, required=True, help="The model file to write.")
+def export(crossing_id: str, out: Path) -> None:
+    """Write the model that a crossing now uses to a file. It reads the data folder.
+
+    The file serves as `model` in another railway's site file, and for `crossing detect`.
+
+    \b
+    Example:
+      railweb crossing export mill-lane --out mill-lane.model
+    """
+    _check_folder(out)
+    open_data_folder()
+    from railweb.crossings.lending import crossing_called, present_model
+    from railweb.formats.crossing_model import model_bytes
+
+    out.write_bytes(model_bytes(present_model(crossing_called(crossing_id))))
+    print(f"Wrote {out}.")
+
+
+def _check_folder(out: Path) -> None:
+    if not out.parent.is_dir():
+        raise InputError(f"{out}: there is no folder {out.parent}")
 
 
 @crossing.command()

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from detectors.crossing import teaching
+from detectors.crossing.listener import Model
 from detectors.crossing.paper import PaperModel
 from detectors.crossing.teaching import Lesson
 from railweb.core import hints
@@ -75,6 +76,11 @@ def _record(crossing: Crossing, contest: teaching.Contest) -> SiteModel:
     if contest.won:
         use(made)
     return made
+
+
+def give(crossing: Crossing, model: Model) -> None:
+    """A copy is in use until one that the site teaches itself beats it."""
+    use(crossing.site_models.create(outcome=SiteModel.Outcome.IMPORTED, data=model_bytes(model)))
 
 
 def use(model: SiteModel) -> None:

@@ -1,5 +1,6 @@
 """The site file's `[[crossings]]`."""
 
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from django.core.exceptions import ValidationError
@@ -9,10 +10,12 @@ from msgspec.structs import asdict
 from detectors.crossing.listener import Model
 from detectors.errors import InputError
 from railweb.core import hints
-from railweb.crossings.learning import use
+from railweb.crossings.learning import give
+from railweb.crossings.lending import crossing_called, model_to_lend
 from railweb.crossings.models import Crossing, SiteModel
 from railweb.formats.crossing_model import model_bytes, read_model
 from railweb.protocol.base import Latitude, Longitude, Name, Text
+from railweb.terminal.output import say
 
 
 class CrossingEntry(Struct, forbid_unknown_fields=True):
@@ -27,25 +30,60 @@ class CrossingEntry(Struct, forbid_unknown_fields=True):
     warning_s: float = 45.0
     train_length_m: float = 100.0
     model: str | None = None  # a path from the site file's folder
+    model_from: Name | None = None  # another crossing's id
 
 
 def load_crossings(entries: list[CrossingEntry], folder: Path) -> None:
     for entry in entries:
         settings = asdict(entry)
-        del settings["id"], settings["model"]
+        del settings["id"], settings["model"], settings["model_from"]
+        if entry.model and entry.model_from:
+            raise InputError(f"crossing {entry.id}: give model or model_from, not both")
         _check(Crossing(entry.id, **settings))
         crossing, _ = Crossing.objects.update_or_create(id=entry.id, defaults=settings)
         if entry.model:
             import_model(crossing, read_model(folder / entry.model.replace("\\", "/")))
+    lenders = {entry.id: entry.model_from for entry in entries if entry.model_from}
+    for borrower in _lenders_first(lenders):
+        try:
+            _start_from(crossing_called(lenders[borrower]), crossing_called(borrower))
+        except InputError as error:
+            raise InputError(f"crossing {borrower}, model_from: {error}") from None
     hints.changed("crossings")
 
 
 def import_model(crossing: Crossing, model: Model) -> None:
     """Importing the same model again does not undo what the site has learnt since."""
     data = model_bytes(model)
-    last = crossing.site_models.filter(outcome=SiteModel.Outcome.IMPORTED).order_by("made").last()
-    if not last or bytes(last.data) != data:
-        use(crossing.site_models.create(outcome=SiteModel.Outcome.IMPORTED, data=data))
+    imported = crossing.site_models.filter(outcome=SiteModel.Outcome.IMPORTED)
+    last = imported.order_by("made", "id").last()
+    is_outgrown = _has_learnt(crossing) and imported.filter(data=data).exists()
+    if not is_outgrown and (not last or bytes(last.data) != data):
+        give(crossing, model)
+
+
+def _lenders_first(lenders: dict[str, str]) -> list[str]:
+    """The borrowers, each after any that it borrows from."""
+    order = TopologicalSorter({borrower: [lender] for borrower, lender in lenders.items()})
+    try:
+        return [crossing_id for crossing_id in order.static_order() if crossing_id in lenders]
+    except CycleError as error:
+        circle = " from ".join(reversed(error.args[1]))
+        raise InputError(f"model_from goes round in a circle: {circle}") from None
+
+
+def _start_from(lender: Crossing, crossing: Crossing) -> None:
+    if _has_learnt(crossing) or (crossing.model_id and not crossing.learns):
+        return
+    if lender.model_id:
+        import_model(crossing, model_to_lend(lender))
+    else:
+        # No error, as the same file must load into an empty data folder.
+        say(f"{lender.id} has no model yet for {crossing.id}. Import again when it has one.")
+
+
+def _has_learnt(crossing: Crossing) -> bool:
+    return crossing.site_models.filter(outcome=SiteModel.Outcome.PROMOTED).exists()
 
 
 def _check(crossing: Crossing) -> None:

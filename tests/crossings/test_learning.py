@@ -1,5 +1,7 @@
 """A site teaches itself from simulated sound and fixes, sent as frames."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from django.db import InternalError
@@ -9,7 +11,7 @@ from detectors.errors import InputError
 from railweb.core.models import RetentionClock
 from railweb.core.packing import unpack
 from railweb.crossings.jobs import forget, learn
-from railweb.crossings.learning import use
+from railweb.crossings.learning import give, use
 from railweb.crossings.models import Crossing, Detection, Excerpt, SiteModel, Visit
 from railweb.crossings.watch import CLOSED_AFTER
 from railweb.demo.acoustics import RATE_HZ
@@ -71,6 +73,17 @@ def test_a_site_with_no_labels_learns_its_trains_and_can_be_rolled_back(lane, ap
     forget()
     assert (Excerpt.objects.count(), lane.detections("vehicle")) == (0, [])
     assert Visit.objects.count() == 8
+
+
+def test_a_borrowed_model_that_is_deaf_here_gives_way_to_the_sites_own(lane):
+    give(lane.crossing, replace(site_model(), bias=-100.0))
+    for _ in range(4):
+        a_minute(lane)
+    assert lane.row()["fault"] == "missing_trains"
+    for _ in range(4):
+        a_minute(lane)
+    own = lane.crossing.model
+    assert (own.outcome, own.rival_f, lane.row()["fault"]) == ("promoted", 0, None)
 
 
 @pytest.mark.parametrize("has_model", [True, False])
