@@ -14,11 +14,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import csr_array
 
 from detectors.arrays import Floats
+from detectors.crossing.bearings import ROW, SURE
 from detectors.crossing.events import Vehicle, direction_of
 from detectors.crossing.sound_map import (
     COLUMN_S,
     COLUMNS_A_STEP,
+    DELAY_STEP_S,
     KEPT_COLUMNS,
+    SOUND_MPS,
     Geometry,
     SoundMap,
 )
@@ -33,6 +36,8 @@ MIN_ROWS = 3.5  # a curve that swings less than this either way is no wider than
 # but within these times.
 WHEELBASE = 1.3
 MIN_HEADWAY_S, MAX_HEADWAY_S = 1.0, 2.0
+FAR_LANES = 1.5  # this many lane distances down the road, a vehicle tells the spacing
+CURVES_TO_AGREE, CURVES_KEPT, SPANS_AGREE = 5, 41, 0.08
 
 _SENSES = (1, -1)
 _REACH = round(REACH_S / COLUMN_S)
@@ -111,14 +116,22 @@ class Curve:
 @dataclass
 class CurveFinder:
     waiting: list[Curve] = field(default_factory=list)  # until nothing better can follow
-    spans: list[float] = field(default_factory=list)  # of the last few curves
+    spans: list[float] = field(default_factory=list)  # of the last curves that were heard far out
+
+    @property
+    def spacing_m(self) -> float | None:
+        """What the traffic shows, once enough of it agrees."""
+        usual = statistics.median(self.spans or [0])
+        agreeing = [span for span in self.spans if abs(span / usual - 1) < SPANS_AGREE]
+        if len(agreeing) < max(CURVES_TO_AGREE, len(self.spans) / 2):
+            return None
+        return statistics.fmean(agreeing) * DELAY_STEP_S * SOUND_MPS
 
     def likely_spans(self, geometry: Geometry) -> tuple[float, ...]:
         """If no spacing was given, the traffic shows it."""
-        if geometry.spacing_m or len(self.spans) < 3:
+        if geometry.spacing_m or not (spacing_m := self.spacing_m):
             return geometry.spans
-        usual = statistics.median_low(self.spans)
-        return tuple(span for span in geometry.spans if 0.85 < span / usual < 1.3)
+        return Geometry(round(spacing_m, 2)).spans
 
     def take(self, heard: SoundMap, geometry: Geometry) -> list[Curve]:
         first = KEPT_COLUMNS - _REACH - COLUMNS_A_STEP
@@ -131,11 +144,13 @@ class CurveFinder:
         due_s = heard.time_s(first + COLUMNS_A_STEP)
         due = [curve for curve in self.waiting if curve.clear_s <= due_s]
         self.waiting = [curve for curve in self.waiting if curve.clear_s > due_s]
-        self.spans = [*self.spans, *(curve.span for curve in due)][-15:]
+        spans = filter(None, (_far_span(curve, heard) for curve in due))
+        self.spans = [*self.spans, *spans][-CURVES_KEPT:]
         return due
 
     def _seek(self, heard: SoundMap, curves: Templates, sense: int, first: int) -> None:
-        means = _stretches(heard.fit, curves, sense, first, COLUMNS_A_STEP)
+        # A fixed source and its echoes draw level lines, across which any curve would fit a little.
+        means = _stretches(heard.fit - heard.usual[:, None], curves, sense, first, COLUMNS_A_STEP)
         # A quick curve rests on few columns, and so fits more easily by chance.
         needed = MIN_FIT * np.sqrt(np.maximum(curves.sweep_hz / 2.5, 1))[:, None]
         stretches = list(means.swapaxes(0, 1))  # NumPy is slow to reduce a short middle axis
@@ -154,6 +169,19 @@ class CurveFinder:
         ]
         if found.fit > max((rival.fit for rival in rivals), default=0):
             self.waiting = [*(c for c in self.waiting if c not in rivals), found]
+
+
+def _far_span(curve: Curve, heard: SoundMap) -> float | None:
+    """Far down the road a vehicle is in line with the microphones, and its delay is their span."""
+    found = heard.bearings
+    turned = curve.sense * curve.sweep_hz * (found.times_s - curve.time_s)[:, None]
+    spans = found.sources[ROW] * np.hypot(1, turned) / np.where(turned == 0, 1, turned)
+    is_own = (found.sources[SURE] > 0.9) & (abs(spans / curve.span - 1) < 0.25)
+    is_own &= abs(found.times_s - curve.time_s)[:, None] < 2 * REACH_S
+    sides = [spans[is_own & (side * turned > FAR_LANES)] for side in _SENSES]
+    if min(map(len, sides)) < 3:
+        return None
+    return float(np.mean([np.median(side) for side in sides]))
 
 
 def vehicle_of(found: Curve, heard: SoundMap, geometry: Geometry) -> Vehicle:

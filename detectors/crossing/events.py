@@ -5,7 +5,17 @@ from typing import Literal
 
 # `0to1` passes channel 0's microphone first.
 Direction = Literal["0to1", "1to0"]
-FaultKind = Literal["silent", "dead_channel", "clipped", "duplicated_channel"]
+FaultKind = Literal[
+    "silent",
+    "dead_channel",
+    "clipped",
+    "duplicated_channel",
+    "hiss",
+    "hum",
+    "repeating",
+    "dropouts",
+    "inverted_channel",
+]
 
 
 @dataclass
@@ -22,6 +32,7 @@ class Vehicle:
     direction: Direction | None
     speed_mps: float | None = None
     stopped: bool = False  # it stood on the crossing from start to end
+    sure: bool = True  # or else its arrival was hidden, or the spacing was not yet known
 
     @property
     def time_s(self) -> float:

@@ -1,5 +1,6 @@
 """Whether the microphones can be believed."""
 
+import math
 import statistics
 from dataclasses import dataclass, field
 
@@ -19,6 +20,7 @@ STEPS_TO_CLEAR = 4
 
 RATE_SPAN_S = 10.0
 RATE_TOLERANCE = 0.04  # 44.1 kHz and 48 kHz are 8 % apart
+PATCHY_GAPS, PATCHY_SHARE = 3, 0.15
 
 
 def fault_in(sound: Floats) -> FaultKind | None:
@@ -59,8 +61,8 @@ class Health:
     fault: Fault | None = None
     dissent: int = 0  # steps in a row that go against the present state
 
-    def take(self, now_s: float, kind: FaultKind | None) -> Fault | None:
-        """Returns a fault when it has ended."""
+    def take(self, now_s: float, kind: FaultKind | None, since_s: float = math.inf) -> Fault | None:
+        """Returns a fault when it has ended. `since_s` is for one that took time to be sure of."""
         if self.fault and kind == self.fault.kind:
             self.fault.end_s, self.dissent = now_s, 0
             return None
@@ -68,7 +70,8 @@ class Health:
         if self.dissent < (STEPS_TO_RAISE if kind else STEPS_TO_CLEAR):
             return None
         ended = self.fault
-        self.fault = Fault(now_s - self.dissent * STEP_S, now_s, kind) if kind else None
+        start_s = max(min(now_s - self.dissent * STEP_S, since_s), ended.end_s if ended else 0)
+        self.fault = Fault(start_s, now_s, kind) if kind else None
         self.dissent = 0
         return ended
 
@@ -95,3 +98,9 @@ class RateCheck:
             return False
         ratios = real_s / stated_s, statistics.median(b / a for a, b in self.recent)
         return min(ratios) > 1 + RATE_TOLERANCE or max(ratios) < 1 - RATE_TOLERANCE
+
+    def is_patchy(self) -> bool:
+        """Frames keep going missing. Jitter makes gaps too, but they do not add up."""
+        gaps_s = [real_s - stated_s for stated_s, real_s in self.recent]
+        is_much = sum(gaps_s) > PATCHY_SHARE * RATE_SPAN_S
+        return is_much and sum(gap_s > 0.1 for gap_s in gaps_s) >= PATCHY_GAPS

@@ -25,7 +25,7 @@ KEPT_STEPS = 30
 
 @dataclass(frozen=True)
 class Step:
-    """The rise over the quiet, and the delay of the loudest source, may be NaN."""
+    """A score of 0 says nothing. The rise over the quiet and the loudest delay may be NaN."""
 
     end_s: float
     score: float
@@ -46,7 +46,7 @@ class PassageTracker:
         """Returns a passage when it has ended."""
         self.recent = [*self.recent, step][-KEPT_STEPS:]
         score = min(max(step.score, -MAX_SCORE), MAX_SCORE)
-        if not self.passing and step.rise_db < MIN_RISE_DB:
+        if not self.passing and (step.rise_db < MIN_RISE_DB or not score):
             score = -MAX_SCORE
         if not self.evidence:
             self.doubt_from_s = step.end_s - STEP_S

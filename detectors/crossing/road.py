@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from detectors.arrays import Floats
+from detectors.crossing.bearings import KEPT_MOMENTS, MOMENTS_A_STEP
 from detectors.crossing.curves import MAX_HEADWAY_S, REACH_S, Curve, CurveFinder, vehicle_of
 from detectors.crossing.events import Vehicle
 from detectors.crossing.sound_map import COLUMNS_A_STEP, Geometry, SoundMap
@@ -12,8 +13,10 @@ from detectors.crossing.spectra import STEP_S
 from detectors.crossing.standing import StandingTracker
 
 OWN_CURVE_S = 2.5
+LEAVING_S = 7.0
+MAP_STEPS = KEPT_MOMENTS // MOMENTS_A_STEP
 SWELL_STEPS = 5  # either side of the loudest
-SWELL_DB = 3.0
+SWELL_DB = 8.0  # a gust of wind swells less, or for longer
 
 
 @dataclass
@@ -26,32 +29,50 @@ class Road:
     last_stopped: Vehicle | None = None
 
     def take(
-        self, columns: Floats, geometry: Geometry, levels_db: Floats, is_open: bool
+        self,
+        columns: Floats,
+        geometry: Geometry,
+        levels_db: Floats,
+        is_open: bool,
+        located: Floats | None = None,
     ) -> list[Vehicle]:
         """While a train is passing, the road is not open: nothing new can stop on it."""
-        self._extend(columns, geometry)
-        gone = self.standing.follow(self.map, float(levels_db[-1]))
-        if not is_open:
-            self.standing.line_steps = 0
-        elif not self.standing.vehicle:
-            spans, curves = self.curves.likely_spans(geometry), self.recent + self.curves.waiting
+        self._extend(columns, geometry, located)
+        spans, curves = self.curves.likely_spans(geometry), self.recent + self.curves.waiting
+        gone = self.standing.follow(self.map, float(levels_db[-1]), spans, curves)
+        if is_open:
             self.standing.seek(self.map, spans, geometry.zone_deg, levels_db, curves)
-        self.last_stopped = self.standing.vehicle or gone or self.last_stopped
-        passed = [] if self.standing.is_undecided else self._release()
+        else:
+            self.standing.line_steps = 0
+        self.last_stopped = gone or self.standing.vehicle or self.last_stopped
+        passed = [] if self.standing.is_undecided or self._may_be_leaving() else self._release()
         swell = None if self.recent or geometry.spacing_m else self._swell(levels_db)
         return [*passed, *filter(None, [gone, swell])]
 
-    def finish(self, geometry: Geometry) -> list[Vehicle]:
-        if self.map.end_s:
-            for _ in range(round((REACH_S + MAX_HEADWAY_S) / STEP_S)):
-                self._extend(np.full_like(self.map.fit[:, :COLUMNS_A_STEP], np.nan), geometry)
-        return [*self._release(), *filter(None, [self.standing.finish()])]
+    def pause(self, until_s: float, geometry: Geometry) -> list[Vehicle]:
+        """For sound that was never heard. What stood before it may stand still."""
+        steps = round((until_s - self.map.end_s) / STEP_S)
+        for _ in range(min(steps, MAP_STEPS) if self.map.percent.size else 0):
+            self._extend(np.full((2 * geometry.middle_row + 1, COLUMNS_A_STEP), np.nan), geometry)
+        if self.map.end_s < until_s:
+            self.map = SoundMap(end_s=until_s)
+        for stop in self.standing.stops:
+            stop.hidden_s += steps * STEP_S * (stop.standing == "running")
+        return self._release()
 
-    def _extend(self, columns: Floats, geometry: Geometry) -> None:
-        self.map = self.map.extended(columns)
+    def finish(self, geometry: Geometry) -> list[Vehicle]:
+        passed = self.pause(self.map.end_s + REACH_S + MAX_HEADWAY_S, geometry)
+        return [*passed, *iter(self.standing.finish, None)]
+
+    def _extend(self, columns: Floats, geometry: Geometry, located: Floats | None = None) -> None:
+        self.map = self.map.extended(columns, located)
         curves = self.curves.take(self.map, geometry)
         self.recent = [*self.recent, *curves][-8:]
         self.held += [vehicle_of(curve, self.map, geometry) for curve in curves]
+
+    def _may_be_leaving(self) -> bool:
+        """Its curve is found before it is known to have left."""
+        return any(0 < self.map.end_s - stop.heard_s < LEAVING_S for stop in self.standing.stops)
 
     def _release(self) -> list[Vehicle]:
         """A vehicle that stops is counted once, and not also as it comes and as it goes."""
@@ -60,7 +81,7 @@ class Road:
             vehicle
             for vehicle in passed
             if not stopped
-            or vehicle.direction != stopped.direction
+            or stopped.direction not in (None, vehicle.direction)
             or min(abs(vehicle.time_s - s) for s in (stopped.start_s, stopped.end_s)) > OWN_CURVE_S
         ]
 

@@ -1,18 +1,19 @@
 """The sound map: how well each delay between two microphones fits the sound, against time."""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from detectors.arrays import Floats, Ints
+from detectors.crossing.bearings import Bearings, from_columns
+from detectors.crossing.spectra import DELAY_STEP_S as DELAY_STEP_S
 from detectors.crossing.spectra import FREQUENCIES_HZ, STEP_S, Spectra
 
 SOUND_MPS = 343.0
 COLUMNS_A_STEP = 16
 COLUMN_S = STEP_S / COLUMNS_A_STEP
 KEPT_COLUMNS = round(10 / COLUMN_S)
-DELAY_STEP_S = 1 / 16_000
 MIN_SPACING_M, MAX_SPACING_M = 0.1, 2.0
 # With no spacing given, all of these are tried.
 SPACINGS_M = tuple(np.geomspace(0.15, 1.05, 17).tolist())
@@ -31,6 +32,7 @@ class Geometry:
     spacing_m: float | None = None
     road_m: tuple[float, float] | None = None  # to the lane of 0to1 traffic, and of 1to0
     zone_deg: float = 35.0  # the crossing reaches this far either side of straight ahead
+    inverted: bool = False  # one microphone is wired the other way round
 
     @functools.cached_property
     def spans(self) -> tuple[float, ...]:
@@ -68,6 +70,7 @@ class SoundMap:
 
     percent: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int8))
     end_s: float = 0.0
+    bearings: Bearings = field(default_factory=Bearings)
 
     @functools.cached_property
     def fit(self) -> Floats:
@@ -76,10 +79,25 @@ class SoundMap:
         fit[:, self.percent[0] == _UNHEARD] = np.nan
         return fit
 
-    def extended(self, columns: Floats) -> "SoundMap":
+    @functools.cached_property
+    def usual(self) -> Floats:
+        """For each delay, the fit that it has half of the time: that of the fixed sources."""
+        heard = self.fit[:, self.percent[0] != _UNHEARD][:, ::4]
+        if not heard.size:
+            return np.zeros(len(heard), np.float32)
+        return np.partition(heard, middle := heard.shape[1] // 2)[:, middle].clip(0)
+
+    def inverted(self) -> "SoundMap":
+        return replace(self, percent=np.where(self.percent == _UNHEARD, _UNHEARD, -self.percent))
+
+    def extended(self, columns: Floats, located: Floats | None = None) -> "SoundMap":
+        """By one step, with what `bearings.locate` found in it."""
         new = np.where(np.isnan(columns), _UNHEARD, np.rint(columns * 100)).astype(np.int8)
-        old = self.percent if self.end_s else np.full((len(new), KEPT_COLUMNS), _UNHEARD, np.int8)
-        return SoundMap(np.hstack([old[:, COLUMNS_A_STEP:], new]), self.end_s + STEP_S)
+        is_alike, end_s = len(self.percent) == len(new), self.end_s + STEP_S
+        old = self.percent if is_alike else np.full((len(new), KEPT_COLUMNS), _UNHEARD, np.int8)
+        located = from_columns(columns) if located is None else located
+        percent = np.hstack([old[:, COLUMNS_A_STEP:], new])
+        return SoundMap(percent, end_s, self.bearings.extended(located, end_s))
 
     def time_s(self, column: float) -> float:
         return self.end_s - (KEPT_COLUMNS - column) * COLUMN_S

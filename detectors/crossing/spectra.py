@@ -17,6 +17,7 @@ FRAMES_A_SECOND = 64
 FRAME_S = 0.032
 TOP_HZ = 5600.0  # nothing higher is used
 FREQUENCIES_HZ = np.arange(0, TOP_HZ, 1 / FRAME_S)
+DELAY_STEP_S = 1 / 16_000  # delays between the microphones are counted in rows of this
 
 
 def frame_samples(rate_hz: int) -> int:

@@ -1,65 +1,71 @@
-"""A vehicle that has stopped on the crossing: a curve that runs into a level line.
+"""The vehicles that stand on the crossing. `stopping` finds them, and `leaving` follows them."""
 
-The line alone will not do. A warning bell draws one, and so does a train that is still far off.
-"""
-
-import functools
-import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from detectors.arrays import Floats, Ints
+from detectors.arrays import Floats
 from detectors.crossing.curves import Curve
 from detectors.crossing.events import Vehicle, direction_of
-from detectors.crossing.sound_map import (
-    COLUMN_S,
-    COLUMNS_A_STEP,
-    KEPT_COLUMNS,
-    SoundMap,
-)
-from detectors.crossing.spectra import STEP_S
+from detectors.crossing.fixed_sources import FixedSources
+from detectors.crossing.leaving import Stop
+from detectors.crossing.lines import Line, lines_in
+from detectors.crossing.sound_map import SoundMap
+from detectors.crossing.stopping import BELL_TONAL, LIKELY_AFTER_S, Arrival, began_s
 
-LINE_STEPS = 5
-NEW_LINE_STEPS = 8
-CLEAR_ROWS = 4  # a curve that gets this far past the line is not the line's
-MIN_LINE_FIT = 0.07
-MIN_ARRIVAL_FIT = 0.07
-MIN_ARRIVAL_SHARE = 0.4  # of the line's fit, as both are one vehicle's sound
-# The way still to go, in lane distances, is (time to go / T) ** power: braking, or a dead stop.
-APPROACHES = tuple(itertools.product(np.geomspace(0.25, 4, 13), (1, 1.4, 2)))
-STRETCHES, POINTS_A_STRETCH = 4, 6
-FADING_DB = 2.0  # a line that fades faster is something going straight away, such as a train
-GONE_AFTER_S = 1.5
-DROWNED_DB = 2.0  # while something this much louder sounds, a missing line proves little
-MAX_DROWNED_S = 15.0
+MAX_STOPS = 3
 
 
 @dataclass
 class StandingTracker:
+    # Of the foremost stop, which is the oldest that is not lost.
     vehicle: Vehicle | None = None
-    row: int = 0
+    row: int = 0  # in the sound map
     level_db: float = 0.0
     missing_s: float = 0.0
-    line_steps: int = 0
 
-    def follow(self, heard: SoundMap, level_db: float) -> Vehicle | None:
-        """Returns the vehicle once it has gone."""
-        if not self.vehicle:
-            return None
-        line = heard.fit[self.row - 1 : self.row + 2, -COLUMNS_A_STEP:]
-        if line.mean(axis=1).max() >= MIN_LINE_FIT:
-            self.vehicle.end_s, self.missing_s = heard.end_s, 0
-            self.level_db = min(self.level_db + 0.2, level_db)
-            return None
-        drowned = level_db > self.level_db + DROWNED_DB
-        self.missing_s += STEP_S * (GONE_AFTER_S / MAX_DROWNED_S if drowned else 1)
-        return self.finish() if self.missing_s >= GONE_AFTER_S else None
+    line_steps: int = 0  # for which a new line has been in doubt
+    stops: list[Stop] = field(default_factory=list)  # the foremost first
+    fixed: FixedSources = field(default_factory=FixedSources)
+    settled_s: float = -1e9  # what began before this has been dealt with
+
+    def follow(
+        self,
+        heard: SoundMap,
+        level_db: float,
+        spans: tuple[float, ...] = (),
+        curves: Sequence[Curve] = (),
+    ) -> Vehicle | None:
+        """Returns a vehicle once it has gone."""
+        middle = len(heard.percent) // 2
+        if self.vehicle and not self.stops:  # as version 1 of the packed state has it
+            line = Line(self.row - middle, 1, self.level_db - 3, 400, 0)
+            self.stops = [Stop(self.vehicle, line, False, self.vehicle.end_s)]
+        spans = _narrowed(spans or (middle - 4.0,), heard) if self.stops else ()
+        gone = next((s for s in self.stops if s.has_gone(heard.bearings, spans, curves)), None)
+        if gone:
+            self.stops.remove(gone)
+        self._show(middle)
+        return gone.vehicle if gone else None
 
     def finish(self) -> Vehicle | None:
-        gone, self.vehicle, self.missing_s, self.line_steps = self.vehicle, None, 0, 0
+        """The foremost, which is then forgotten."""
+        gone = self.stops[0].vehicle if self.stops else self.vehicle
+        self.stops, self.line_steps = self.stops[1:], 0
+        self.vehicle = self.stops[0].vehicle if self.stops else None
         return gone
+
+    def dismiss(self, until_s: float, now_s: float) -> list[Vehicle]:
+        """A person saw at `until_s` that nothing was there. What still sounds is no vehicle."""
+        gone = [stop for stop in self.stops if stop.vehicle.start_s <= until_s]
+        for stop in gone:
+            self.stops.remove(stop)
+            if stop.standing == "running" and stop.left_s is None and not stop.hidden_s:
+                self.fixed.note(stop.line, now_s, is_certain=not stop.is_plain)
+            self.settled_s = max(self.settled_s, stop.vehicle.start_s + LIKELY_AFTER_S)
+        self.vehicle = self.stops[0].vehicle if self.stops else None
+        return [stop.vehicle for stop in gone]
 
     def seek(
         self,
@@ -69,75 +75,63 @@ class StandingTracker:
         levels_db: Floats,
         curves: Sequence[Curve],
     ) -> None:
-        """One of the recent `curves` may show that what seemed to arrive drove on."""
-        middle, zone = len(heard.fit) // 2, float(np.sin(np.radians(zone_deg)))
-        line = self._new_line(heard, int(spans[-1] * zone), levels_db)
-        if line is None:
-            return
-        row = self.row - middle
-        in_zone = tuple(span for span in spans if abs(row) <= span * zone)
-        arrivals = [(*_arrival(heard, in_zone, row, sense), sense) for sense in (1, -1)]
-        for fit, stop_s, sense in sorted(arrivals):
-            drove_on = any(
-                curve.sense == sense
-                and abs(curve.time_s - stop_s) < 2
-                and curve.tip > sense * row + CLEAR_ROWS
-                for curve in curves
-            )
-            if fit > MIN_ARRIVAL_SHARE * line and not drove_on:
-                self.vehicle = Vehicle(stop_s, heard.end_s, direction_of(sense), stopped=True)
-                self.level_db = float(levels_db[-LINE_STEPS:].min())
+        """The recent `curves` tell which sounds were cars that drove on."""
+        found, zone, is_new = heard.bearings, float(np.sin(np.radians(zone_deg))), False
+        is_measured, spans = _is_measured(spans), _narrowed(spans, heard)
+        for line in lines_in(found, spans[-1]):
+            # A stop that is in doubt must not keep out a vehicle that comes to the same place.
+            there = [s for s in self.stops if abs(line.row - s.line.row) <= s.line.reach + 1]
+            if any(s.standing != "lost" and s.line.level_db > line.level_db - 8 for s in there):
+                continue
+            start_s = began_s(found, line)
+            if start_s is None or start_s < self.settled_s:
+                continue
+            in_zone = tuple(span for span in spans if abs(line.row) <= span * zone)
+            is_new |= bool(in_zone) and heard.end_s - start_s < LIKELY_AFTER_S + 1.5
+            quiet_db = float(np.partition(levels_db, tenth := len(levels_db) // 10)[tenth])
+            arrival = in_zone and Arrival.of(found, line, start_s, in_zone, curves, quiet_db)
+            if arrival and self._is_vehicle(arrival):
+                others = [stop for stop in self.stops if stop not in there][: MAX_STOPS - 1]
+                self.stops = [*others, _stop_of(arrival, there, heard.end_s, is_measured)]
+            elif in_zone or line.tonal > BELL_TONAL:
+                self.fixed.consider(found, line, start_s)
+        self.line_steps = (self.line_steps + 1) * is_new
+        self._show(len(heard.percent) // 2)
 
-    def _new_line(self, heard: SoundMap, reach: int, levels_db: Floats) -> float | None:
-        """The fit of the best line within `reach` rows of the middle, if it is new and steady."""
-        first = len(heard.fit) // 2 - reach
-        zone = np.maximum(heard.percent[first : first + 2 * reach + 1], -10) * np.float32(0.01)
-        steps = zone.reshape(len(zone), -1, COLUMNS_A_STEP).mean(axis=2)
-        # Passing traffic may hide the line for a moment.
-        lines = np.minimum(np.sort(steps[:, -LINE_STEPS:])[:, 1], steps[:, -1])
-        best = int(lines.argmax())
-        is_same = abs(first + best - self.row) <= 1
-        self.line_steps = (self.line_steps * is_same + 1) * bool(lines[best] >= MIN_LINE_FIT)
-        self.row = first + best
-        was_there = np.sort(steps[best, :LINE_STEPS])[1] >= MIN_LINE_FIT
-        # A curve must have had time to go on, and an old line has no arrival left on the map.
-        if was_there or not 2 <= self.line_steps <= NEW_LINE_STEPS:
-            return None
-        own_db = levels_db[-LINE_STEPS:] + 10 * np.log10(
-            steps[best, -LINE_STEPS:].clip(MIN_LINE_FIT)
-        )
-        return None if own_db[:2].min() - own_db[-2:].min() > FADING_DB else float(lines[best])
+    def _is_vehicle(self, arrival: Arrival) -> bool:
+        if self.fixed.has(arrival.line):
+            return arrival.is_plain and not arrival.path.is_sudden
+        return arrival.is_plain or arrival.is_likely
+
+    def _show(self, middle_row: int) -> None:
+        self.stops.sort(key=lambda stop: (stop.standing == "lost", stop.vehicle.start_s))
+        self.vehicle = None
+        for stop in self.stops[:1]:
+            self.vehicle, self.row = stop.vehicle, middle_row + round(stop.line.row)
+            self.level_db, self.missing_s = stop.line.level_db, stop.silent_s
 
     @property
     def is_undecided(self) -> bool:
-        return not self.vehicle and 0 < self.line_steps < NEW_LINE_STEPS
+        return not self.vehicle and self.line_steps > 0
 
 
-@functools.lru_cache(maxsize=256)
-def _arrivals(spans: tuple[float, ...], row: int) -> tuple[Ints, Ints]:
-    """Rows and columns, from the stop, of the rising curves that end in `row`."""
-    rows, columns = [], []
-    for span, (time_s, power) in itertools.product(spans, APPROACHES):
-        stop = np.arcsin(row / span)
-        angles = np.linspace(np.radians(-60), stop, STRETCHES * POINTS_A_STRETCH + 3)[:-3]
-        rows.append(span * np.sin(angles))
-        columns.append(-time_s * (np.tan(stop) - np.tan(angles)) ** (1 / power) / COLUMN_S)
-    return np.rint(rows).astype(int), np.rint(columns).astype(int)
+def _is_measured(spans: tuple[float, ...]) -> bool:
+    return spans[-1] < 1.2 * spans[0]
 
 
-def _arrival(
-    heard: SoundMap, spans: tuple[float, ...], row: int, sense: int
-) -> tuple[float, float]:
-    """The fit of the best arrival at `row`, which is 0 if there is none, and its time."""
-    rows, columns = _arrivals(spans, sense * row)
-    rows = len(heard.fit) // 2 + sense * rows
-    stops = KEPT_COLUMNS - np.arange(round(2 / COLUMN_S), round(8 / COLUMN_S), 3)
-    fit = np.pad(np.nan_to_num(heard.fit), ((0, 0), (2 * KEPT_COLUMNS, 0)))
-    points = fit[rows[..., None], 2 * KEPT_COLUMNS + stops + columns[..., None]]
-    # What is always there is no trace of an arrival. The last stretch is the line itself.
-    usual = np.median(fit[:, -KEPT_COLUMNS:], axis=1).clip(0)[rows]
-    usual[:, -POINTS_A_STRETCH:] = 0
-    points -= usual[..., None]
-    means = points.reshape(len(rows), STRETCHES, POINTS_A_STRETCH, -1).mean(axis=2)
-    fits = np.where(means.min(axis=1) >= MIN_ARRIVAL_FIT, means.mean(axis=1), 0).max(axis=0)
-    return float(fits.max()), heard.time_s(int(stops[fits.argmax()]))
+def _narrowed(spans: tuple[float, ...], heard: SoundMap) -> tuple[float, ...]:
+    """With no spacing known, what was heard furthest out is taken to be far down the road."""
+    if _is_measured(spans):
+        return spans
+    widest = heard.bearings.widest_row
+    return tuple(span for span in spans if 0.92 * widest < span < 1.3 * widest) or spans[:1]
+
+
+def _stop_of(arrival: Arrival, there: list[Stop], now_s: float, is_measured: bool) -> Stop:
+    """It takes the place of any that were `there`, as it may be the same vehicle."""
+    path, is_plain = arrival.path, arrival.is_plain
+    start_s = path.time_s if arrival.has_path else arrival.start_s
+    start_s = min([start_s, *(s.vehicle.start_s for s in there if s.standing != "lost")])
+    direction = direction_of(-path.side) if arrival.has_path else None
+    vehicle = Vehicle(start_s, now_s, direction, stopped=True, sure=is_plain and is_measured)
+    return Stop(vehicle, arrival.line, is_plain, now_s)

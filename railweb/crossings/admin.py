@@ -93,5 +93,14 @@ class VisitAdmin(RecordAdmin):
 
 @admin.register(Conflict)
 class ConflictAdmin(RecordAdmin):
-    list_display = ["start", "end", "crossing", "train_id", "acknowledged_by", "acknowledged_at"]
+    list_display = [
+        "start",
+        "end",
+        "crossing",
+        "train_id",
+        "trains",
+        "acknowledged_by",
+        "acknowledged_at",
+        "seen_gone_by",
+    ]
     list_filter = ["crossing"]

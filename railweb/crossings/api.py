@@ -6,11 +6,12 @@ from django.shortcuts import get_object_or_404
 from ninja import Router, Schema
 from ninja.pagination import paginate
 
-from railweb.accounts.api import DISPATCHERS, caller_of
+from railweb.accounts.api import DISPATCHERS, MAINTAINERS, caller_of
 from railweb.core import clock, hints
-from railweb.crossings import page
+from railweb.crossings import page, setting_up
 from railweb.crossings.models import Conflict, Crossing, Detection
 from railweb.crossings.rows import ConflictRow, CrossingRow, conflict_rows, crossing_rows
+from railweb.crossings.watch import see_empty
 
 router = Router()
 
@@ -58,6 +59,28 @@ def detections(
     """Newest first."""
     found = get_object_or_404(Crossing, pk=crossing_id).detections.defer("lesson")
     return (found.filter(kind=kind) if kind else found).order_by("-end", "-id")
+
+
+@router.post("/crossings/{path:crossing_id}/vehicle-gone", auth=DISPATCHERS)
+def vehicle_gone(request: HttpRequest, crossing_id: str) -> dict[str, str]:
+    """Say that the crossing was seen to be empty, although no vehicle was heard to leave."""
+    name = caller_of(request).name
+    see_empty(get_object_or_404(Crossing, pk=crossing_id), name, clock.now())
+    return {"seen_gone_by": name}
+
+
+@router.get("/crossings/{path:crossing_id}/setup", response=setting_up.Setup)
+def setup(request: HttpRequest, crossing_id: str) -> setting_up.Setup:
+    """Each channel's level, the checks of the wiring, and what the traffic shows."""
+    return setting_up.setup_of(get_object_or_404(Crossing, pk=crossing_id), clock.now())
+
+
+@router.post("/crossings/{path:crossing_id}/setup", auth=MAINTAINERS, response=setting_up.Setup)
+def set_up(request: HttpRequest, crossing_id: str, chosen: setting_up.Choice) -> setting_up.Setup:
+    """Set the spacing or the polarity."""
+    Crossing.objects.filter(pk=crossing_id).update(**chosen.model_dump(exclude_unset=True))
+    hints.changed("crossings")
+    return setup(request, crossing_id)
 
 
 @router.post("/detections/{int:detection_id}/verdict", auth=DISPATCHERS, response=DetectionRow)

@@ -104,8 +104,13 @@ def _check_folder(out: Path) -> None:
     type=POSITIVE,
     help="From the microphones to the traffic. With --spacing-m, it gives speeds.",
 )
+@click.option("--inverted", is_flag=True, help="One microphone is wired the other way round.")
 def detect(
-    audio: tuple[str, ...], model: Path | None, spacing_m: float | None, road_m: float | None
+    audio: tuple[str, ...],
+    model: Path | None,
+    spacing_m: float | None,
+    road_m: float | None,
+    inverted: bool,
 ) -> None:
     """Print a JSON line for each train, road vehicle and microphone fault.
 
@@ -123,7 +128,7 @@ def detect(
     if road_m and not spacing_m:
         raise click.UsageError("--road-m gives speeds only together with --spacing-m")
     trained = read_model(model) if model else None
-    geometry = Geometry(spacing_m, (road_m, road_m) if road_m else None)
+    geometry = Geometry(spacing_m, (road_m, road_m) if road_m else None, inverted=inverted)
     unread = []
     for file in progress(audio, "Listening"):
         try:
@@ -151,4 +156,5 @@ def _fields(event: "Event") -> dict[str, Any]:
         "direction": event.direction,
         "speed_kmh": event.speed_mps and round(event.speed_mps * 3.6, 1),
         "stopped": event.stopped,
+        "sure": event.sure,
     }

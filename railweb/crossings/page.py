@@ -43,7 +43,8 @@ class History(BaseModel):
 def live_sound(crossing: Crossing) -> LiveSound:
     stream = unpack(crossing.stream, Stream) if crossing.stream else Stream()
     view = None
-    if stream.listener and (heard := stream.listener.road.map).end_s:
+    heard = stream.listener.road.map if stream.listener and not stream.is_closed else None
+    if heard and heard.percent.size and stream.channels > 1:
         view = SoundMapView(
             end=instant(stream.zero_s + heard.end_s),
             column_s=COLUMN_S,

@@ -1,34 +1,24 @@
 """Sound becomes detections and features, and is then dropped: microphones overhear people."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from detectors.crossing.events import Event, Passage, Vehicle
 from railweb.core import clock, hints
 from railweb.core.batches import some_are_gone
-from railweb.core.packing import pack, unpack
+from railweb.core.packing import pack
 from railweb.core.rows import instant
 from railweb.core.upsert import upsert
+from railweb.crossings import leftovers
 from railweb.crossings.models import Crossing, Detection, Excerpt
 from railweb.crossings.models.learning import model_of
 from railweb.crossings.stream import Stream
+from railweb.crossings.summary import HEARD, summarise
 from railweb.protocol.base import Frame
 from railweb.protocol.crossings import Audio
 
-LOUD_DB = 15.0
-
-_HEARD = [
-    "stream",
-    "is_listening",
-    "heard_until",
-    "hears_road",
-    "fault",
-    "is_loud",
-    "train_probability",
-    "train_passing",
-    "standing_since",
-    "last_vehicle",
-]
+STEPPED_BACK_S = 20.0
+HISTORY_FROM_S = 600.0
 
 
 @dataclass
@@ -46,25 +36,39 @@ def analyse(frames: Sequence[Frame[Audio]]) -> Results:
     results.known = set(known)
     for source in sources:
         crossing = known.get(source) or Crossing(id=source)
-        stream = unpack(crossing.stream, Stream) if crossing.stream else Stream()
-        model, events = model_of(crossing), []
-        if stream.rate.last and clock.is_future(stream.rate.last[0]):
-            stream, crossing.last_vehicle = Stream(), None
-        for frame in sorted((f for f in frames if f.source == source), key=lambda f: f.time):
+        stream, model, events = leftovers.load(crossing.stream), model_of(crossing), []
+        if crossing.seen_empty:
+            events = stream.see_empty(crossing.seen_empty.timestamp())
+        for frame in _in_order(f for f in frames if f.source == source):
             events += stream.hear(frame.time.timestamp(), frame.data, crossing.geometry, model)
         _gather(results, crossing, stream, events)
     return results
 
 
+def _in_order(frames: Iterable[Frame[Audio]]) -> list[Frame[Audio]]:
+    """By their times, but none goes ahead of those that came before the clock stepped back."""
+    runs: list[list[Frame[Audio]]] = []
+    for frame in frames:
+        if not runs or (runs[-1][-1].time - frame.time).total_seconds() > STEPPED_BACK_S:
+            runs.append([])
+        runs[-1].append(frame)
+    return [frame for run in runs for frame in sorted(run, key=lambda frame: frame.time)]
+
+
 def close_stream(crossing: Crossing) -> None:
     """For a feed that has fallen silent, perhaps in the middle of a train."""
     if crossing.stream:
-        results, stream = Results(), unpack(crossing.stream, Stream)
-        _gather(results, crossing, stream, stream.finish())
+        results, stream = Results(), leftovers.load(crossing.stream)
+        # A vehicle that stood only in a recording of long ago is history, and not a warning.
+        age_s = stream.timeline.analysed_s - stream.zero_s - stream.heard_s
+        is_history = age_s > HISTORY_FROM_S and not (stream.stop and crossing.stood_live)
+        _gather(results, crossing, stream, stream.close(ends_stops=is_history))
         store(results)
 
 
 def _gather(results: Results, crossing: Crossing, stream: Stream, events: list[Event]) -> None:
+    if crossing.last_vehicle and clock.is_future(crossing.last_vehicle.timestamp()):
+        crossing.last_vehicle = None
     for event in events:
         if isinstance(event, Passage | Vehicle):
             results.detections.append(_detection(crossing, event))
@@ -76,7 +80,8 @@ def _gather(results: Results, crossing: Crossing, stream: Stream, events: list[E
         results.excerpts.append(
             Excerpt(crossing=crossing, start=start, end=end, packed=pack(features))
         )
-    _summarise(crossing, stream)
+    summarise(crossing, stream)
+    crossing.stream = leftovers.saved(crossing.id, stream)
     results.crossings.append(crossing)
 
 
@@ -94,25 +99,10 @@ def _detection(crossing: Crossing, event: Passage | Vehicle) -> Detection:
     return found
 
 
-def _summarise(crossing: Crossing, stream: Stream) -> None:
-    crossing.stream, listener = pack(stream), stream.listener
-    standing = listener and listener.road.standing.vehicle
-    crossing.standing_since = instant(stream.zero_s + standing.start_s) if standing else None
-    crossing.is_listening = bool(listener)
-    crossing.train_passing = bool(listener and listener.trains.passing)
-    if listener:
-        fault = listener.health.fault
-        crossing.fault = "wrong_rate" if stream.rate.is_wrong() else fault.kind if fault else ""
-        crossing.heard_until = instant(stream.zero_s + stream.heard_s)
-        crossing.hears_road = stream.channels > 1
-        crossing.is_loud = listener.texture.rise_db() > LOUD_DB
-        crossing.train_probability = listener.train_probability
-
-
 def store(results: Results) -> None:
     if some_are_gone(Crossing, results.known):
         results = analyse(results.frames)
-    upsert(results.crossings, ["id"], _HEARD)
+    upsert(results.crossings, ["id"], ["stream", *HEARD])
     Detection.objects.bulk_create(results.detections)
     Excerpt.objects.bulk_create(results.excerpts)
     hints.changed("crossings")

@@ -26,6 +26,8 @@ class CrossingRow(Row):
     arrival_high_s: float | None
     trains_24h: int
     last_train: datetime | None
+    standing_since: datetime | None = None
+    standing: str | None = None
 
 
 class ConflictRow(Row):
@@ -35,6 +37,10 @@ class ConflictRow(Row):
     start: datetime
     end: datetime | None
     acknowledged_by: str | None
+    trains: int = 1
+    reopened: datetime | None = None
+    sure: bool = True
+    doubt: str | None = None
 
 
 def crossing_rows(now: datetime) -> list[CrossingRow]:
@@ -80,6 +86,8 @@ def _row(
         arrival_high_s=math.ceil(due.latest_s) if due else None,
         trains_24h=trains,
         last_train=last_train,
+        standing_since=crossing.vehicle_since,
+        standing=(crossing.standing or "running") if crossing.vehicle_since else None,
     )
 
 
@@ -95,6 +103,10 @@ def conflict_rows(now: datetime) -> list[ConflictRow]:
             start=conflict.start,
             end=conflict.end,
             acknowledged_by=conflict.acknowledged_by or None,
+            trains=conflict.trains,
+            reopened=conflict.reopened,
+            sure=not conflict.doubt,
+            doubt=conflict.doubt or None,
         )
         for conflict in shown.select_related("crossing").defer("crossing__stream")
     ]

@@ -17,6 +17,8 @@ from railweb.formats.crossing_model import model_bytes, read_model
 from railweb.protocol.base import Latitude, Longitude, Name, Text
 from railweb.terminal.output import say
 
+PROPOSED = ("spacing_m", "inverted")
+
 
 class CrossingEntry(Struct, forbid_unknown_fields=True):
     id: Name
@@ -31,12 +33,15 @@ class CrossingEntry(Struct, forbid_unknown_fields=True):
     train_length_m: float = 100.0
     model: str | None = None  # a path from the site file's folder
     model_from: Name | None = None  # another crossing's id
+    inverted: bool | None = None
 
 
 def load_crossings(entries: list[CrossingEntry], folder: Path) -> None:
     for entry in entries:
         settings = asdict(entry)
         del settings["id"], settings["model"], settings["model_from"]
+        # What was found from the traffic, and accepted on the crossing's page, outlives an import.
+        settings = {k: v for k, v in settings.items() if v is not None or k not in PROPOSED}
         if entry.model and entry.model_from:
             raise InputError(f"crossing {entry.id}: give model or model_from, not both")
         _check(Crossing(entry.id, **settings))

@@ -3,20 +3,22 @@
 import math
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from detectors.arrays import Floats
 from detectors.crossing.events import Event
 from detectors.crossing.health import RateCheck
+from detectors.crossing.leaving import Stop
 from detectors.crossing.listener import Listener, Model, Steps
 from detectors.crossing.sound_map import Geometry
+from detectors.crossing.spectra import STEP_S
+from railweb.core import clock
+from railweb.crossings.timeline import AHEAD_S, JITTER_S, Timeline
 from railweb.protocol.crossings import Audio
 
-MAX_GAP_S = 1.0
-MAX_GAPS = 50
 _SAME_TIME_S = 0.1
 EXCERPT_STEPS = 20
 TRACE_STEPS = 240
+BACKLOG_WAITS_S = 30.0
+CLOSING_GAP_S = 20.0
 
 
 @dataclass
@@ -27,77 +29,139 @@ class Features:
 
 @dataclass
 class Stream:
-    """All its times are Unix times."""
+    """All its times are Unix times. Its listener outlives every gap, as does a vehicle's stop."""
 
     listener: Listener | None = None
     channels: int = 0
     zero_s: float = 0.0  # when the listener's own time began
-    heard_s: float = 0.0  # how much sound it has had
+    heard_s: float = 0.0  # how much sound it has had, with the gaps
     rate: RateCheck = field(default_factory=RateCheck)
     unsaved: Features = field(default_factory=Features)
     trace: list[tuple[float, float]] = field(default_factory=list)  # time and train probability
-    gaps: list[tuple[float, float]] = field(default_factory=list)  # never heard, from and to
     backlog: "Stream | None" = None  # hears sound that live sound has overtaken
+    timeline: Timeline = field(default_factory=Timeline)
+    is_closed: bool = False
+    seen_empty_s: float = 0.0
+    shown_stop_s: float | None = None  # by the listener's time, for the stop that was last dated
+    leftover: str = ""  # see `leftovers`
+    spent_leftover: str = ""
+    gaps: list[tuple[float, float]] = field(default_factory=list)  # from version 1, until it hears
 
     def hear(
-        self, time_s: float, audio: Audio, geometry: Geometry, model: Model | None
+        self,
+        time_s: float,
+        audio: Audio,
+        geometry: Geometry,
+        model: Model | None,
+        now_s: float | None = None,
     ) -> list[Event]:
         """Old sound is heard only if it fills a gap, so a repeat counts once."""
-        last_s, length_s = self.rate.last or (-math.inf, 0.0)
-        if time_s > last_s:
-            if time_s > last_s + length_s + MAX_GAP_S:
-                self.gaps = [*self.gaps[1 - MAX_GAPS :], (last_s, time_s)]
-            return self._hear_next(time_s, audio, geometry, model)
-        gap = next((gap for gap in self.gaps if gap[0] < time_s < gap[1]), None)
-        if gap is None:
+        now_s = clock.now().timestamp() if now_s is None else now_s
+        timeline, length_s = self.timeline, len(audio.pcm) / 2 / audio.channels / audio.rate_hz
+        if self.rate.last and timeline.end_s == -math.inf:
+            timeline.end_s, timeline.gaps, self.gaps = sum(self.rate.last), self.gaps, []
+        place = timeline.place(time_s, length_s, audio.pcm, now_s)
+        if place == "next":
+            events = self._hear_next(time_s, length_s, audio, geometry, model, now_s)
+            if self.backlog and now_s - self.backlog.timeline.analysed_s > BACKLOG_WAITS_S:
+                events, self.backlog = events + self.backlog.finish(), None
+            return events
+        if place == "repeat" or not (gap := timeline.gap_of(time_s)):
             return []
         backlog = self.backlog = self.backlog or Stream()
-        events = backlog._hear_next(time_s, audio, geometry, model)
+        if backlog.timeline.place(time_s, length_s, audio.pcm, now_s) == "repeat":
+            return []
+        events = backlog._hear_next(time_s, length_s, audio, geometry, model, now_s)
         backlog.unsaved, backlog.trace = Features(), []
-        self.gaps[self.gaps.index(gap)] = time_s, gap[1]
-        if backlog.zero_s + backlog.heard_s > gap[1] - _SAME_TIME_S:
+        if not timeline.strays:  # or else it may yet prove to be live, from a clock that stepped
+            timeline.gaps[timeline.gaps.index(gap)] = time_s + length_s, gap[1]
+        if time_s + length_s > gap[1] - _SAME_TIME_S:
             events, self.backlog = events + backlog.finish(), None
+            timeline.gaps = [other for other in timeline.gaps if other[1] != gap[1]]
         return events
 
     def _hear_next(
-        self, time_s: float, audio: Audio, geometry: Geometry, model: Model | None
+        self,
+        time_s: float,
+        length_s: float,
+        audio: Audio,
+        geometry: Geometry,
+        model: Model | None,
+        now_s: float,
     ) -> list[Event]:
-        samples, events = audio.samples(), []
-        length_s = len(samples) / audio.rate_hz
-        self.rate.take(time_s, length_s)
-        listener = self.listener
-        if (
-            not listener
-            or (listener.steps.rate_hz, self.channels) != (audio.rate_hz, audio.channels)
-            or listener.geometry != geometry
-            or abs(time_s - self.zero_s - self.heard_s) > MAX_GAP_S
-        ):
-            events = self.finish()
+        gap_s, events = self.timeline.advance(time_s, length_s, now_s), []
+        self.rate.take(self.timeline.end_s - length_s, length_s)
+        if not (listener := self.listener):
             listener = self.listener = Listener(Steps(audio.rate_hz), geometry)
-            self.channels, self.heard_s = audio.channels, 0.0
+            self.heard_s = 0.0
+        elif (
+            gap_s > JITTER_S
+            or audio.lost_s > STEP_S
+            or (listener.steps.rate_hz, self.channels) != (audio.rate_hz, audio.channels)
+        ):
+            events = self._pause(max(gap_s - CLOSING_GAP_S * self.is_closed, 0))
+        listener.steps.rate_hz, listener.geometry = audio.rate_hz, geometry
+        self.channels, self.is_closed = audio.channels, False
         # A sound card's clock drifts, so time is taken afresh from every frame.
-        self.zero_s = time_s - self.heard_s
-        self.heard_s += length_s
+        samples, steps = audio.samples(), listener.steps
         heard = listener.hear(samples, model)
+        self.heard_s = steps.end_s + steps.waiting_s
+        self.zero_s = min(self.timeline.end_s, now_s + AHEAD_S) - self.heard_s
         if self.rate.is_wrong():
             return events
         self.unsaved.times_s += [self.zero_s + at_s for at_s in heard.features]
-        self.unsaved.rows += [row.astype(np.float16) for row in heard.features.values()]
+        self.unsaved.rows += [row.astype("f2") for row in heard.features.values()]
         self.trace += [(self.zero_s + at_s, p) for at_s, p in heard.probabilities.items()]
         self.trace = self.trace[-TRACE_STEPS:]
         return events + self._dated(heard.events)
 
+    @property
+    def stop(self) -> Stop | None:
+        """Of the foremost vehicle that stands on the crossing."""
+        return next(iter(self.listener.road.standing.stops), None) if self.listener else None
+
+    @property
+    def fault(self) -> str:
+        if self.rate.is_wrong():
+            return "wrong_rate"
+        fault = self.listener and self.listener.health.fault
+        return fault.kind if fault else "dropouts" * self.rate.is_patchy()
+
+    @property
+    def steps(self) -> list[Steps]:
+        """All that holds raw sound."""
+        return [part.listener.steps for part in (self, self.backlog) if part and part.listener]
+
+    def see_empty(self, time_s: float) -> list[Event]:
+        """A dispatcher saw no vehicle there at that time."""
+        if not self.listener or time_s == self.seen_empty_s:
+            return []
+        self.seen_empty_s, now_s = time_s, self.listener.steps.end_s
+        return self._dated([*self.listener.road.standing.dismiss(time_s - self.zero_s + 1, now_s)])
+
+    def close(self, ends_stops: bool = False) -> list[Event]:
+        """For a feed that has fallen silent. It forgets the last of the sound."""
+        backlog, self.backlog, self.is_closed = self.backlog, None, True
+        events = self._pause(CLOSING_GAP_S) + (backlog.finish() if backlog else [])
+        if ends_stops and self.listener:
+            events += self._dated([*iter(self.listener.road.standing.finish, None)])
+        return events
+
     def finish(self) -> list[Event]:
-        """Ends what was going on, and forgets the last of the sound."""
+        """Ends all that was going on."""
         listener, backlog, self.listener, self.backlog = self.listener, self.backlog, None, None
         events = self._dated(listener.finish()) if listener and not self.rate.is_wrong() else []
         return events + (backlog.finish() if backlog else [])
 
     def take_excerpt(self) -> Features | None:
-        if len(self.unsaved.rows) < (EXCERPT_STEPS if self.listener else 1):
+        if len(self.unsaved.rows) < (1 if self.is_closed else EXCERPT_STEPS):
             return None
         full, self.unsaved = self.unsaved, Features()
         return full
+
+    def _pause(self, gap_s: float) -> list[Event]:
+        events = self.listener.pause(gap_s) if self.listener else []
+        return [] if self.rate.is_wrong() else self._dated(events)
 
     def _dated(self, events: list[Event]) -> list[Event]:
         return [

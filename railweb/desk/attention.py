@@ -132,7 +132,8 @@ def _conflicts(now: datetime) -> Iterator[Matter]:
             subject_id=conflict.crossing_id,
             name=conflict.name,
             detail=conflict.train_id or "",
-            since=conflict.start,
+            since=conflict.reopened or conflict.start,
+            level=conflict.trains - 1,
             acknowledged_by=conflict.acknowledged_by,
         )
 

@@ -11,8 +11,6 @@ recordists that it has never heard.
 import sys
 
 import numpy as np
-import soundfile
-from scipy.ndimage import uniform_filter1d
 
 from detectors.crossing import paper, teaching
 from detectors.crossing.listener import Listener, Steps
@@ -21,6 +19,7 @@ from detectors.crossing.sound_map import Geometry
 from detectors.crossing.spectra import STEP_S
 from detectors.crossing.training import Label, Trainer
 from railweb.demo.acoustics import RATE_HZ
+from tests.support.busy_sites import ROAD, loop_of
 from tests.support.clips import scored_clips
 from tests.support.places import RECORDINGS
 from tests.support.scenes import LANES_M, Scene, trains_in, vehicle_scores, vehicles_in
@@ -28,15 +27,6 @@ from tests.support.scenes import LANES_M, Scene, trains_in, vehicle_scores, vehi
 PASSAGES = 20
 HEADWAY_S = 180
 GEOMETRY = Geometry(0.5, (LANES_M[1], LANES_M[-1]))
-ROAD = ("car", "truck")
-
-
-def loop_of(clip):
-    sound = np.trim_zeros(soundfile.read(clip["file"], dtype="float32")[0])
-    if clip["label"] in ROAD:  # the scene gives a vehicle its own rise and fall
-        sound = sound[2000:-2000]
-        sound = sound / np.sqrt(uniform_filter1d(sound**2, 4000).clip(1e-10))
-    return sound / sound.std()
 
 
 def palettes(random):

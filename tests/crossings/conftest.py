@@ -1,5 +1,5 @@
 import base64
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -31,6 +31,9 @@ class MillLane:
     def at(self, time_s):
         return self.start + timedelta(seconds=float(time_s))
 
+    def seconds(self, text):
+        return (datetime.fromisoformat(text) - self.start).total_seconds()
+
     @property
     def crossing(self):
         return Crossing.objects.get(id="mill/lane")
@@ -38,11 +41,13 @@ class MillLane:
     def give_model(self):
         import_model(self.crossing, site_model())
 
-    def frames(self, sound, from_s, frame_s=2.0, rate_hz=RATE_HZ, source="mill/lane"):
-        size = round(frame_s * RATE_HZ)
+    def frames(
+        self, sound, from_s, frame_s=2.0, rate_hz=RATE_HZ, source="mill/lane", played_hz=RATE_HZ
+    ):
+        size = round(frame_s * played_hz)
         for at in range(0, len(sound), size):
             pcm = base64.b64encode(Audio.of(sound[at : at + size], rate_hz).pcm).decode()
-            time = self.at(from_s + at / RATE_HZ)
+            time = self.at(from_s + at / played_hz)
             yield frame("audio", source, time, rate_hz=rate_hz, channels=sound.shape[1], pcm=pcm)
 
     def hear(self, sound, until_s=None, **options):
@@ -50,7 +55,7 @@ class MillLane:
         if until_s:
             sound = sound[round(self.now_s * RATE_HZ) : round(until_s * RATE_HZ)]
         frames = list(self.frames(sound, self.now_s, **options))
-        self.now_s += len(sound) / RATE_HZ
+        self.now_s += len(sound) / options.get("played_hz", RATE_HZ)
         for first in range(0, len(frames), 20):
             assert self.feed(*frames[first : first + 20])["rejected"] == []
 

@@ -58,12 +58,18 @@ class Scene:
             )
         return self
 
-    def stall(self, stop_s, go_s, at_m=0.0, way=1, braking_mps2=2.0, gain=0.06, loop=None):
+    def stall(
+        self, stop_s, go_s, at_m=0.0, way=1, braking_mps2=2.0, gain=0.06, loop=None, off_s=1e9
+    ):
+        """At `off_s` its engine stops."""
+
         def place(t):
             moved = np.maximum(t - go_s, 0) ** 2 - np.maximum(stop_s - t, 0) ** 2
             return at_m + way * braking_mps2 / 2 * moved, LANES_M[way]
 
         loop = acoustics.engine(8 * RATE_HZ, self.random) if loop is None else loop
+        if off_s < go_s:
+            return self.add(loop, gain, stop_s - 8, off_s, place, fade_s=0.5)
         return self.add(loop, gain, stop_s - 8, go_s + 8, place)
 
     def train(self, arrival_s, speed_mps=20.0, length_m=120.0, gain=0.4, loop=None, way=0):
@@ -81,10 +87,23 @@ class Scene:
             self.add(bogie, gain, middle_s - 6, middle_s + 6, place, fade_s=4)
         return self
 
-    def fixed(self, loop, gain, start_s, end_s, angle_deg=0.0):
+    def fixed(self, loop, gain, start_s, end_s, angle_deg=0.0, fade_s=2.0):
         """A source far off, heard at `gain`."""
         along_m, away_m = 50 * np.sin(np.radians(angle_deg)), 50 * np.cos(np.radians(angle_deg))
-        return self.add(loop, 50 * gain, start_s, end_s, lambda t: (0 * t + along_m, away_m))
+        return self.add(
+            loop, 50 * gain, start_s, end_s, lambda t: (0 * t + along_m, away_m), fade_s
+        )
+
+    def mix(self, stereo, gain, start_s, end_s):
+        """A recording of two channels as it is, over and over."""
+
+        def render(times_s):
+            fade = np.clip(np.minimum(times_s - start_s, end_s - times_s) / 2, 0, 1)
+            played = np.rint((times_s - start_s) * RATE_HZ).astype(int) % len(stereo)
+            return gain * fade[:, None] * stereo[played]
+
+        self.sources.append((start_s, end_s, render))
+        return self
 
     def blocks(self, block_s=10):
         random = np.random.default_rng(self.seed)

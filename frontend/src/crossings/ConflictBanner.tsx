@@ -4,7 +4,8 @@ import { Link } from "../ui/router";
 import { clock } from "../ui/Time";
 import { useAction } from "../ui/useAction";
 import { t } from "../ui/words";
-import { arrival, type Conflict, conflicts, type Crossing, pathOf } from "./model";
+import { arrival, type Conflict, conflicts, type Crossing, DOUBTS, pathOf } from "./model";
+import { VehicleGone } from "./VehicleGone";
 
 const MAX_SHOWN = 3;
 
@@ -30,6 +31,8 @@ function Alarm({ conflict }: { conflict: Conflict }) {
           : t("A vehicle is standing on the crossing: {train}.", {
               train: (crossing && arrival(crossing)) || t("{train} is there", { train }),
             })}
+        {conflict.doubt && ` ${DOUBTS[conflict.doubt]}`}
+        {!conflict.end && crossing?.fault && ` ${t("The microphones have a fault.")}`}
         {crossing?.state === "unknown" && ` ${t("The crossing's state is now unknown.")}`}
       </span>
       {conflict.acknowledged_by ? (
@@ -41,6 +44,7 @@ function Alarm({ conflict }: { conflict: Conflict }) {
       ) : (
         <span>{t("Waiting for a dispatcher")}</span>
       )}
+      {crossing && <VehicleGone crossing={crossing} />}
       {problem}
     </div>
   );

@@ -8,9 +8,11 @@ import { Detections } from "./Detections";
 import { HourCounts } from "./HourCounts";
 import { type Crossing, crossings, type History, type LiveSound, pathOf } from "./model";
 import { ProbabilityChart } from "./ProbabilityChart";
+import { SettingUp } from "./SettingUp";
 import { SoundMapChart } from "./SoundMapChart";
 import { Status } from "./Status";
 import { Timeline } from "./Timeline";
+import { VehicleGone } from "./VehicleGone";
 
 function Sound({ crossing }: { crossing: Crossing }) {
   const second = Math.floor(nowMs.value / 1000);
@@ -75,12 +77,14 @@ export function CrossingPage({ id }: { id: string }) {
         <div class="row">
           <h2>{crossing.name}</h2>
           <Status crossing={crossing} />
+          <VehicleGone crossing={crossing} />
           <span class="quiet age">
             {t("Age of the sound:")} <Age time={crossing.time} />
           </span>
         </div>
       </div>
       <Sound crossing={crossing} />
+      <SettingUp id={crossing.id} />
       <Past crossing={crossing} />
     </main>
   );

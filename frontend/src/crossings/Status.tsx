@@ -7,6 +7,12 @@ export function Status({ crossing }: { crossing: Crossing }) {
   return (
     <>
       <Badge tone={tone}>{words}</Badge> {arrival(crossing)}{" "}
+      {crossing.fault && crossing.state !== "unknown" && (
+        <Badge tone="unknown">{t("Microphone fault")}</Badge>
+      )}{" "}
+      {crossing.standing_since && crossing.state !== "conflict" && (
+        <Badge tone="warning">{t("Vehicle")}</Badge>
+      )}{" "}
       {crossing.unpositioned ? (
         <Badge tone="warning">{t("No position")}</Badge>
       ) : (

@@ -31,6 +31,8 @@ export interface Crossing {
   arrival_high_s: number | null;
   trains_24h: number;
   last_train: string | null;
+  standing_since: string | null;
+  standing: "running" | "silent" | "lost" | null;
 }
 
 export interface Conflict {
@@ -41,6 +43,26 @@ export interface Conflict {
   start: string;
   end: string | null;
   acknowledged_by: string | null;
+  doubt: keyof typeof DOUBTS | null;
+}
+
+/** Why a conflict is not sure. */
+export const DOUBTS = {
+  spacing: t("Not sure: the microphones' spacing is not known yet."),
+  hidden: t("Not sure: other sound hid its arrival."),
+  lost: t("Not sure: it may have left unheard."),
+};
+
+export interface Setup {
+  channels: { level_dbfs: number; peak_dbfs: number }[];
+  checks: { name: string; passed: boolean | null; fault: string | null }[];
+  spacing_m: number | null;
+  inverted: boolean;
+  heard_spacing_m: number | null;
+  heard_inverted: boolean | null;
+  cars_measured: number;
+  cars_needed: number;
+  fixed_sources: { angle_deg: number | null; is_bell: boolean }[];
 }
 
 export interface SoundMap {

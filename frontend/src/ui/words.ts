@@ -31,6 +31,8 @@ const SAID = [
   "the machine's clock jumped {span} behind",
   "the server's clock is {span} ahead, by most of its sources",
   "the server's clock is {span} behind, by most of its sources",
+  "The clock of {train}, or its link, is {span} behind",
+  "{train} is near, and its way is not known",
   "its clock is {span} ahead, by the server's",
   "its clock is {span} behind, by the server's",
 ].map((text) => [text, new RegExp(`^${text.replace(PLACEHOLDER, "(?<$1>.+)")}$`)] as const);

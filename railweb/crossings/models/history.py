@@ -43,7 +43,10 @@ class StateChange(models.Model):
 
 
 class Conflict(models.Model):
-    """A vehicle stayed on the crossing while a train came. It shows until someone has seen it."""
+    """A vehicle stayed on the crossing while a train came. It shows until someone has seen it.
+
+    One vehicle is one conflict, which each further train opens again.
+    """
 
     crossing = models.ForeignKey(Crossing, models.CASCADE, "conflicts")
     train_id = models.CharField(max_length=200, null=True)
@@ -52,6 +55,10 @@ class Conflict(models.Model):
     end = models.DateTimeField(null=True)
     acknowledged_by = models.CharField(max_length=200, blank=True)
     acknowledged_at = models.DateTimeField(null=True)
+    trains = models.IntegerField(default=1)
+    reopened = models.DateTimeField(null=True, help_text="For the latest train.")
+    doubt = models.CharField(max_length=10, blank=True, help_text="Empty if it is sure.")
+    seen_gone_by = models.CharField(max_length=200, blank=True)
 
     def __str__(self) -> str:
         return f"{self.crossing_id} at {self.start:%Y-%m-%d %H:%M:%S}"
