@@ -22,15 +22,30 @@ def variations(trains: Sequence[Floats], others: Sequence[Floats]) -> Iterator[t
     """Features, and whether they are a train's, from a few seconds each of sound at RATE_HZ."""
     random = np.random.default_rng(0)
     for sounds, is_train in ((trains, True), (others, False)):
-        copies = min(COPIES // 3 if is_train else COPIES, MAX_COPIES_EACH * len(sounds))
-        for index in np.resize(random.permutation(len(sounds)), copies).tolist():
-            sound = _at_another_speed(sounds[index], random)
-            if others and random.random() < 0.4:
-                sound = _in_noise(sound, others[int(random.integers(len(others)))], random)
-            frames = round(len(sound) / RATE_HZ * spectra.FRAMES_A_SECOND) - 1
-            if frames >= texture.MIN_FRAMES:
-                power = spectra.power_of(spectra.spectra(sound[None], RATE_HZ, frames))
-                yield texture.describe(power * _colour(random))[::2], is_train
+        count = min(COPIES // 3 if is_train else COPIES, MAX_COPIES_EACH * len(sounds))
+        for sound, colour in copies(sounds, count, others, random):
+            yield features_of(sound, colour), is_train
+
+
+def copies(
+    sounds: Sequence[Floats], count: int, noises: Sequence[Floats], random: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
+    """Each with a microphone's gain in power at FREQUENCIES_HZ. Any too short is left out."""
+    for index in np.resize(random.permutation(len(sounds)), count).tolist():
+        sound = _at_another_speed(sounds[index], random)
+        if noises and random.random() < 0.4:
+            sound = _in_noise(sound, noises[int(random.integers(len(noises)))], random)
+        if _frames(sound) >= texture.MIN_FRAMES:
+            yield sound, _colour(random)
+
+
+def features_of(sound: Floats, colour: Floats) -> Floats:
+    power = spectra.power_of(spectra.spectra(sound[None], RATE_HZ, _frames(sound)))
+    return texture.describe(power * colour)[::2]
+
+
+def _frames(sound: Floats) -> int:
+    return round(len(sound) / RATE_HZ * spectra.FRAMES_A_SECOND) - 1
 
 
 def _at_another_speed(sound: Floats, random: np.random.Generator) -> Floats:

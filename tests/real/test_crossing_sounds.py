@@ -1,4 +1,4 @@
-"""Real recordings. The five-fold figure is in tests/benchmarks/crossing_clips.py."""
+"""Real recordings. The figure for all the clips is in tests/benchmarks/crossing_clips.py."""
 
 import numpy as np
 import pytest
