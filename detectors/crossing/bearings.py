@@ -26,7 +26,7 @@ NOWHERE = 1000
 SHARPEST_ROWS = 1.3
 PRIOR_ROWS = 46  # a source may lie anywhere in about this many
 OWN_SHARE = 0.3  # of the frequencies, which one source is expected to hold
-CHANCE_NATS, SURE_NATS = 2.0, 4.5
+CHANCE_NATS, SURE_NATS = 1.5, 3.5
 TONE_DB, TONES_FROM_HZ = 7.0, 400
 
 _BINS = slice(2, 100)

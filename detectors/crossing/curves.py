@@ -22,6 +22,7 @@ from detectors.crossing.sound_map import (
     DELAY_STEP_S,
     KEPT_COLUMNS,
     SOUND_MPS,
+    SPACINGS_M,
     Geometry,
     SoundMap,
 )
@@ -36,8 +37,9 @@ MIN_ROWS = 3.5  # a curve that swings less than this either way is no wider than
 # but within these times.
 WHEELBASE = 1.3
 MIN_HEADWAY_S, MAX_HEADWAY_S = 1.0, 2.0
-FAR_LANES = 1.5  # this many lane distances down the road, a vehicle tells the spacing
+FAR_LANES = 2.0  # this many lane distances down the road, a vehicle tells the spacing
 CURVES_TO_AGREE, CURVES_KEPT, SPANS_AGREE = 5, 41, 0.08
+SPACING_TRUSTED_S = 300.0  # with no curve for longer, the microphones may have been moved
 
 _SENSES = (1, -1)
 _REACH = round(REACH_S / COLUMN_S)
@@ -117,6 +119,7 @@ class Curve:
 class CurveFinder:
     waiting: list[Curve] = field(default_factory=list)  # until nothing better can follow
     spans: list[float] = field(default_factory=list)  # of the last curves that were heard far out
+    last_s: float = 0.0
 
     @property
     def spacing_m(self) -> float | None:
@@ -131,14 +134,17 @@ class CurveFinder:
         """If no spacing was given, the traffic shows it."""
         if geometry.spacing_m or not (spacing_m := self.spacing_m):
             return geometry.spans
-        return Geometry(round(spacing_m, 2)).spans
+        return Geometry(round(min(spacing_m, SPACINGS_M[-1]), 2)).spans
 
     def take(self, heard: SoundMap, geometry: Geometry) -> list[Curve]:
         first = KEPT_COLUMNS - _REACH - COLUMNS_A_STEP
         middle = geometry.middle_row
         ahead = heard.fit[middle - 2 : middle + 3, first - 2 : first + COLUMNS_A_STEP + 2]
         if (ahead[:, 1:] + ahead[:, :-1] > 2 * MIN_CROSSING_FIT).any():
-            curves = _templates(geometry.spans, SWEEPS_HZ)
+            is_trusted = heard.end_s - self.last_s < SPACING_TRUSTED_S
+            curves = _templates(
+                self.likely_spans(geometry) if is_trusted else geometry.spans, SWEEPS_HZ
+            )
             for sense in _SENSES:
                 self._seek(heard, curves, sense, first)
         due_s = heard.time_s(first + COLUMNS_A_STEP)
@@ -146,6 +152,7 @@ class CurveFinder:
         self.waiting = [curve for curve in self.waiting if curve.clear_s > due_s]
         spans = filter(None, (_far_span(curve, heard) for curve in due))
         self.spans = [*self.spans, *spans][-CURVES_KEPT:]
+        self.last_s = heard.end_s if due else self.last_s
         return due
 
     def _seek(self, heard: SoundMap, curves: Templates, sense: int, first: int) -> None:
@@ -174,14 +181,17 @@ class CurveFinder:
 def _far_span(curve: Curve, heard: SoundMap) -> float | None:
     """Far down the road a vehicle is in line with the microphones, and its delay is their span."""
     found = heard.bearings
-    turned = curve.sense * curve.sweep_hz * (found.times_s - curve.time_s)[:, None]
-    spans = found.sources[ROW] * np.hypot(1, turned) / np.where(turned == 0, 1, turned)
-    is_own = (found.sources[SURE] > 0.9) & (abs(spans / curve.span - 1) < 0.25)
-    is_own &= abs(found.times_s - curve.time_s)[:, None] < 2 * REACH_S
-    sides = [spans[is_own & (side * turned > FAR_LANES)] for side in _SENSES]
+    since_s = (found.times_s - curve.time_s)[:, None]
+    # The curve's slope at its middle is known better than its span.
+    straight, rows = curve.span * curve.sweep_hz * since_s, curve.sense * found.sources[ROW]
+    is_far = (straight * rows > FAR_LANES * rows**2) & (abs(rows) >= MIN_ROWS)
+    is_far &= (found.sources[SURE] > 0.9) & (abs(since_s) < 2 * REACH_S)
+    spans = abs(rows) / np.sqrt(1 - (rows / np.where(is_far, straight, np.inf)) ** 2)
+    sides = [spans[is_far & (side * since_s > 0)] for side in _SENSES]
     if min(map(len, sides)) < 3:
         return None
-    return float(np.mean([np.median(side) for side in sides]))
+    before, after = (float(np.median(side)) for side in sides)
+    return (before + after) / 2 if abs(before / after - 1) < 2 * SPANS_AGREE else None
 
 
 def vehicle_of(found: Curve, heard: SoundMap, geometry: Geometry) -> Vehicle:

@@ -15,7 +15,10 @@ from detectors.crossing.spectra import STEP_S
 
 SILENT_AFTER_S = 2.5
 HIDDEN_FROM_S = 0.75
-TRAIN_LOUDER_DB = 10.0
+PULLED_HIDDEN_S = 6.5  # after a departure in doubt, so long hidden leaves it in doubt for good
+RESUMED_FOR_S = 5.0  # what sounds in its place for less than this may be a train's tail
+CAUTION_DB = 3.0  # a sound of the same pitch can hide an engine although it is a little quieter
+TRAIN_LOUDER_DB, DROWNED_DB = 10.0, 3.0
 # A departure is sought once the curves of the cars around it are known.
 LEFT_AGO_S = (3.0, 8.0)
 
@@ -33,14 +36,22 @@ class Stop:
     # Since then: for how long it would have been heard, and for how long it would not.
     silent_s: float = 0.0
     hidden_s: float = 0.0
+    resumed_s: float = -1e9  # when it was last heard again, after it had seemed to be gone
     left_s: float | None = None  # when it seemed to drive off
+    proof_s: float = SILENT_AFTER_S  # the silence that must follow, for that to be believed
 
     def has_gone(self, heard: Bearings, spans: tuple[float, ...], curves: Sequence[Curve]) -> bool:
         """After one more step. Its vehicle then ends when it left, or else when it last stood."""
         around = Surroundings(heard, self.line, spans, curves)
         self._listen(around)
         is_plainly_gone = self._seek_departure(around)
-        if self.left_s is not None and (is_plainly_gone or self.silent_s >= SILENT_AFTER_S):
+        if (
+            not is_plainly_gone
+            and self.proof_s > SILENT_AFTER_S
+            and self.hidden_s > PULLED_HIDDEN_S
+        ):
+            self.left_s = None
+        if self.left_s is not None and (is_plainly_gone or self.silent_s >= self.proof_s):
             self.vehicle.end_s = self.left_s
             return True
         self.vehicle.end_s = self.heard_s if self.standing == "lost" else heard.end_s
@@ -52,18 +63,26 @@ class Stop:
         # What runs through its place sounds there too, but not for long.
         steps = 6 if self.standing != "running" else 4 if self.hidden_s else 1
         if is_on[-steps * MOMENTS_A_STEP :].mean() >= (0.8 if steps == 6 else 0.5):
+            if self.left_s is not None or self.hidden_s + self.silent_s > SILENT_AFTER_S:
+                self.resumed_s = heard.end_s
             self.standing, self.heard_s, self.left_s = "running", heard.end_s, None
             self.silent_s = self.hidden_s = 0
-        elif self.standing == "running":
-            exposed = (line.exposed(heard) * ~is_on)[-MOMENTS_A_STEP:].mean()
-            self.silent_s += STEP_S * float(exposed)
-            self.hidden_s += STEP_S * float(1 - line.exposed(heard)[-MOMENTS_A_STEP:].mean())
-            if self.silent_s >= SILENT_AFTER_S:
-                then = abs(heard.times_s - self.heard_s - 1) < 1.5
-                moved = around.restless(then, within_db=10) > 0.1 or around.has_traffic(then)
-                moved = moved or around.vague(then & ~is_on) >= MOMENTS_A_STEP
-                is_open = self.hidden_s < HIDDEN_FROM_S and not moved
-                self.standing = "silent" if self.is_plain and is_open else "lost"
+            return
+        exposed = line.exposed(heard, CAUTION_DB)[-MOMENTS_A_STEP:]
+        self.silent_s += STEP_S * float((exposed * ~is_on[-MOMENTS_A_STEP:]).mean())
+        if self.standing != "running":
+            return
+        self.hidden_s += STEP_S * float(1 - exposed.mean())
+        if self.silent_s >= SILENT_AFTER_S:
+            then = abs(heard.times_s - self.heard_s - 1) < 1.5
+            is_still = (
+                self.hidden_s < HIDDEN_FROM_S
+                and self.heard_s - self.resumed_s > RESUMED_FOR_S
+                and around.restless(then, within_db=10) <= 0.1
+                and around.vague(then & ~is_on) < MOMENTS_A_STEP
+                and not around.has_traffic(then)
+            )
+            self.standing = "silent" if self.is_plain and is_still else "lost"
 
     def _seek_departure(self, around: Surroundings) -> bool:
         """Notes any in `left_s`, and says whether it is beyond doubt."""
@@ -80,13 +99,19 @@ class Stop:
         if came and came.weight > 0.6:
             return False
         # So does a train, which comes from straight ahead. But it then grows much louder.
-        after_db = self.line.others_db(around.heard)[abs(times_s - path.time_s - 2) < 2]
-        if self.heard_s < path.time_s - 3 or np.median(after_db) > TRAIN_LOUDER_DB:
+        others_db = self.line.others_db(around.heard)
+        after_db = np.median(others_db[abs(times_s - path.time_s - 2) < 2])
+        if self.heard_s < path.time_s - 3 or after_db > TRAIN_LOUDER_DB:
             return False
-        is_plain = path.heard > 0.8 and path.moments >= 7 and not path.is_sudden
-        is_plain = is_plain and not around.has_traffic(abs(times_s - path.time_s - 2) < 3)
-        if is_plain or (abs(path.time_s - self.heard_s) < 3 and self.heard_s < times_s[-1] - 1):
-            self.left_s = path.time_s
+        # A car that comes near pulls the engine's bearing towards its own, and then lets it go.
+        is_pulled = around.is_down_the_road(path.side, abs(times_s - path.time_s - 0.5) < 1.5)
+        is_pulled = is_pulled or around.has_traffic(abs(times_s - path.time_s - 2) < 3)
+        is_clean = path.heard > 0.8 and path.moments >= 7
+        is_plain = is_clean and not path.is_sudden and not is_pulled
+        has_ceased = abs(path.time_s - self.heard_s) < 3 and self.heard_s < times_s[-1] - 1
+        is_drowned = np.median(others_db[abs(times_s - path.time_s - 1) < 1]) > DROWNED_DB
+        if is_plain or (has_ceased and not (is_pulled and is_drowned)):
+            self.left_s, self.proof_s = path.time_s, SILENT_AFTER_S * (1 + is_pulled)
         return is_plain
 
     def _ran_through(self, curve: Curve) -> bool:

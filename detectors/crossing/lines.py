@@ -45,9 +45,9 @@ class Line:
         found = heard.sources
         return np.where(self._may_be_own(found), -200, found[LEVEL_DB]).max(axis=1) - self.level_db
 
-    def exposed(self, heard: Bearings) -> Floats:
+    def exposed(self, heard: Bearings, caution_db: float = 0.0) -> Floats:
         """At each moment, from 1 if it would be heard to 0 if something else would hide it."""
-        return np.interp(self.others_db(heard), HIDING_DB, (1, 0))
+        return np.interp(self.others_db(heard) + caution_db, HIDING_DB, (1, 0))
 
     def _may_be_own(self, found: Floats) -> Bools:
         is_on = abs(found[ROW] - self.row) <= self.reach

@@ -10,6 +10,7 @@ from detectors.crossing.bearings import LEVEL_DB, MOMENTS_A_STEP, ROW, SURE, TON
 from detectors.crossing.road import Road
 from detectors.crossing.sound_map import Geometry
 from detectors.crossing.spectra import FREQUENCIES_HZ, STEP_S
+from detectors.crossing.stopping import ENGINE_TONAL
 
 # Wind on a microphone lies below this band, and insects above it.
 _BAND = (FREQUENCIES_HZ >= 200) & (FREQUENCIES_HZ <= 2500)
@@ -67,12 +68,20 @@ class Loudness:
         stops = (stop for stop in road.standing.stops if stop.standing == "running")
         if any(loudest_db < stop.line.level_db + OVER_TRAFFIC_DB for stop in stops):
             return True
+        if self.unexplained_s >= self.loud_s[0]:
+            return False  # a train's bogies draw curves too
         if now_s - self.last_curve_s < FADES_S:
             return True
         # A vehicle comes from down the road, and is given time to pass or to stop.
         recent = found[:, -round(CURVE_KNOWN_S / STEP_S) * MOMENTS_A_STEP :]
-        edge = road.curves.likely_spans(geometry)[0] * np.sin(np.radians(geometry.zone_deg))
+        edge = np.median(road.curves.likely_spans(geometry)) * np.sin(np.radians(geometry.zone_deg))
         is_aside = (abs(recent[ROW]) > edge) & (abs(recent[ROW]) <= geometry.middle_row)
-        was_aside = (is_aside & (recent[SURE] > 0.5) & (recent[TONAL] < 0.3)).sum() >= 3
+        is_foremost = recent[LEVEL_DB] >= recent[LEVEL_DB].max(axis=1, keepdims=True) - 3
+        is_aside &= (
+            is_foremost
+            & (recent[SURE] > 0.5)
+            & (recent[TONAL].max(axis=1, keepdims=True) < ENGINE_TONAL)
+        )
+        was_aside = is_aside.sum() >= MOMENTS_A_STEP
         since_s = now_s - max(self.loud_s[0], self.last_curve_s)
         return bool(was_aside) and since_s < CURVE_KNOWN_S + 2 * road.standing.is_undecided

@@ -91,6 +91,12 @@ class Surroundings:
     def has_traffic(self, when: Bools) -> bool:
         return bool((self._is_near(when, 10) & self._is_passing).any())
 
+    def is_down_the_road(self, side: int, when: Bools) -> bool:
+        """Whether something else was there, and loud enough to pull the line's bearing."""
+        found = self.heard.sources
+        is_far = (side * found[ROW] > 0.8 * self.spans[0]) & (found[SURE] > 0.2)
+        return bool((is_far & (found[LEVEL_DB] > self.line.level_db - 8))[when].sum() >= 3)
+
     def vague(self, when: Bools) -> int:
         """In how many moments a sound like the line's was heard, but from no clear place."""
         found, line = self.heard.sources, self.line
@@ -98,9 +104,9 @@ class Surroundings:
         return int((is_like & (found[SURE] <= 0.5)).any(axis=1)[when].sum())
 
     def passing_db(self, when: Bools) -> float:
-        """By how much the loudest passing car outdid the line."""
+        """By how much the loudest passing car outdid the line; 0 if there was none."""
         levels_db = self.heard.sources[LEVEL_DB][self._is_passing & when[:, None]]
-        return float(levels_db.max(initial=self.line.level_db) - self.line.level_db)
+        return float(levels_db.max() - self.line.level_db) if len(levels_db) else 0.0
 
     def _is_near(self, when: Bools, within_db: float) -> Bools:
         found = self.heard.sources

@@ -15,6 +15,7 @@ from detectors.crossing.sound_map import SoundMap
 from detectors.crossing.stopping import BELL_TONAL, LIKELY_AFTER_S, Arrival, began_s
 
 MAX_STOPS = 3
+ONE_STOP_S = 1.5
 
 
 @dataclass
@@ -99,6 +100,8 @@ class StandingTracker:
         self._show(len(heard.percent) // 2)
 
     def _is_vehicle(self, arrival: Arrival) -> bool:
+        if any(abs(stop.vehicle.start_s - arrival.path.time_s) < ONE_STOP_S for stop in self.stops):
+            return False  # another sound has pulled the bearing of one that is known
         if self.fixed.has(arrival.line):
             return arrival.is_plain and not arrival.path.is_sudden
         return arrival.is_plain or arrival.is_likely

@@ -18,7 +18,7 @@ from detectors.crossing.paths import Path, Surroundings
 OLD_MOMENTS = 32  # a line that sounds in the first of these is no longer new
 PLAIN_AFTER_S, LIKELY_AFTER_S = 3.5, 4.5
 BELL_TONAL, ENGINE_TONAL = 0.45, 0.17
-INSECTS_HZ, ENGINE_HZ, RUMBLE_HZ = 1800, 1400, 300
+INSECTS_HZ, ENGINE_HZ, RUMBLE_HZ = 1800, 800, 300
 ENGINE_OVER_QUIET_DB = (0, 26)
 ENGINE_UNDER_CAR_DB = 16.5
 LONG_PATH_ROWS = 8
@@ -49,7 +49,7 @@ class Arrival:
     hidden: float  # the share of the moments just before it
     went_on: float  # the share of a path beyond it that was heard too
     restless: float  # the share of its moments in which something unexplained moved
-    under_car_db: float | None  # than one that was passing as it began
+    under_car_db: float | None  # than one that passed as it began; 0 if it was not followed
     moments_before: int  # in which it was heard before it began
 
     @classmethod
@@ -95,13 +95,15 @@ class Arrival:
     def is_plain(self) -> bool:
         """It was heard all the way to its stop, in the open."""
         path = self.path
-        # A path with no braking in it may be the first half of any car's.
-        is_its_own = not path.is_sudden or (path.louder_db > -6 and self.under_car_db is None)
+        # A quick path may be the first half of any car's, if a louder sound then hides the rest.
+        is_whole = path.louder_db > -6 and not (path.is_sudden and self.under_car_db is not None)
         return (
             self._keeps_still(PLAIN_AFTER_S, spread_db=3.3, restless=0.15)
             and self.has_path
-            and is_its_own
+            and (is_whole or self._is_slow)
+            and (path.rows >= LONG_PATH_ROWS or path.moments >= 12)
             and path.heard > 0.75
+            and path.crowded < 0.25
             and self.hidden < 0.7
             and self.went_on < 0.35
             and self.line.tonal < BELL_TONAL
@@ -109,23 +111,25 @@ class Arrival:
 
     @property
     def is_likely(self) -> bool:
-        """Other sound hid its way, or part of it. So the line itself must tell more."""
+        """Other sound hid its way, or part of it. The less was heard, the more the line must tell."""
         path, line = self.path, self.line
-        if self.over_quiet_db < ENGINE_OVER_QUIET_DB[0]:
+        if self._is_slow and self.went_on < 0.6:
+            return self._keeps_still(LIKELY_AFTER_S, spread_db=4.5, restless=0.5)
+        # An engine that stands near the bell's bearing is given some of the bell's tones.
+        is_engine = line.tonal < (
+            0.6 if line.pitch_hz < RUMBLE_HZ and path.heard > 0.6 else ENGINE_TONAL
+        )
+        if not is_engine or self.over_quiet_db < ENGINE_OVER_QUIET_DB[0]:
             return False
-        if self.has_path and path.moments >= 10 and self.went_on < 0.5:
-            # If it stopped in line with the bell, the bell's tones are counted as its own.
-            braked = not path.is_sudden and path.heard > 0.6 and line.pitch_hz < 2 * RUMBLE_HZ
-            if line.tonal < ENGINE_TONAL or braked:
-                return self._keeps_still(LIKELY_AFTER_S, spread_db=4.5, restless=0.5)
-        is_behind_car = self.under_car_db is not None and self.under_car_db < ENGINE_UNDER_CAR_DB
+        is_long = path.rows >= LONG_PATH_ROWS and path.moments >= 8 and self.went_on < 0.5
+        if is_long and self.has_path and path.unheard < 0.25:
+            return self._keeps_still(LIKELY_AFTER_S, spread_db=4.5, restless=0.3)
         # The delay of a deep rumble is vague, and so is its path.
-        is_vague = line.pitch_hz < RUMBLE_HZ and path.heard > max(0.4, path.unheard + 0.05)
-        is_vague = is_vague and path.rows >= LONG_PATH_ROWS and path.louder_db > -6
+        is_vague = is_long and line.pitch_hz < RUMBLE_HZ and path.heard > max(0.4, path.unheard)
+        is_vague |= line.pitch_hz < RUMBLE_HZ / 2 and path.heard - path.unheard > 0.5 > self.hidden
         return (
-            self._keeps_still(LIKELY_AFTER_S, spread_db=2.6, restless=0.2)
-            and ((is_behind_car and path.heard >= path.unheard) or is_vague)
-            and line.tonal < ENGINE_TONAL
+            self._keeps_still(LIKELY_AFTER_S, spread_db=2.8, restless=0.2)
+            and (self._is_behind_car or is_vague)
             and line.pitch_hz < ENGINE_HZ
             and self.over_quiet_db < ENGINE_OVER_QUIET_DB[1]
             and self.moments_before < 8
@@ -134,7 +138,7 @@ class Arrival:
     @property
     def has_path(self) -> bool:
         path = self.path
-        return (
+        return self._is_slow or (
             path.heard > max(0.45, 1.5 * path.unheard)
             and path.moments >= 5
             and path.crowded < 0.4
@@ -143,6 +147,21 @@ class Arrival:
             and (path.rows >= LONG_PATH_ROWS or path.louder_db > -3)
             and self.start_s - path.time_s < 2
         )
+
+    @property
+    def _is_behind_car(self) -> bool:
+        if self.under_car_db is None or self.path.heard < self.path.unheard:
+            return False
+        was_heard = self.under_car_db != 0 or min(self.went_on, self.path.weight) > 0.5
+        return was_heard and self.under_car_db < ENGINE_UNDER_CAR_DB
+
+    @property
+    def _is_slow(self) -> bool:
+        """It was followed for longer than a car that drives on takes to get there."""
+        path = self.path
+        is_long = path.moments >= (24 if path.is_sudden else 18) and path.rows >= LONG_PATH_ROWS - 2
+        is_clean = path.heard > 0.75 and path.unheard < 0.22 and path.crowded < 0.25
+        return is_long and is_clean and self.start_s - path.time_s < 2
 
     def _keeps_still(self, for_s: float, spread_db: float, restless: float) -> bool:
         return (

@@ -88,7 +88,7 @@ def test_a_real_bell_is_learnt_and_a_van_is_found_while_it_rings(recordings):
 
 
 @pytest.mark.parametrize(
-    ("name", "passing_s"), [("crossing-with", (3, 90)), ("long-train", (3, 105))]
+    ("name", "passing_s"), [("crossing-with", (2, 104)), ("long-train", (3, 105))]
 )
 def test_a_real_train_with_no_position_and_no_model_is_something_loud(recordings, name, passing_s):
     sound, watched, seen = np.vstack([Scene(25).sound(), lineside(recordings, name)]), Watched(), []

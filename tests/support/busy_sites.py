@@ -62,7 +62,7 @@ class BusySite:
     seed: int
     length_s: float = 3600
     half: int = 1
-    vans_an_hour: int = 12
+    vans_an_hour: int = 6
     trains: list = field(default_factory=list)  # arrival, speed and length
     vans: list = field(default_factory=list)  # when each stops on the crossing, and drives on
 

@@ -66,7 +66,9 @@ def test_a_van_that_arrives_behind_a_louder_car_is_found_but_is_not_sure():
 
 
 def test_a_second_van_stays_when_the_first_has_gone():
-    scene = Scene(48).stall(10, 36, -1.5).stall(24, 999, 3, -1, gain=0.11)
+    scene = Scene(52)
+    scene.stall(10, 36, -1.5, loop=scene.noise(RUMBLE_DB))
+    scene.stall(24, 999, 3, -1, loop=scene.noise(acoustics.TYRES_DB))
     listener, [first] = listened(scene.sound())
     assert first.direction == "0to1"
     assert listener.road.standing.vehicle.direction == "1to0"
