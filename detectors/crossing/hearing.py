@@ -4,6 +4,7 @@
 sure of, and then last until as many seconds of good sound have been heard.
 """
 
+import statistics
 import zlib
 from dataclasses import dataclass, field
 
@@ -22,7 +23,7 @@ HISS_BELOW_DB, NOTHING_DB = -62.0, -105.0  # against full scale
 SUDDEN_DROP_DB = 12.0
 UNBALANCED_DB = 15.0
 UNMOVED_DB = 3.0
-ALIKE, UNRELATED = 0.5, 0.25  # correlations
+VERY_ALIKE, ALIKE, UNRELATED = 0.75, 0.5, 0.25  # correlations
 ONLY_HUM, MOSTLY_HUM, MUCH_HUM = 0.99, 0.9, 0.5  # shares of the power
 
 # The usual sound follows the quiet: down in seconds, and up by 2 dB a minute.
@@ -40,13 +41,15 @@ class Evidence:
 
     weight: float = 0.0
     since_s: float = 0.0
+    seen: list[FaultKind] = field(default_factory=list)
     fault: FaultKind | None = None
 
     def add(self, now_s: float, kind: FaultKind, needed: int) -> None:
         self.since_s = self.since_s if self.weight else now_s - STEP_S
         self.weight = min(self.weight + 1, needed)
+        self.seen = [*self.seen, kind][-needed:]
         if self.weight == needed:
-            self.fault = self.fault or kind
+            self.fault = self.fault or statistics.mode(self.seen)
 
     def remove(self, weight: float) -> None:
         self.weight = max(self.weight - weight, 0)
@@ -148,7 +151,7 @@ class Hearing:
     def _may_hide_fault(self, floor: NoiseFloor) -> bool:
         """A loud sound covers these two, and is no proof that they have gone."""
         return (self.deafness.fault == "hum" and floor.hum_share > MUCH_HUM) or (
-            self.deafness.fault == "duplicated_channel" and abs(floor.correlation) > 0.9
+            self.deafness.fault == "duplicated_channel" and abs(floor.correlation) > VERY_ALIKE
         )
 
     def _learn(self, floor: NoiseFloor) -> None:

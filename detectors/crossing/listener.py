@@ -189,7 +189,7 @@ class Listener:
     def _check(self, step: Measured) -> FaultKind | None:
         """What seems wrong with this step alone."""
         assert step.floor
-        self.levels_db = [(_db(channel.std()), _db(abs(channel).max())) for channel in step.sound]
+        self.levels_db = [(_db(channel.std()), _db(np.ptp(channel) / 2)) for channel in step.sound]
         if symptom := self.hearing.take(step.end_s, step.sound, step.floor, step.fault):
             self.doubted_s = step.end_s
         elif step.columns is not None:

@@ -13,6 +13,7 @@ from detectors.crossing.spectra import STEP_S
 EDGES_HZ = (70, 250, 500, 1000, 2000, 3500)
 MAINS_HZ = (50, 60)
 HUM_WIDTH_HZ = 9  # either side of a harmonic: the window's main lobe
+LOW_HUM_HZ, LOW_HUM_SHARE = 370, 0.2
 LOWEST_HZ = 20
 # Up to here, microphones within a metre hear any sound in phase, wherever it comes from.
 IN_PHASE_HZ = 85
@@ -21,6 +22,7 @@ _HZ = np.arange(0, EDGES_HZ[-1], 1 / STEP_S)
 _WIDTHS_HZ = np.diff(EDGES_HZ)
 _HUM = [abs((_HZ + hz / 2) % hz - hz / 2) < HUM_WIDTH_HZ for hz in MAINS_HZ]
 _AUDIBLE = _HZ >= 2 * LOWEST_HZ
+_LOW = _AUDIBLE & (_HZ < LOW_HUM_HZ)
 
 
 def _between(low_hz: float, high_hz: float, mains: int) -> Ints:
@@ -58,10 +60,13 @@ class NoiseFloor:
     def of(cls, sound: Floats, rate_hz: int) -> "NoiseFloor":
         """Of one step, of shape (channels, n)."""
         sound = sound[:, -int(STEP_S * rate_hz) :]
+        sound = sound - sound.mean(axis=1, keepdims=True)
         spectrum = scipy.fft.rfft(sound * _taper(sound.shape[1]))[:, : len(_HZ)]
         power = spectrum.real**2 + spectrum.imag**2
         shares = [(power @ (hum & _AUDIBLE) / (power @ _AUDIBLE + 1e-30)).max() for hum in _HUM]
         mains = int(np.argmax(shares))
+        low, whole = (power.sum(axis=0) @ (_HUM[mains] & band) for band in (_LOW, _AUDIBLE))
+        shares[mains] *= low > LOW_HUM_SHARE * whole  # or else it is a tone, which fits by chance
         if len(sound) == 1:
             return cls(_medians_db(power, mains), float(shares[mains]))
         cross = (spectrum[0] * spectrum[1].conj()).real

@@ -34,6 +34,7 @@ def spectra(sound: Floats, rate_hz: int, frames: int) -> Spectra:
     """Shape (channels, frames, frequencies), from frames spread evenly over (channels, n)."""
     size = frame_samples(rate_hz)
     starts = np.arange(frames) * (sound.shape[1] - size) // (frames - 1)
+    sound = sound - sound.mean(axis=1, keepdims=True)  # many digital microphones have an offset
     cut = sliding_window_view(sound, size, axis=1)[:, starts]
     cut *= _taper(size)
     heard = scipy.fft.rfft(cut)[..., : min(len(FREQUENCIES_HZ), int(0.46 * size))]

@@ -111,7 +111,7 @@ class Arrival:
 
     @property
     def is_likely(self) -> bool:
-        """Other sound hid its way, or part of it. The less was heard, the more the line must tell."""
+        """Other sound hid some of its way. The less was heard, the more the line must tell."""
         path, line = self.path, self.line
         if self._is_slow and self.went_on < 0.6:
             return self._keeps_still(LIKELY_AFTER_S, spread_db=4.5, restless=0.5)

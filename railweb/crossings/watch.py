@@ -63,10 +63,10 @@ def _note_state(crossing: Crossing, status: Status, now: datetime) -> None:
 def _note_conflict(crossing: Crossing, status: Status, now: datetime) -> None:
     train_id = status.coming.train_id if status.coming else None
     doubt = "lost" if crossing.standing == "lost" else crossing.standing_doubt
-    last = crossing.conflicts.order_by("start", "id").last()
-    if not last or last.standing_since != crossing.standing_since:
+    since, last = crossing.standing_since, crossing.conflicts.order_by("start", "id").last()
+    assert since
+    if not last or last.standing_since != since:
         crossing.conflicts.filter(end=None).update(end=now)
-        since = crossing.standing_since
         crossing.conflicts.create(train_id=train_id, standing_since=since, start=now, doubt=doubt)
         hints.changed("conflicts")
         return

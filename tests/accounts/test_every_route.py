@@ -32,6 +32,8 @@ WRITERS = {
     "delete /api/v1/repairs/1": {"maintainer", "administrator"},
     "delete /api/v1/repairs/1/visit": {"maintainer", "administrator"},
     "post /api/v1/conflicts/1/acknowledge": {"dispatcher", "administrator"},
+    "post /api/v1/crossings/1/vehicle-gone": {"dispatcher", "administrator"},
+    "post /api/v1/crossings/1/setup": {"maintainer", "administrator"},
     "post /api/v1/trains/1/trip": {"dispatcher", "administrator"},
     "delete /api/v1/trains/1/trip": {"dispatcher", "administrator"},
     "post /api/v1/detections/1/verdict": {"dispatcher", "administrator"},

@@ -34,7 +34,7 @@ def gap(lane, length_s=3):
 
 def horn(lane):
     turn = 2 * np.pi * 440 * np.arange(4 * RATE_HZ)[:, None] / RATE_HZ
-    lane.hear(3 * np.sin(turn + [0, 2]) + van()[20 * RATE_HZ : 24 * RATE_HZ], frame_s=0.5)
+    lane.hear(3 * np.sin(turn + np.array([0, 2])) + van()[20 * RATE_HZ : 24 * RATE_HZ], frame_s=0.5)
 
 
 def restart(lane):

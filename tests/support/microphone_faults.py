@@ -32,8 +32,13 @@ def unplugged(sound, level_db=-75):
     return sound * [1, 0] + hiss(sound, level_db) * [0, 1]
 
 
-def one_on_both(sound, gain=1.0):
-    return sound[:, [0, 0]] * [1, gain] + hiss(sound)
+def pulsing(sound):
+    time_s = np.arange(len(sound))[:, None] / RATE_HZ
+    return 0.002 * np.sin(2 * np.pi * 1000 * time_s) * (time_s % 1.1 < 0.2) + hiss(sound)
+
+
+def one_on_both(sound, gain=1.0, lag=0):
+    return np.column_stack([sound[:, 0], gain * np.roll(sound[:, 0], lag)]) + hiss(sound)
 
 
 # By a name for each, the fault that it is, and how it is made.
@@ -41,6 +46,16 @@ FAULTS = {
     "hiss": ("hiss", hiss),
     "loud hiss": ("hiss", lambda sound: hiss(sound, -58)),
     "pink hiss": ("hiss", pink_hiss),
+    "dither": ("hiss", lambda sound: hiss(sound, -90)),
+    "a buzz": (
+        "hum",
+        lambda sound: (
+            np.sign(np.sin(np.arange(len(sound))[:, None] * 0.019637)) * 0.003 + hiss(sound)
+        ),
+    ),
+    "a pulsing supply": ("hiss", pulsing),
+    "an input at an offset": ("dead_channel", lambda sound: unplugged(sound) - np.array([0, 0.48])),
+    "one on both, a sample apart": ("duplicated_channel", lambda sound: one_on_both(sound, lag=1)),
     "hum": ("hum", hum),
     "faint hum at 60 Hz": ("hum", lambda sound: hum(sound, 60.03, 0.001)),
     "a short buffer": ("repeating", lambda sound: repeated(sound, 1024)),

@@ -86,6 +86,13 @@ def a_conflict_must_be_acknowledged(stack, browser):
         expect(banner).to_contain_text("Acknowledged by dispatcher")
         page.get_by_role("button", name="Mark wrong").click()
         expect(page.get_by_role("region", name="Heard")).to_contain_text("Wrong, says dispatcher")
+        expect(banner).to_contain_text("Not sure: the microphones' spacing is not known yet.")
+        microphones = page.get_by_role("region", name="Microphones")
+        expect(microphones.get_by_role("meter")).to_have_count(2)
+        expect(microphones).to_contain_text("They are wired alike.")
+        page.once("dialog", lambda dialog: dialog.accept())
+        banner.get_by_role("button", name="The vehicle has gone").click()
+        expect(banner).to_have_count(0)
 
 
 def install_crossing(stack, sounds):

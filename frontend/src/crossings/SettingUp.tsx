@@ -18,7 +18,9 @@ const CHECKS: Record<string, string> = {
   spacing: t("Spacing"),
 };
 
-const UNPLUGGED = t("Check the plugs and the microphones' power. If they are right, raise the gain.");
+const UNPLUGGED = t(
+  "Check the plugs and the microphones' power. If they are right, raise the gain.",
+);
 const REMEDIES: Record<string, string> = {
   no_feed: t("Start the agent, and check its link."),
   wrong_rate: t("The card's real rate is another. Leave out --rate-hz."),

@@ -68,8 +68,17 @@ def nightfall(sound):
         lambda sound: sound * [1, 0.35],
         lambda sound: sound + spoil.hum(sound, level=0.004),
         lambda sound: sound + spoil.hiss(sound, -45),
+        lambda sound: sound + np.array([0.03, -0.2]),
     ],
-    ids=["nightfall", "gain turned down", "quiet night", "unequal gains", "some hum", "rain"],
+    ids=[
+        "nightfall",
+        "gain turned down",
+        "quiet night",
+        "unequal gains",
+        "some hum",
+        "rain",
+        "an offset",
+    ],
 )
 def test_microphones_that_hear_are_never_in_doubt(healthy):
     listener = Listener(Steps(RATE_HZ))
@@ -121,3 +130,9 @@ def test_rain_becomes_the_quiet_but_a_long_train_does_not():
 
     assert 20 < unexplained_s(0.015) < 200
     assert unexplained_s(0.06) == 260
+
+
+@pytest.mark.parametrize("hz", [440, 700, 1000, 1500])
+def test_a_tone_that_fits_either_polarity_does_not_turn_it(hz):
+    tone = np.sin(2 * np.pi * hz * np.arange(RATE_HZ) / RATE_HZ)
+    assert events_of(Scene(20).fixed(tone, 0.05, 4, 99, 30).sound()) == []
