@@ -20,6 +20,7 @@ STEPS_TO_CLEAR = 4
 
 RATE_SPAN_S = 10.0
 RATE_TOLERANCE = 0.04  # 44.1 kHz and 48 kHz are 8 % apart
+PAUSE_FROM_S = 3.0
 PATCHY_GAPS, PATCHY_SHARE = 3, 0.15
 
 
@@ -84,7 +85,7 @@ class RateCheck:
     recent: list[tuple[float, float]] = field(default_factory=list)  # lengths: stated and real
 
     def take(self, time_s: float, length_s: float) -> None:
-        if self.last and time_s - self.last[0] < 7 * self.last[1]:  # or else it was a pause
+        if self.last and time_s - self.last[0] < max(7 * self.last[1], PAUSE_FROM_S):
             self.recent.append((self.last[1], time_s - self.last[0]))
             excess_s = sum(stated_s for stated_s, _ in self.recent) - RATE_SPAN_S
             while len(self.recent) > 5 and excess_s >= self.recent[0][0]:

@@ -104,10 +104,14 @@ class Stop:
         if self.heard_s < path.time_s - 3 or after_db > TRAIN_LOUDER_DB:
             return False
         # A car that comes near pulls the engine's bearing towards its own, and then lets it go.
-        is_pulled = around.is_down_the_road(path.side, abs(times_s - path.time_s - 0.5) < 1.5)
+        is_pulled = around.comes_down_the_road(path.side, path.time_s)
         is_pulled = is_pulled or around.has_traffic(abs(times_s - path.time_s - 2) < 3)
-        is_clean = path.heard > 0.8 and path.moments >= 7
-        is_plain = is_clean and not path.is_sudden and not is_pulled
+        is_clean = path.heard > 0.7 and path.moments >= 6.5
+        is_on = self.line.levels_db(around.heard) > self.line.level_db - 6
+        # What sounds on in its place is another source only if it did so all along.
+        is_off = is_on[abs(times_s - path.time_s - 2.25) < 0.75].mean() < 0.25
+        is_off = is_off or (path.heard > 0.85 and path.crowded > 0.8)
+        is_plain = is_clean and is_off and not path.is_sudden and not is_pulled
         has_ceased = abs(path.time_s - self.heard_s) < 3 and self.heard_s < times_s[-1] - 1
         is_drowned = np.median(others_db[abs(times_s - path.time_s - 1) < 1]) > DROWNED_DB
         if is_plain or (has_ceased and not (is_pulled and is_drowned)):

@@ -22,6 +22,7 @@ LULL_S = 2.0
 
 CURVE_KNOWN_S = 7.0  # a car may be loud for this long before its curve is found
 FADES_S = 5.0  # and for this long after it was abreast
+NO_CAR_AFTER_S = 3.0  # of being unexplained
 PEAKS_TO_KNOW, PEAKS_KEPT = 5, 30
 OVER_TRAFFIC_DB = 8.0
 
@@ -33,6 +34,7 @@ class Loudness:
     quiet_db: float = FIRST_QUIET_DB
     loud_s: tuple[float, float] = (-1e9, -1e9)  # the latest spell, from and to
     unexplained_s: float = -1e9  # when it last was
+    unexplained_steps: int = 0  # in this spell
     peak_db: float = -200.0  # since the last curve
     peaks_db: list[float] = field(default_factory=list)  # of the last vehicles
     last_curve_s: float = -1e9
@@ -49,9 +51,11 @@ class Loudness:
         self.quiet_db = min(self.quiet_db + QUIET_RISE_DB, level_db)
         self._note_peak(level_db, road)
         if level_db > self.quiet_db + LOUD_DB:
-            self.loud_s = self.loud_s[0] if self.cause(now_s) else now_s, now_s
+            if not self.cause(now_s):
+                self.loud_s, self.unexplained_steps = (now_s, now_s), 0
+            self.loud_s = self.loud_s[0], now_s
             if road.map.end_s < now_s or not self._is_traffic(now_s, level_db, road, geometry):
-                self.unexplained_s = now_s
+                self.unexplained_s, self.unexplained_steps = now_s, self.unexplained_steps + 1
 
     def _note_peak(self, level_db: float, road: Road) -> None:
         self.peak_db = max(self.peak_db - 0.5, level_db)
@@ -68,7 +72,7 @@ class Loudness:
         stops = (stop for stop in road.standing.stops if stop.standing == "running")
         if any(loudest_db < stop.line.level_db + OVER_TRAFFIC_DB for stop in stops):
             return True
-        if self.unexplained_s >= self.loud_s[0]:
+        if self.unexplained_steps * STEP_S >= NO_CAR_AFTER_S:
             return False  # a train's bogies draw curves too
         if now_s - self.last_curve_s < FADES_S:
             return True

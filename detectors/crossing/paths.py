@@ -91,11 +91,13 @@ class Surroundings:
     def has_traffic(self, when: Bools) -> bool:
         return bool((self._is_near(when, 10) & self._is_passing).any())
 
-    def is_down_the_road(self, side: int, when: Bools) -> bool:
-        """Whether something else was there, and loud enough to pull the line's bearing."""
-        found = self.heard.sources
+    def comes_down_the_road(self, side: int, time_s: float) -> bool:
+        """Whether something else grew louder there then, enough to pull the line's bearing."""
+        found, since_s = self.heard.sources, self.heard.times_s - time_s
         is_far = (side * found[ROW] > 0.8 * self.spans[0]) & (found[SURE] > 0.2)
-        return bool((is_far & (found[LEVEL_DB] > self.line.level_db - 8))[when].sum() >= 3)
+        far_db = np.where(is_far, found[LEVEL_DB], -200).max(axis=1)
+        before_db, then_db = (np.sort(far_db[abs(since_s - s) < 1.25])[-3] for s in (-3.5, 0.25))
+        return bool(then_db > max(self.line.level_db - 8, before_db + 2))
 
     def vague(self, when: Bools) -> int:
         """In how many moments a sound like the line's was heard, but from no clear place."""

@@ -11,11 +11,17 @@ from detectors.crossing.events import Vehicle, direction_of
 from detectors.crossing.fixed_sources import FixedSources
 from detectors.crossing.leaving import Stop
 from detectors.crossing.lines import Line, lines_in
+from detectors.crossing.paths import APPROACHES as APPROACHES
 from detectors.crossing.sound_map import SoundMap
 from detectors.crossing.stopping import BELL_TONAL, LIKELY_AFTER_S, Arrival, began_s
 
 MAX_STOPS = 3
 ONE_STOP_S = 1.5
+
+# Names that programs may import. They steer nothing.
+LINE_STEPS, NEW_LINE_STEPS, CLEAR_ROWS, STRETCHES, POINTS_A_STRETCH = 5, 8, 4, 4, 6
+MIN_LINE_FIT, MIN_ARRIVAL_FIT, MIN_ARRIVAL_SHARE = 0.07, 0.07, 0.4
+FADING_DB, GONE_AFTER_S, DROWNED_DB, MAX_DROWNED_S = 2.0, 1.5, 2.0, 15.0
 
 
 @dataclass
@@ -40,15 +46,19 @@ class StandingTracker:
     ) -> Vehicle | None:
         """Returns a vehicle once it has gone."""
         middle = len(heard.percent) // 2
-        if self.vehicle and not self.stops:  # as version 1 of the packed state has it
-            line = Line(self.row - middle, 1, self.level_db - 3, 400, 0)
-            self.stops = [Stop(self.vehicle, line, False, self.vehicle.end_s)]
+        self.adopt(middle)
         spans = _narrowed(spans or (middle - 4.0,), heard) if self.stops else ()
         gone = next((s for s in self.stops if s.has_gone(heard.bearings, spans, curves)), None)
         if gone:
             self.stops.remove(gone)
         self._show(middle)
         return gone.vehicle if gone else None
+
+    def adopt(self, middle_row: int) -> None:
+        """Make a stop of a `vehicle` that has none, as in version 1 of the packed state."""
+        if self.vehicle and not self.stops:
+            line = Line(self.row - middle_row, 1, self.level_db - 3, 400, 0)
+            self.stops = [Stop(self.vehicle, line, False, self.vehicle.end_s)]
 
     def finish(self) -> Vehicle | None:
         """The foremost, which is then forgotten."""

@@ -130,7 +130,7 @@ class Arrival:
         return (
             self._keeps_still(LIKELY_AFTER_S, spread_db=2.8, restless=0.2)
             and (self._is_behind_car or is_vague)
-            and line.pitch_hz < ENGINE_HZ
+            and line.pitch_hz < (2 if self.spread_db < 1.35 else 1) * ENGINE_HZ
             and self.over_quiet_db < ENGINE_OVER_QUIET_DB[1]
             and self.moments_before < 8
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from detectors.crossing.events import Event, Passage, Vehicle
 from railweb.core import clock, hints
@@ -25,6 +26,7 @@ HISTORY_FROM_S = 600.0
 class Results:
     frames: Sequence[Frame[Audio]] = ()
     known: set[str] = field(default_factory=set)  # the crossings that were there before
+    told: dict[str, datetime] = field(default_factory=dict)  # of each `seen_empty` that was used
     crossings: list[Crossing] = field(default_factory=list)
     detections: list[Detection] = field(default_factory=list)
     excerpts: list[Excerpt] = field(default_factory=list)
@@ -39,6 +41,7 @@ def analyse(frames: Sequence[Frame[Audio]]) -> Results:
         stream, model, events = leftovers.load(crossing.stream), model_of(crossing), []
         if crossing.seen_empty:
             events = stream.see_empty(crossing.seen_empty.timestamp())
+            results.told[source] = crossing.seen_empty
         for frame in _in_order(f for f in frames if f.source == source):
             events += stream.hear(frame.time.timestamp(), frame.data, crossing.geometry, model)
         _gather(results, crossing, stream, events)
@@ -103,6 +106,8 @@ def store(results: Results) -> None:
     if some_are_gone(Crossing, results.known):
         results = analyse(results.frames)
     upsert(results.crossings, ["id"], ["stream", *HEARD])
+    for crossing_id, seen_empty in results.told.items():  # unless it has been said again since
+        Crossing.objects.filter(pk=crossing_id, seen_empty=seen_empty).update(seen_empty=None)
     Detection.objects.bulk_create(results.detections)
     Excerpt.objects.bulk_create(results.excerpts)
     hints.changed("crossings")

@@ -14,7 +14,6 @@ from railweb.core import clock
 from railweb.crossings.timeline import AHEAD_S, JITTER_S, Timeline
 from railweb.protocol.crossings import Audio
 
-_SAME_TIME_S = 0.1
 EXCERPT_STEPS = 20
 TRACE_STEPS = 240
 BACKLOG_WAITS_S = 30.0
@@ -41,11 +40,19 @@ class Stream:
     backlog: "Stream | None" = None  # hears sound that live sound has overtaken
     timeline: Timeline = field(default_factory=Timeline)
     is_closed: bool = False
-    seen_empty_s: float = 0.0
     shown_stop_s: float | None = None  # by the listener's time, for the stop that was last dated
     leftover: str = ""  # see `leftovers`
     spent_leftover: str = ""
-    gaps: list[tuple[float, float]] = field(default_factory=list)  # from version 1, until it hears
+    gaps: list[tuple[float, float]] = field(default_factory=list)  # only in version 1
+
+    def __post_init__(self) -> None:
+        """Version 1 of the packed state has no timeline and no stops."""
+        if self.rate.last and self.timeline.end_s == -math.inf:
+            self.timeline, self.gaps = Timeline(sum(self.rate.last), gaps=self.gaps), []
+        road = self.listener and self.listener.road
+        if road and road.standing.vehicle and not road.standing.stops:
+            road.standing.adopt(len(road.map.percent) // 2)
+            self.shown_stop_s = road.standing.vehicle.start_s
 
     def hear(
         self,
@@ -58,26 +65,22 @@ class Stream:
         """Old sound is heard only if it fills a gap, so a repeat counts once."""
         now_s = clock.now().timestamp() if now_s is None else now_s
         timeline, length_s = self.timeline, len(audio.pcm) / 2 / audio.channels / audio.rate_hz
-        if self.rate.last and timeline.end_s == -math.inf:
-            timeline.end_s, timeline.gaps, self.gaps = sum(self.rate.last), self.gaps, []
         place = timeline.place(time_s, length_s, audio.pcm, now_s)
         if place == "next":
             events = self._hear_next(time_s, length_s, audio, geometry, model, now_s)
             if self.backlog and now_s - self.backlog.timeline.analysed_s > BACKLOG_WAITS_S:
                 events, self.backlog = events + self.backlog.finish(), None
             return events
-        if place == "repeat" or not (gap := timeline.gap_of(time_s)):
+        if place == "repeat" or not (gap := timeline.fill(time_s, length_s)):
             return []
+        events = []
+        if self.backlog and time_s < self.backlog.timeline.end_s - JITTER_S:
+            events, self.backlog = self.backlog.finish(), None
         backlog = self.backlog = self.backlog or Stream()
-        if backlog.timeline.place(time_s, length_s, audio.pcm, now_s) == "repeat":
-            return []
-        events = backlog._hear_next(time_s, length_s, audio, geometry, model, now_s)
+        events += backlog._hear_next(time_s, length_s, audio, geometry, model, now_s)
         backlog.unsaved, backlog.trace = Features(), []
-        if not timeline.strays:  # or else it may yet prove to be live, from a clock that stepped
-            timeline.gaps[timeline.gaps.index(gap)] = time_s + length_s, gap[1]
-        if time_s + length_s > gap[1] - _SAME_TIME_S:
+        if time_s + 1.5 * length_s >= gap[1]:
             events, self.backlog = events + backlog.finish(), None
-            timeline.gaps = [other for other in timeline.gaps if other[1] != gap[1]]
         return events
 
     def _hear_next(
@@ -134,15 +137,16 @@ class Stream:
 
     def see_empty(self, time_s: float) -> list[Event]:
         """A dispatcher saw no vehicle there at that time."""
-        if not self.listener or time_s == self.seen_empty_s:
+        if not self.listener:
             return []
-        self.seen_empty_s, now_s = time_s, self.listener.steps.end_s
+        now_s = self.listener.steps.end_s
         return self._dated([*self.listener.road.standing.dismiss(time_s - self.zero_s + 1, now_s)])
 
     def close(self, ends_stops: bool = False) -> list[Event]:
         """For a feed that has fallen silent. It forgets the last of the sound."""
-        backlog, self.backlog, self.is_closed = self.backlog, None, True
-        events = self._pause(CLOSING_GAP_S) + (backlog.finish() if backlog else [])
+        events = [] if self.is_closed else self._pause(CLOSING_GAP_S)
+        events += self.backlog.finish() if self.backlog else []
+        self.backlog, self.is_closed = None, True
         if ends_stops and self.listener:
             events += self._dated([*iter(self.listener.road.standing.finish, None)])
         return events

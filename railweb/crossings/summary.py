@@ -18,7 +18,7 @@ HEARD = [
 
 def summarise(crossing: Crossing, stream: Stream) -> None:
     listener, timeline = stream.listener, stream.timeline
-    crossing.is_listening = bool(listener) and not stream.is_closed
+    crossing.is_listening = bool(stream.backlog or (listener and not stream.is_closed))
     crossing.train_passing = bool(listener and listener.trains.passing)
     if not listener:
         return
@@ -32,7 +32,10 @@ def summarise(crossing: Crossing, stream: Stream) -> None:
     crossing.heard_until = instant(heard_until_s)
     crossing.train_probability = listener.train_probability
     if stream.rate.last and timeline.analysed_s > 0:
-        crossing.fresh_until = instant(timeline.analysed_s + max(FRESH_S, 2 * stream.rate.last[1]))
+        # Old frames make no state fresh, but they do tell an old feed from a dead one.
+        is_old = timeline.past_s - heard_until_s > LIVE_WITHIN_S
+        came_s = timeline.past_s if is_old else timeline.analysed_s
+        crossing.fresh_until = instant(came_s + max(FRESH_S, 2 * stream.rate.last[1]))
 
 
 def _note_vehicle(crossing: Crossing, stream: Stream, is_live: bool) -> None:

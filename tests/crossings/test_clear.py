@@ -32,10 +32,11 @@ def test_microphones_that_do_not_hear_are_unknown_at_once_and_soon_a_fault(lane,
     assert lane.row()["fault"] == fault
 
 
-def test_frames_that_keep_going_missing_are_a_fault(lane):
-    frames = list(lane.frames(Scene(20).sound(), 0, frame_s=0.5))
+@pytest.mark.parametrize(("frame_s", "sent", "of"), [(0.5, 3, 4), (0.1, 5, 15)])
+def test_frames_that_keep_going_missing_are_a_fault(lane, frame_s, sent, of):
+    frames = list(lane.frames(Scene(20).sound(), 0, frame_s=frame_s))
     lane.now_s = 20
-    lane.feed(*(frame for n, frame in enumerate(frames) if n % 4 != 1))
+    lane.feed(*(frame for n, frame in enumerate(frames) if n % of < sent))
     assert (lane.row()["state"], lane.row()["fault"]) == ("unknown", "dropouts")
 
 
@@ -89,6 +90,13 @@ def test_a_box_that_is_fast_is_not_clear_for_long_after_it_dies(lane):
 
 def test_a_box_that_is_slow_from_the_start_says_that_its_sound_is_old(lane):
     assert set(states(lane, Scene(10).sound(), -180)) == {"unknown"}
+    assert "clock" in lane.row()["detail"]
+
+
+def test_so_does_one_that_comes_back_slow_after_a_pause(lane):
+    lane.hear(Scene(30).sound())
+    lane.now_s += 20
+    assert set(states(lane, Scene(6, seed=1).sound(), -45)) == {"unknown"}
     assert "clock" in lane.row()["detail"]
 
 

@@ -2,6 +2,7 @@
 
 import functools
 
+import msgspec
 import numpy as np
 import pytest
 
@@ -130,3 +131,41 @@ def test_a_van_that_may_have_left_in_a_gap_is_unknown_and_raises_none(lane):
     assert (lane.row()["state"], lane.row()["standing"]) == ("unknown", "lost")
     assert look(lane, 90) == "train_approaching"
     assert "not heard to leave" in lane.row()["detail"]
+
+
+@pytest.mark.parametrize("order", [(0, 1), (0, 0, 1, 1), (1, 0), (1, 0, 1, 0)])
+def test_no_backlog_ends_it_however_it_is_ordered_or_repeated(lane, order):
+    sound = Scene(80).stall(14, 24).stall(44, 999).sound()
+    lane.hear(sound, 6, frame_s=1)
+    lane.now_s = 34
+    lane.hear(sound, 54, frame_s=1)
+    backlog = list(lane.frames(sound[6 * RATE_HZ : 34 * RATE_HZ], 6, frame_s=1))
+    for part in order:
+        lane.feed(*backlog[14 * part : 14 * part + 14])
+        assert (look(lane, 90), lane.crossing.heard_until) == ("conflict", lane.at(lane.now_s))
+        lane.hear(sound, lane.now_s + 2, frame_s=1)
+    assert Conflict.objects.count() == 1
+
+
+def test_saying_so_by_a_clock_that_was_fast_hides_no_later_van(lane, api):
+    sound = Scene(50).stall(8, 999, off_s=16).stall(38, 999).sound()
+    lane.hear(sound, 24)
+    lane.now_s += 3600
+    api("dispatcher").post(GONE, "")
+    lane.now_s = 24
+    lane.hear(sound, 26)
+    lane.hear(sound, 50)
+    assert look(lane, 80) == "conflict"
+
+
+def test_a_van_that_version_1_stored_stays_the_same_conflict(lane):
+    lane.hear(van(), 20)
+    assert look(lane) == "conflict"
+    stored = msgspec.msgpack.decode(bytes(lane.crossing.stream)[1:])
+    del stored["timeline"], stored["shown_stop_s"], stored["listener"]["road"]["standing"]["stops"]
+    Crossing.objects.update(stream=b"\x01" + msgspec.msgpack.encode(stored))
+    lane.now_s += 0.01
+    for length_s in (0.1, 4):
+        lane.hear(van(), lane.now_s + length_s)
+        assert look(lane) == "conflict"
+    assert Conflict.objects.count() == 1

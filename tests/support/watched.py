@@ -42,8 +42,8 @@ class Watched:
         return status
 
     def see_empty(self, now_s):
-        self.crossing.seen_empty = instant(START_S + now_s)
         self.stream.see_empty(START_S + now_s)
+        summarise(self.crossing, self.stream)
 
     def _train(self, time_s, arrival_s, speed_mps, *_):
         past_m, time = speed_mps * (time_s - arrival_s), instant(START_S + time_s)

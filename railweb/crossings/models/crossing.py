@@ -51,7 +51,7 @@ class Crossing(models.Model):
     stood_live = models.BooleanField(default=True, editable=False)  # and not only in old sound
     last_vehicle = models.DateTimeField(null=True, editable=False)
 
-    # When a dispatcher last said that no vehicle was there.
+    # When a dispatcher said that no vehicle was there, until the listener has been told.
     seen_empty = models.DateTimeField(null=True, editable=False)
 
     # What the jobs found.
