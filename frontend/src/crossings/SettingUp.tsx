@@ -95,7 +95,7 @@ function Check({ id, setup, check }: Props & { check: Setup["checks"][number] })
   return (
     <tr>
       <th scope="row">{CHECKS[name]}</th>
-      <td>
+      <td class="verdict">
         {passed === null && <Badge tone="unknown">{t("Not known")}</Badge>}
         {passed === true && <Badge tone="calm">{t("Good")}</Badge>}
         {passed === false && <Badge tone="warning">{t("Wrong")}</Badge>}
@@ -120,7 +120,7 @@ export function SettingUp({ id }: { id: string }) {
     <div class="wide">
       <Panel
         title={t("Microphones")}
-        summary={t("Clap beside each one to see which channel it is")}
+        summary={t("Speak close to one to see its channel")}
         empty={error}
       >
         <table class="setting-up">

@@ -245,7 +245,7 @@ export const JA: Record<string, string> = {
   "Say so only if someone has seen that {name} is empty.":
     "{name}に車両がいないことを目視で確認した場合に限り、実行してください。",
   Microphones: "マイク",
-  "Clap beside each one to see which channel it is": "各マイクの近くで手をたたくと対応が分かります",
+  "Speak close to one to see its channel": "マイクの近くで話すとチャンネルが分かります",
   "Channel {number}": "チャンネル{number}",
   "{level} dB, peak {peak}": "{level} dB、ピーク {peak}",
   Good: "良好",
