@@ -77,7 +77,7 @@ def status_of(
     unpositioned = is_heard and not any_in_earshot(crossing, trains, now)
     vehicle = VEHICLES[crossing.standing or "running"] if crossing.vehicle_since else ""
 
-    is_doubt_near = bool(doubt and doubt.is_near) or (crossing.is_loud and _in_conflict(crossing))
+    is_doubt_near = bool(doubt and doubt.is_near) or _may_still_pass(crossing)
     if _is_staying(crossing, on_crossing, now) and (train or is_heard or is_doubt_near):
         return Status("conflict", vehicle, fault, train, unpositioned)
     if is_heard or on_crossing:
@@ -90,9 +90,8 @@ def status_of(
         return Status("unknown", trouble or (doubt.why if doubt else ""), fault)
     if crossing.is_loud and site and _is_fresh(crossing, now):
         leaving = trains_coming(crossing, site, trains, now, LEAVING_M)
-        if train := next(
-            (c for c in leaving if not c.is_stale and c.approach.latest_s > -LEAVING_S), None
-        ):
+        recent = (c for c in leaving if not c.is_stale and c.approach.latest_s > -LEAVING_S)
+        if train := next(recent, None):
             return Status("train_passing", vehicle or "It is still heard as it leaves", "", train)
     return _without_train(crossing, site, vehicle, now)
 
@@ -125,6 +124,12 @@ def _is_fresh(crossing: Crossing, now: datetime) -> bool:
 
 def _in_conflict(crossing: Crossing) -> bool:
     return bool(crossing.noted_state == "conflict")
+
+
+def _may_still_pass(crossing: Crossing) -> bool:
+    """A conflict's train that is known by sound alone has not gone because the sound failed."""
+    is_loud = crossing.is_loud or crossing.fault == "clipped"
+    return _in_conflict(crossing) and (is_loud or crossing.train_passing)
 
 
 def _fault(crossing: Crossing, now: datetime) -> str:
