@@ -9,6 +9,7 @@ from detectors.crossing.lines import Line
 from detectors.crossing.stopping import BELL_TONAL
 
 KEPT = 12
+TONELESS = 0.05
 TIMES_TO_KNOW = 2
 LASTS_S = 6.0
 APART_S = 30.0  # a source that is heard again within this has only gone on
@@ -25,6 +26,11 @@ class FixedSource:
     def is_bell(self) -> bool:
         return self.line.tonal > BELL_TONAL
 
+    def may_be(self, line: Line) -> bool:
+        # A bell's level and pitch blend with whatever sounds beside it, but its place does not.
+        rings_there = self.is_bell and line.tonal > TONELESS and abs(self.line.row - line.row) <= 1
+        return rings_there or self.line.is_like(line)
+
 
 @dataclass
 class FixedSources:
@@ -35,7 +41,7 @@ class FixedSources:
         return [source for source in self.heard if source.times >= TIMES_TO_KNOW]
 
     def has(self, line: Line) -> bool:
-        return any(source.line.is_like(line) for source in self.known)
+        return any(source.may_be(line) for source in self.known)
 
     def consider(self, heard: Bearings, line: Line, start_s: float) -> None:
         """Of a line to which no vehicle was heard to drive."""

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from detectors.crossing.bearings import MOMENTS_A_STEP, Bearings
+from detectors.crossing.bearings import LEVEL_DB, MOMENTS_A_STEP, Bearings
 from detectors.crossing.curves import Curve
 from detectors.crossing.events import Vehicle, direction_of
 from detectors.crossing.lines import Line
@@ -18,6 +18,7 @@ HIDDEN_FROM_S = 0.75
 PULLED_HIDDEN_S = 6.5  # after a departure in doubt, so long hidden leaves it in doubt for good
 RESUMED_FOR_S = 5.0  # what sounds in its place for less than this may be a train's tail
 CAUTION_DB = 3.0  # a sound of the same pitch can hide an engine although it is a little quieter
+LOUDER_DB = 4.0
 TRAIN_LOUDER_DB, DROWNED_DB = 10.0, 3.0
 # A departure is sought once the curves of the cars around it are known.
 LEFT_AGO_S = (3.0, 8.0)
@@ -50,6 +51,8 @@ class Stop:
             and self.proof_s > SILENT_AFTER_S
             and self.hidden_s > PULLED_HIDDEN_S
         ):
+            self.left_s = None
+        if self.left_s is not None and self._grew_louder(heard, self.left_s):
             self.left_s = None
         if self.left_s is not None and (is_plainly_gone or self.silent_s >= self.proof_s):
             self.vehicle.end_s = self.left_s
@@ -109,14 +112,24 @@ class Stop:
         is_clean = path.heard > 0.7 and path.moments >= 6.5
         is_on = self.line.levels_db(around.heard) > self.line.level_db - 6
         # What sounds on in its place is another source only if it did so all along.
-        is_off = is_on[abs(times_s - path.time_s - 2.25) < 0.75].mean() < 0.25
+        is_off = is_on[times_s > path.time_s + 1.5].mean() < 0.15
         is_off = is_off or (path.heard > 0.85 and path.crowded > 0.8)
+        is_off = is_off and around.restless(ago_s < 1.75, within_db=3) < 0.15  # and all is still
         is_plain = is_clean and is_off and not path.is_sudden and not is_pulled
         has_ceased = abs(path.time_s - self.heard_s) < 3 and self.heard_s < times_s[-1] - 1
         is_drowned = np.median(others_db[abs(times_s - path.time_s - 1) < 1]) > DROWNED_DB
         if is_plain or (has_ceased and not (is_pulled and is_drowned)):
             self.left_s, self.proof_s = path.time_s, SILENT_AFTER_S * (1 + is_pulled)
         return is_plain
+
+    def _grew_louder(self, heard: Bearings, left_s: float) -> bool:
+        """A train comes from straight ahead and moves aside, as a van does. But a van fades."""
+        since_s, levels_db = heard.times_s - left_s, heard.sources[LEVEL_DB].max(axis=1)
+        late, early = abs(since_s - 2.75) < 0.75, abs(since_s + 5) < 1
+        if not late.any() or not early.any():
+            return False
+        before_db = max(float(np.median(levels_db[early])), self.line.level_db)
+        return bool(np.median(levels_db[late]) > before_db + LOUDER_DB)
 
     def _ran_through(self, curve: Curve) -> bool:
         """A later vehicle in its lane. With no lane known, either will do."""

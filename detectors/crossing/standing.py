@@ -113,7 +113,7 @@ class StandingTracker:
         if any(abs(stop.vehicle.start_s - arrival.path.time_s) < ONE_STOP_S for stop in self.stops):
             return False  # another sound has pulled the bearing of one that is known
         if self.fixed.has(arrival.line):
-            return arrival.is_plain and not arrival.path.is_sudden
+            return arrival.has_braked and (arrival.is_plain or arrival.is_likely)
         return arrival.is_plain or arrival.is_likely
 
     def _show(self, middle_row: int) -> None:

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from detectors.crossing.bearings import MOMENTS_A_STEP, Bearings
+from detectors.crossing.bearings import MOMENTS_A_STEP, SURE, TONAL, Bearings
 from detectors.crossing.curves import Curve
 from detectors.crossing.lines import Line
 from detectors.crossing.paths import Path, Surroundings
@@ -22,6 +22,7 @@ INSECTS_HZ, ENGINE_HZ, RUMBLE_HZ = 1800, 800, 300
 ENGINE_OVER_QUIET_DB = (0, 26)
 ENGINE_UNDER_CAR_DB = 16.5
 LONG_PATH_ROWS = 8
+REVVING_DB = 5.5  # the spread of an engine's level
 
 
 def began_s(heard: Bearings, line: Line) -> float | None:
@@ -51,6 +52,7 @@ class Arrival:
     restless: float  # the share of its moments in which something unexplained moved
     under_car_db: float | None  # than one that passed as it began; 0 if it was not followed
     moments_before: int  # in which it was heard before it began
+    with_bell: bool  # one began to ring at about the same time
 
     @classmethod
     def of(
@@ -75,6 +77,8 @@ class Arrival:
         onward = around.best_path(abs(times_s - path.time_s + 0.3) < 1, True, [-path.side])
         own_db, stop_s = levels_db[since & is_on], max(start_s, path.time_s)
         has_car = any(-5 < curve.time_s - start_s < 1 for curve in curves)
+        rings = (heard.sources[TONAL] * heard.sources[SURE] > BELL_TONAL).any(axis=1)
+        rang = rings[times_s < start_s - 4].mean() if times_s[0] < start_s - 4 else 0
         return cls(
             line,
             start_s,
@@ -89,6 +93,7 @@ class Arrival:
             restless=around.restless(times_s > stop_s),
             under_car_db=around.passing_db(abs(times_s - start_s + 2) < 3) if has_car else None,
             moments_before=int((levels_db > line.level_db - 5)[times_s < start_s - 1].sum()),
+            with_bell=bool(rang < 0.1 and rings[since].mean() > 0.3),
         )
 
     @property
@@ -114,7 +119,7 @@ class Arrival:
         """Other sound hid some of its way. The less was heard, the more the line must tell."""
         path, line = self.path, self.line
         if self._is_slow and self.went_on < 0.6:
-            return self._keeps_still(LIKELY_AFTER_S, spread_db=4.5, restless=0.5)
+            return self._keeps_still(LIKELY_AFTER_S, spread_db=REVVING_DB, restless=0.5)
         # An engine that stands near the bell's bearing is given some of the bell's tones.
         is_engine = line.tonal < (
             0.6 if line.pitch_hz < RUMBLE_HZ and path.heard > 0.6 else ENGINE_TONAL
@@ -122,8 +127,15 @@ class Arrival:
         if not is_engine or self.over_quiet_db < ENGINE_OVER_QUIET_DB[0]:
             return False
         is_long = path.rows >= LONG_PATH_ROWS and path.moments >= 8 and self.went_on < 0.5
-        if is_long and self.has_path and path.unheard < 0.25:
-            return self._keeps_still(LIKELY_AFTER_S, spread_db=4.5, restless=0.3)
+        # A train's tail draws a steady path, and then hides what is straight ahead.
+        is_tail = path.is_sudden and self.hidden > 0.9
+        if is_long and self.has_path and path.unheard < 0.25 and not is_tail:
+            return self._keeps_still(LIKELY_AFTER_S, spread_db=REVVING_DB, restless=0.25)
+        # An engine that is revved is heard on only part of its way, even with nothing else about.
+        is_alone = self.under_car_db is None and path.crowded < 0.1 and self.went_on < 0.2
+        is_traced = path.heard > 0.55 and path.moments >= 5 and path.rows >= LONG_PATH_ROWS
+        if is_alone and is_traced and line.pitch_hz < RUMBLE_HZ / 2 and abs(path.louder_db) < 5:
+            return self._keeps_still(LIKELY_AFTER_S, spread_db=4.5, restless=0.1)
         # The delay of a deep rumble is vague, and so is its path.
         is_vague = is_long and line.pitch_hz < RUMBLE_HZ and path.heard > max(0.4, path.unheard)
         is_vague |= line.pitch_hz < RUMBLE_HZ / 2 and path.heard - path.unheard > 0.5 > self.hidden
@@ -149,8 +161,12 @@ class Arrival:
         )
 
     @property
+    def has_braked(self) -> bool:
+        return self._is_slow or (self.is_plain and not self.path.is_sudden)
+
+    @property
     def _is_behind_car(self) -> bool:
-        if self.under_car_db is None or self.path.heard < self.path.unheard:
+        if self.under_car_db is None or self.path.heard < self.path.unheard or self.with_bell:
             return False
         was_heard = self.under_car_db != 0 or min(self.went_on, self.path.weight) > 0.5
         return was_heard and self.under_car_db < ENGINE_UNDER_CAR_DB

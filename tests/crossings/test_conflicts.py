@@ -173,7 +173,7 @@ def test_a_van_that_version_1_stored_stays_the_same_conflict(lane):
 
 def test_a_conflict_with_a_train_that_is_only_heard_lasts_through_a_restart(lane):
     lane.give_model()
-    sound = Scene(70).stall(22, 999).train(36, length_m=600).sound()
+    sound = Scene(70).stall(12, 999).train(36).sound()
     lane.hear(sound, 38)
     assert lane.row()["state"] == "conflict"
     restart(lane)

@@ -39,6 +39,8 @@ def scene(subject):
     made = Scene(LENGTH_S).car(8).car(14, -1)
     if subject == "train":
         return made.train(TRAIN_S[0], length_m=240).sound()
+    if subject == "van and train":
+        return made.stall(*VAN_S, 0.3).train(TRAIN_S[0] + 2).sound()
     return made.stall(*VAN_S, off_s=34 if subject == "stalled van" else 999).car(44, -1).sound()
 
 
@@ -76,7 +78,7 @@ def test_it_is_never_clear_while_a_train_passes(troubles, has_model):
 
 
 @settings(max_examples=25)
-@given(st.lists(mishaps, max_size=4), st.sampled_from(["van", "stalled van"]))
+@given(st.lists(mishaps, max_size=4), st.sampled_from(["van", "stalled van", "van and train"]))
 def test_it_is_never_clear_while_a_vehicle_that_was_found_still_stands(troubles, subject):
     watched, was_found = Watched(), False
     for now_s, _ in played(watched, scene(subject), troubles):

@@ -114,3 +114,12 @@ def test_a_program_that_gives_the_road_only_the_sound_map_still_gets_its_van():
     [van] = vehicles
     assert van.stopped
     assert (van.start_s, van.end_s) == pytest.approx((10, 24), abs=2)
+
+
+@pytest.mark.parametrize(
+    ("at_m", "speed_mps", "gain"), [(0, 19, 0.3), (0.3, 21, 0.15), (1, 12, 0.6)]
+)
+def test_a_train_that_comes_from_behind_a_van_is_not_the_van_driving_off(at_m, speed_mps, gain):
+    scene = Scene(54).stall(10, 999, at_m).train(32, speed_mps, gain=gain)
+    listener, gone = listened(scene.sound())
+    assert (standing(listener), gone) == (["running"], [])
