@@ -89,8 +89,9 @@ def from_columns(columns: Floats) -> Floats:
     fits = columns.reshape(len(columns), MOMENTS_A_STEP, -1).mean(axis=2).T
     is_peak = (fits >= np.roll(fits, 1, axis=1)) & (fits > np.roll(fits, -1, axis=1))
     rows = np.argsort(-fits * is_peak, axis=1)[:, :SOURCES]
-    sure = np.clip(10 * np.take_along_axis(fits, rows, axis=1) - 1, 0, 1)
-    known = np.broadcast_arrays(rows - len(columns) // 2, 1, sure, 0, TONES_FROM_HZ, 0)
+    best = np.take_along_axis(fits, rows, axis=1)
+    sure, levels_db = np.clip(10 * best - 1, 0, 1), 10 * np.log10(best.clip(1e-3))
+    known = np.broadcast_arrays(rows - len(columns) // 2, 1, sure, levels_db, TONES_FROM_HZ, 0)
     return np.stack(known, axis=2).astype(np.float16)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from railweb.core.broker import broker
 from railweb.core.packing import pack, unpack
 from railweb.crossings.stream import Stream
-from railweb.ingest.forgetting import LEFTOVER_LIFE_S
+from railweb.ingest.forgetting import LEFTOVER_AGES
 
 Leftovers = list[np.ndarray]
 
@@ -35,7 +35,7 @@ def saved(source: str, stream: Stream) -> bytes:
         if stream.spent_leftover not in ("", before, stream.leftover):
             changes.delete(stream.spent_leftover)
         if has_sound:
-            changes.set(stream.leftover, data, ex=LEFTOVER_LIFE_S)
+            changes.set(stream.leftover, data).hdel(LEFTOVER_AGES, stream.leftover)
         changes.execute()
     stream.spent_leftover = before
     for step in steps:

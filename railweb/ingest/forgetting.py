@@ -16,8 +16,9 @@ from railweb.ingest.shards import RAW_STREAMS
 
 log = logging.getLogger(__name__)
 
-# The keys in which a detector holds the last samples of a feed, and the longest that they live.
-LEFTOVERS, LEFTOVER_LIFE_S = "leftover:*", 45
+# The keys in which a detector holds the last samples of a feed. Their age is counted in looks, in a
+# hash, as an expiry would end them all at a step of the broker's clock.
+LEFTOVERS, LEFTOVER_AGES, LEFTOVER_LOOKS = "leftover:*", "leftover_ages", 5
 
 EVERY_S = 10
 # A rewrite copies all that waits, so a backlog gets fewer. A leftover's life, the shorter pause,
@@ -31,7 +32,8 @@ WARN_EVERY_S = 3600
 def forget_raw() -> None:
     """Asks for a rewrite if anything raw has gone since the last ones."""
     try:
-        if not (mark := _mark(state := broker().info())) or not state["aof_enabled"]:
+        leftovers = _end_old_leftovers()
+        if not (mark := _mark(state := broker().info(), leftovers)) or not state["aof_enabled"]:
             return
         if state["aof_rewrite_in_progress"] or state["aof_rewrite_scheduled"]:
             return
@@ -48,16 +50,24 @@ def forget_raw() -> None:
             _warn(f"it answers: {error}")
 
 
-def _mark(state: dict[str, Any]) -> bytes:
+def _end_old_leftovers() -> list[bytes]:
+    """Returns those that remain."""
+    keys, ages = set(broker().scan_iter(LEFTOVERS, 1000)), broker().hgetall(LEFTOVER_AGES)
+    looks = {key: int(ages.get(key, 0)) + 1 for key in keys}
+    young = {key: count for key, count in looks.items() if count < LEFTOVER_LOOKS}
+    if keys or ages:
+        changes = broker().pipeline().delete(LEFTOVER_AGES, *(keys - young.keys()))
+        (changes.hset(LEFTOVER_AGES, mapping=young) if young else changes).execute()
+    return sorted(young)
+
+
+def _mark(state: dict[str, Any], leftovers: list[bytes]) -> bytes:
     """Changes whenever something raw goes, and ends with the leftovers. Empty if none ever has."""
     streams = [broker().xinfo_stream(name) for name in RAW_STREAMS if broker().exists(name)]
     if not (gone := sum(stream["entries-added"] - stream["length"] for stream in streams)):
         return b""
-    keys = {key.decode() for key in broker().scan_iter(LEFTOVERS, 1000)}
-    # Asking ends any whose life a step of the clock has lengthened.
-    alive = sorted(key for key in keys if claims.is_claimed(key, LEFTOVER_LIFE_S))
     # The broker's run counts too, as one that was killed may not have finished its rewrite.
-    return f"{state['run_id']} {gone} {zlib.crc32(repr(alive).encode())}".encode()
+    return f"{state['run_id']} {gone} {zlib.crc32(repr(leftovers).encode())}".encode()
 
 
 def _rewrite_in_turn(mark: bytes, size_bytes: int, may_wait: bool) -> None:

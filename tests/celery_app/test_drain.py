@@ -118,6 +118,8 @@ def test_the_sweeper_wakes_a_waiting_shard_once_its_lease_is_free(waiting, monke
     waiting("a")
     woken = []
     monkeypatch.setattr(inbox, "wake", woken.extend)
+    # If earlier tests left a long log, folding it would wait for this test's own transaction.
+    monkeypatch.setattr(sweeper.database, "checkpoint", lambda: None)
     lease = Lease(SHARD)
     assert lease.take()
     drain.drain(SHARD)

@@ -91,16 +91,20 @@ def test_rewrites_keep_their_distance_and_end_with_the_sound(broker):
     assert broker.look(is_paused=True) == 5
 
 
-@pytest.mark.parametrize("end", ["lapses", "is lengthened by the clock", "was never seen"])
+@pytest.mark.parametrize("end", ["is replaced", "grows old", "was never seen"])
 def test_a_leftover_goes_from_the_files_once_it_has_ended(broker, end):
     broker.analyse_one_of_two()
     if end == "was never seen":
         broker.look()
-    broker.client.set("leftover:lane", HEARD.pcm, ex=forgetting.LEFTOVER_LIFE_S)
+    broker.client.set("leftover:lane", HEARD.pcm)
     if end != "was never seen":
         assert [broker.look() for _ in range(3)] == [1, 2, 2]
     assert holding(broker.folder, HEARD)
-    broker.client.expire("leftover:lane", 3600 if "clock" in end else 0)
+    if end == "grows old":
+        broker.look()
+        assert broker.client.exists("leftover:lane")
+    else:
+        broker.client.delete("leftover:lane")
     broker.look()
     assert holding(broker.folder, HEARD) == []
 
