@@ -15,6 +15,7 @@ from railweb.positions.models import Train
 
 SILENT_AFTER = timedelta(seconds=10)
 STAYING_AFTER = timedelta(seconds=5)
+HEARD_AHEAD_S = 5.0  # a train drowns the road for this long before it arrives
 TRAFFIC_SHOWN = timedelta(seconds=8)
 LEAVING_S, LEAVING_M = 30.0, 500.0  # a train that has passed may be loud for this long, and so far
 
@@ -149,6 +150,7 @@ def _is_staying(crossing: Crossing, on_crossing: Coming | None, now: datetime) -
     # One that may have left unheard prolongs a conflict, but raises none.
     if now - since < STAYING_AFTER or crossing.standing == "lost":
         return False
-    # Nothing drives on under a train: what seemed to stop after it came is one of its bogies.
+    # Nothing drives on under a train: what seemed to stop as it came is one of its bogies.
     arrival_s = on_crossing.approach.arrival_s if on_crossing else 0
-    return not arrival_s or since < now + timedelta(seconds=arrival_s)
+    ahead_s = HEARD_AHEAD_S * (crossing.standing_doubt == "hidden")
+    return not arrival_s or since < now + timedelta(seconds=arrival_s - ahead_s)
