@@ -6,7 +6,8 @@ Each seed is a site of two hours, from `tests/support/busy_sites.py`. Every othe
 its spacing, and none has a train model. Sound goes through the server's own stream and state. The
 dispatcher does nothing, except to say that the crossing is empty after a false conflict.
 
-The detectors were settled on seeds under 100, which use the clips of other recordists.
+Seeds under 100 use the clips of one half of the recordists, and the rest those of the other.
+Both halves have been in view for the detectors' thresholds, so expect less of other engines.
 """
 
 import os
