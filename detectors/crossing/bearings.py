@@ -28,6 +28,7 @@ PRIOR_ROWS = 46  # a source may lie anywhere in about this many
 OWN_SHARE = 0.3  # of the frequencies, which one source is expected to hold
 CHANCE_NATS, SURE_NATS = 1.5, 3.5
 TONE_DB, TONES_FROM_HZ = 7.0, 400
+BELL_TONAL, ENGINE_TONAL = 0.45, 0.17  # at least, and at most
 
 _BINS = slice(2, 100)
 _HZ = FREQUENCIES_HZ[_BINS].astype(np.float32)

@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from detectors.crossing.bearings import Bearings
+from detectors.crossing.bearings import BELL_TONAL, Bearings
 from detectors.crossing.lines import Line
-from detectors.crossing.stopping import BELL_TONAL
 
 KEPT = 12
 TONELESS = 0.05

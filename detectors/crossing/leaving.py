@@ -31,7 +31,7 @@ Standing = Literal["running", "silent", "lost"]
 class Stop:
     vehicle: Vehicle
     line: Line
-    is_plain: bool  # it was heard all the way to its stop
+    is_plain: bool  # its arrival was beyond doubt
     heard_s: float  # when its engine last was
     standing: Standing = "running"
     # Since then: for how long it would have been heard, and for how long it would not.

@@ -9,6 +9,7 @@ from detectors.arrays import Bools, Floats
 from detectors.crossing.bearings import LEVEL_DB, PITCH_HZ, ROW, SURE, TONAL, WIDTH, Bearings
 
 LINE_MOMENTS = 16
+OLD_MOMENTS = 32  # a line that sounds in the first of these is no longer new
 QUIETER_DB, LOUDER_DB = 10.0, 14.0  # than its usual level, a line may sound
 HIDING_DB = (-2.0, 4.0)  # another source this much louder begins to hide it, and wholly does
 
@@ -48,6 +49,15 @@ class Line:
     def exposed(self, heard: Bearings, caution_db: float = 0.0) -> Floats:
         """At each moment, from 1 if it would be heard to 0 if something else would hide it."""
         return np.interp(self.others_db(heard) + caution_db, HIDING_DB, (1, 0))
+
+    def began_s(self, heard: Bearings) -> float | None:
+        """None if it was there before all that is remembered."""
+        is_on = self.levels_db(heard) > self.level_db - 6
+        since = np.cumsum((is_on - ~is_on * self.exposed(heard) - 0.05)[::-1])[::-1]
+        first = int(since.argmax())
+        if first < OLD_MOMENTS or is_on[:OLD_MOMENTS].mean() > 0.4:
+            return None
+        return float(heard.times_s[first])
 
     def _may_be_own(self, found: Floats) -> Bools:
         is_on = abs(found[ROW] - self.row) <= self.reach

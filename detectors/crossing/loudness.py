@@ -6,11 +6,10 @@ from typing import Literal
 import numpy as np
 
 from detectors.arrays import Floats
-from detectors.crossing.bearings import LEVEL_DB, MOMENTS_A_STEP, ROW, SURE, TONAL
+from detectors.crossing.bearings import ENGINE_TONAL, LEVEL_DB, MOMENTS_A_STEP, ROW, SURE, TONAL
 from detectors.crossing.road import Road
 from detectors.crossing.sound_map import Geometry
 from detectors.crossing.spectra import FREQUENCIES_HZ, STEP_S
-from detectors.crossing.stopping import ENGINE_TONAL
 
 # Wind on a microphone lies below this band, and insects above it.
 _BAND = (FREQUENCIES_HZ >= 200) & (FREQUENCIES_HZ <= 2500)

@@ -105,11 +105,6 @@ class Surroundings:
         is_like = (found[LEVEL_DB] > line.level_db - 7) & (found[PITCH_HZ] < 1.6 * line.pitch_hz)
         return int((is_like & (found[SURE] <= 0.5)).any(axis=1)[when].sum())
 
-    def passing_db(self, when: Bools) -> float:
-        """By how much the loudest passing car outdid the line; 0 if there was none."""
-        levels_db = self.heard.sources[LEVEL_DB][self._is_passing & when[:, None]]
-        return float(levels_db.max() - self.line.level_db) if len(levels_db) else 0.0
-
     def _is_near(self, when: Bools, within_db: float) -> Bools:
         found = self.heard.sources
         is_apart = abs(found[ROW] - self.line.row) > 1 + found[WIDTH]

@@ -6,17 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from detectors.arrays import Floats
+from detectors.crossing.bearings import BELL_TONAL, Bearings
 from detectors.crossing.curves import Curve
-from detectors.crossing.events import Vehicle, direction_of
+from detectors.crossing.events import Vehicle
 from detectors.crossing.fixed_sources import FixedSources
 from detectors.crossing.leaving import Stop
 from detectors.crossing.lines import Line, lines_in
 from detectors.crossing.paths import APPROACHES as APPROACHES
 from detectors.crossing.sound_map import SoundMap
-from detectors.crossing.stopping import BELL_TONAL, LIKELY_AFTER_S, Arrival, began_s
+from detectors.crossing.stop_network import STOOD_S
+from detectors.crossing.stopping import Arrival
 
 MAX_STOPS = 3
-ONE_STOP_S = 1.5
+ONE_STOP_S = 2.5  # stops that are timed within this may be one
+JUDGED_WITHIN_S = 6.0  # of its beginning, a line is known for a vehicle if it was heard well
 
 # Names that programs may import. They steer nothing.
 LINE_STEPS, NEW_LINE_STEPS, CLEAR_ROWS, STRETCHES, POINTS_A_STRETCH = 5, 8, 4, 4, 6
@@ -47,7 +50,7 @@ class StandingTracker:
         """Returns a vehicle once it has gone."""
         middle = len(heard.percent) // 2
         self.adopt(middle)
-        spans = _narrowed(spans or (middle - 4.0,), heard) if self.stops else ()
+        spans = narrowed(spans or (middle - 4.0,), heard.bearings) if self.stops else ()
         gone = next((s for s in self.stops if s.has_gone(heard.bearings, spans, curves)), None)
         if gone:
             self.stops.remove(gone)
@@ -74,7 +77,7 @@ class StandingTracker:
             self.stops.remove(stop)
             if stop.standing == "running" and stop.left_s is None and not stop.hidden_s:
                 self.fixed.note(stop.line, now_s, is_certain=not stop.is_plain)
-            self.settled_s = max(self.settled_s, stop.vehicle.start_s + LIKELY_AFTER_S)
+            self.settled_s = max(self.settled_s, stop.vehicle.start_s + ONE_STOP_S)
         self.vehicle = self.stops[0].vehicle if self.stops else None
         return [stop.vehicle for stop in gone]
 
@@ -88,33 +91,41 @@ class StandingTracker:
     ) -> None:
         """The recent `curves` tell which sounds were cars that drove on."""
         found, zone, is_new = heard.bearings, float(np.sin(np.radians(zone_deg))), False
-        is_measured, spans = _is_measured(spans), _narrowed(spans, heard)
+        is_measured, spans = _is_measured(spans), narrowed(spans, found)
         for line in lines_in(found, spans[-1]):
             # A stop that is in doubt must not keep out a vehicle that comes to the same place.
             there = [s for s in self.stops if abs(line.row - s.line.row) <= s.line.reach + 1]
-            if any(s.standing != "lost" and s.line.level_db > line.level_db - 8 for s in there):
-                continue
-            start_s = began_s(found, line)
-            if start_s is None or start_s < self.settled_s:
+            held = [s for s in there if s.standing != "lost" and s.line.level_db > line.level_db - 8]
+            if held:
+                self._confirm(held[0], found, line, spans, is_measured)
                 continue
             in_zone = tuple(span for span in spans if abs(line.row) <= span * zone)
-            is_new |= bool(in_zone) and heard.end_s - start_s < LIKELY_AFTER_S + 1.5
-            quiet_db = float(np.partition(levels_db, tenth := len(levels_db) // 10)[tenth])
-            arrival = in_zone and Arrival.of(found, line, start_s, in_zone, curves, quiet_db)
-            if arrival and self._is_vehicle(arrival):
+            arrival = Arrival.of(found, line, in_zone, curves) if in_zone else None
+            if arrival and self._is_vehicle(arrival, there):
                 others = [stop for stop in self.stops if stop not in there][: MAX_STOPS - 1]
                 self.stops = [*others, _stop_of(arrival, there, heard.end_s, is_measured)]
-            elif in_zone or line.tonal > BELL_TONAL:
-                self.fixed.consider(found, line, start_s)
+            elif (start_s := line.began_s(found)) is not None and start_s >= self.settled_s:
+                is_new |= bool(in_zone) and heard.end_s - start_s < JUDGED_WITHIN_S
+                if in_zone or line.tonal > BELL_TONAL:
+                    self.fixed.consider(found, line, start_s)
         self.line_steps = (self.line_steps + 1) * is_new
         self._show(len(heard.percent) // 2)
 
-    def _is_vehicle(self, arrival: Arrival) -> bool:
-        if any(abs(stop.vehicle.start_s - arrival.path.time_s) < ONE_STOP_S for stop in self.stops):
+    @staticmethod
+    def _confirm(
+        stop: Stop, heard: Bearings, line: Line, spans: tuple[float, ...], is_measured: bool
+    ) -> None:
+        """It is reported as soon as it is likely, and a few more seconds may make it plain."""
+        if not stop.is_plain and heard.end_s - stop.vehicle.start_s < STOOD_S[1]:
+            arrival = Arrival.of(heard, line, spans, ())
+            stop.is_plain = bool(arrival and arrival.is_plain)
+            stop.vehicle.sure = stop.is_plain and is_measured
+
+    def _is_vehicle(self, arrival: Arrival, there: list[Stop]) -> bool:
+        if any(_is_same(stop, arrival) for stop in self.stops if stop not in there):
             return False  # another sound has pulled the bearing of one that is known
-        if self.fixed.has(arrival.line):
-            return arrival.has_braked and (arrival.is_plain or arrival.is_likely)
-        return arrival.is_plain or arrival.is_likely
+        is_possible = arrival.is_plain or not self.fixed.has(arrival.line)
+        return is_possible and arrival.stop_s >= self.settled_s
 
     def _show(self, middle_row: int) -> None:
         self.stops.sort(key=lambda stop: (stop.standing == "lost", stop.vehicle.start_s))
@@ -132,19 +143,22 @@ def _is_measured(spans: tuple[float, ...]) -> bool:
     return spans[-1] < 1.2 * spans[0]
 
 
-def _narrowed(spans: tuple[float, ...], heard: SoundMap) -> tuple[float, ...]:
+def narrowed(spans: tuple[float, ...], heard: Bearings) -> tuple[float, ...]:
     """With no spacing known, what was heard furthest out is taken to be far down the road."""
     if _is_measured(spans):
         return spans
-    widest = heard.bearings.widest_row
+    widest = heard.widest_row
     return tuple(span for span in spans if 0.92 * widest < span < 1.3 * widest) or spans[:1]
+
+
+def _is_same(stop: Stop, arrival: Arrival) -> bool:
+    return abs(stop.vehicle.start_s - arrival.stop_s) < ONE_STOP_S
 
 
 def _stop_of(arrival: Arrival, there: list[Stop], now_s: float, is_measured: bool) -> Stop:
     """It takes the place of any that were `there`, as it may be the same vehicle."""
-    path, is_plain = arrival.path, arrival.is_plain
-    start_s = path.time_s if arrival.has_path else arrival.start_s
-    start_s = min([start_s, *(s.vehicle.start_s for s in there if s.standing != "lost")])
-    direction = direction_of(-path.side) if arrival.has_path else None
-    vehicle = Vehicle(start_s, now_s, direction, stopped=True, sure=is_plain and is_measured)
-    return Stop(vehicle, arrival.line, is_plain, now_s)
+    same = [stop for stop in there if stop.standing != "lost" or _is_same(stop, arrival)]
+    start_s = min((stop.vehicle.start_s for stop in same), default=arrival.stop_s)
+    is_sure = arrival.is_plain and is_measured
+    vehicle = Vehicle(start_s, now_s, arrival.direction, stopped=True, sure=is_sure)
+    return Stop(vehicle, arrival.line, arrival.is_plain, now_s)
