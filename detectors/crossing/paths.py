@@ -30,7 +30,6 @@ class Path:
 
     time_s: float  # when it met the line
     side: int  # the sign of the rows in which it lies
-    rows: float  # its length
     heard: float
     unheard: float
     crowded: float  # the share in which the line was sounding too
@@ -139,7 +138,6 @@ class Surroundings:
         return float(scores[best]), Path(
             float(self.heard.times_s[moments[at]] - MOMENT_S / 2),
             side,
-            float(np.ptp(outwards[path][shares[path] > 0])),
             float(heard[best]),
             float(unheard[best]),
             float(is_sounding[when[at]] @ shares[path]),

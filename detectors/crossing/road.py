@@ -1,4 +1,4 @@
-"""Road vehicles, from two microphones. It needs no trained model."""
+"""Road vehicles, from two microphones. It needs no model of the site."""
 
 from dataclasses import dataclass, field
 

@@ -95,7 +95,9 @@ class StandingTracker:
         for line in lines_in(found, spans[-1]):
             # A stop that is in doubt must not keep out a vehicle that comes to the same place.
             there = [s for s in self.stops if abs(line.row - s.line.row) <= s.line.reach + 1]
-            held = [s for s in there if s.standing != "lost" and s.line.level_db > line.level_db - 8]
+            held = [
+                s for s in there if s.standing != "lost" and s.line.level_db > line.level_db - 8
+            ]
             if held:
                 self._confirm(held[0], found, line, spans, is_measured)
                 continue

@@ -118,6 +118,24 @@ def test_a_conflict_says_that_it_is_not_sure_until_the_spacing_is_known(lane):
     assert (conflict["sure"], conflict["doubt"]) == (False, "spacing")
 
 
+@pytest.mark.parametrize(
+    ("doubt", "ahead_s", "state"),
+    [
+        ("hidden", 7, "conflict"),
+        ("hidden", 3, "train_passing"),
+        ("", 3, "conflict"),
+        ("", -1, "train_passing"),
+    ],
+)
+def test_what_seems_to_stop_as_the_train_drowns_the_road_raises_none(lane, doubt, ahead_s, state):
+    lane.hear(van(), 16)
+    arrival_s = 14
+    Crossing.objects.update(standing_since=lane.at(arrival_s - ahead_s), standing_doubt=doubt)
+    lane.now_s = 20.5
+    lane.train(arrival_s, np.arange(14, 18))
+    assert lane.row()["state"] == state
+
+
 def test_a_train_whose_clock_is_slow_still_raises_one(lane):
     lane.hear(van(), 20)
     lane.train(arrival_s=50 - 180, times_s=20 - 180 - np.arange(5, -1, -1))

@@ -52,7 +52,9 @@ class OddSite:
     def _vans(self):
         random, stop_s = self.random, self.random.uniform(6, 40)
         while stop_s < LENGTH_S and self.scene.seed % 4:
-            go_s = stop_s + (random.uniform(0, 2.5) if random.random() < 0.1 else random.uniform(6, 22))
+            go_s = stop_s + (
+                random.uniform(0, 2.5) if random.random() < 0.1 else random.uniform(6, 22)
+            )
             self._stand(stop_s, go_s, random.choice([1, -1]), random.uniform(-0.75, 0.75))
             stop_s = go_s + random.uniform(8, 30)
 
@@ -109,7 +111,10 @@ class OddSite:
                 self.scene.train(arrival_s, speed_mps, length_m, loudness, loop, way)
             else:
                 self._train_across(arrival_s, speed_mps, length_m, loudness, loop)
-            start_s, end_s = arrival_s - random.uniform(15, 35), arrival_s + length_m / speed_mps + 3
+            start_s, end_s = (
+                arrival_s - random.uniform(15, 35),
+                arrival_s + length_m / speed_mps + 3,
+            )
             self.scene.fixed(bell, gain, start_s, end_s, angle_deg, fade_s=0.05)
             for way in (1, -1):
                 if random.random() < 0.5:  # at its stop line
@@ -138,7 +143,9 @@ class OddSite:
                 start_s = random.choice(self.cars_s) + random.uniform(-3, 2)
             loop, gain = self.sounds.anything(), self._around(0.007, 13)
             end_s, angle_deg = start_s + random.uniform(4, 25), random.uniform(-65, 65)
-            self.scene.fixed(loop, gain, start_s, end_s, angle_deg, random.choice([0.05, 0.5, 2, 4]))
+            self.scene.fixed(
+                loop, gain, start_s, end_s, angle_deg, random.choice([0.05, 0.5, 2, 4])
+            )
         for start_s in self._times_s(0.3):  # an aircraft, or a road far off
             drift_mps, place_m = random.normal(0, 3), random.uniform(-60, 60)
             self.scene.add(
@@ -188,7 +195,9 @@ class GoodsLine(OddSite):
 
                 loop = np.roll(wheels, random.integers(len(wheels))) if n else self.sounds.engine()
                 own = self._around(gain, 3) * (1 if n else random.uniform(1, 4))
-                self.scene.add(loop, own, middle_s - heard_s, middle_s + heard_s, place, heard_s / 2)
+                self.scene.add(
+                    loop, own, middle_s - heard_s, middle_s + heard_s, place, heard_s / 2
+                )
             if random.random() < 0.7:
                 ringing_s = arrival_s - 25, arrival_s + passing_s + random.uniform(5, 25)
                 bell, angle_deg = self.sounds.bell(), random.uniform(-50, 50)

@@ -1,4 +1,4 @@
-"""Made-up sounds of every colour and rhythm, each a loop of unit power. None is from a recording."""
+"""Made-up sounds of every colour and rhythm, each a loop of unit power. None is a recording."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -57,7 +57,9 @@ class OddSounds:
 
     def gusts(self):
         size = self._size(4)
-        hum = self._noise(size, RUMBLE_DB, acoustics.AIR_DB, acoustics.TYRES_DB, HISS_DB, INSECTS_DB)
+        hum = self._noise(
+            size, RUMBLE_DB, acoustics.AIR_DB, acoustics.TYRES_DB, HISS_DB, INSECTS_DB
+        )
         return unit(hum * _gain(self._sway(size, slowest_s=4) * self.random.uniform(0, 6)))
 
     def cry(self):
@@ -82,7 +84,9 @@ class OddSounds:
         return acoustics.noise(colour_db, size, self.random)
 
     def _tone(self, pitch_hz, harmonics):
-        weights = self.random.random(harmonics) / np.arange(1, harmonics + 1) ** self.random.random()
+        weights = (
+            self.random.random(harmonics) / np.arange(1, harmonics + 1) ** self.random.random()
+        )
         phases = np.exp(2j * np.pi * self.random.random(harmonics))
         wave = np.fft.irfft([0, *(weights * phases)], 4096)
         return unit(wave)[(np.cumsum(pitch_hz) * (4096 / RATE_HZ)).astype(int) % 4096]

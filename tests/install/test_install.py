@@ -8,10 +8,12 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 from playwright.sync_api import expect
 
+from detectors.crossing.stop_network import WEIGHTS
 from railweb.protocol.positions import epochs_of
 from tests.support.frames import ago, write_csv
 from tests.support.manual import blocks
@@ -100,3 +102,8 @@ def test_a_field_box_needs_neither_django_nor_torch(wheel, stack, tmp_path):
         run(tmp_path / "box/bin/railweb", "agent", name, file, "--source", name, *more, env=env)
     eventually(lambda: {f["source"] for f in stack.items("feeds") if f["processed"]} == set(files))
     run(tmp_path / "box/bin/railweb", "--help")
+
+
+def test_the_wheel_holds_the_weights_that_find_a_standing_vehicle(wheel):
+    with zipfile.ZipFile(wheel) as files:
+        assert files.read(WEIGHTS.relative_to(ROOT).as_posix()) == WEIGHTS.read_bytes()

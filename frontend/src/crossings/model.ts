@@ -49,7 +49,7 @@ export interface Conflict {
 /** Why a conflict is not sure. */
 export const DOUBTS = {
   spacing: t("Not sure: the microphones' spacing is not known yet."),
-  hidden: t("Not sure: other sound hid its arrival."),
+  hidden: t("Not sure: its arrival was not plainly heard."),
   lost: t("Not sure: it may have left unheard."),
 };
 

@@ -237,7 +237,7 @@ export const JA: Record<string, string> = {
   "The clock of {train}, or its link, is {span} behind": "{train}の時計か通信が{span}遅れています",
   "{train} is near, and its way is not known": "{train}が付近にいますが、進路が不明です",
   "Not sure: the microphones' spacing is not known yet.": "未確定：マイクの間隔がまだ不明です。",
-  "Not sure: other sound hid its arrival.": "未確定：進入音が他の音に隠れていました。",
+  "Not sure: its arrival was not plainly heard.": "未確定：進入音がはっきり聞こえませんでした。",
   "Not sure: it may have left unheard.": "未確定：気付かないうちに退出した可能性があります。",
   "The microphones have a fault.": "マイクに異常があります。",
   "Microphone fault": "マイク異常",
