@@ -20,7 +20,7 @@ WEIGHTS = Path(__file__).with_suffix(".safetensors")
 CONVOLUTIONS, KERNEL = 4, 4  # each halves the number of moments
 STOOD_S = (3.0, 12.0)  # it knows a vehicle that has stood for this long
 # Places along the road, from the line, as shares of the span.
-_PLACES = np.float32([-1.1, -0.85, -0.62, -0.42, -0.26, -0.12, 0, 0.12, 0.26, 0.42, 0.62, 0.85])
+_PLACES = np.array([-110, -85, -62, -42, -26, -12, 0, 12, 26, 42, 62, 85], np.float32) / 100
 _PLACE_WIDTHS = np.gradient(_PLACES)
 
 
@@ -36,7 +36,8 @@ def judge(heard: Bearings, line: Line, span: float) -> Verdict:
     def layer(name: str, values: Floats) -> Floats:
         return values @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
 
-    shown = inputs(heard.sources[:, None], np.float32([astuple(line)]), np.float32([span]))[0]
+    lines, spans = np.array([astuple(line)], np.float32), np.array([span], np.float32)
+    [shown] = inputs(heard.sources[:, None], lines, spans)
     values = layer("source", shown).clip(0).sum(axis=1)
     for n in range(CONVOLUTIONS):
         windows = sliding_window_view(np.pad(values, ((1, 1), (0, 0))), KERNEL, axis=0)[::2]
