@@ -9,7 +9,7 @@ import numpy as np
 from detectors.crossing.bearings import LEVEL_DB, MOMENTS_A_STEP, Bearings
 from detectors.crossing.curves import Curve
 from detectors.crossing.events import Vehicle, direction_of
-from detectors.crossing.lines import Line
+from detectors.crossing.lines import BURST_MOMENTS, Line
 from detectors.crossing.paths import Surroundings
 from detectors.crossing.spectra import STEP_S
 
@@ -58,14 +58,17 @@ class Stop:
             self.vehicle.end_s = self.left_s
             return True
         self.vehicle.end_s = self.heard_s if self.standing == "lost" else heard.end_s
-        return self.standing == "lost" and any(map(self._ran_through, curves))
+        if self.standing != "lost" or self.line.bursts(heard)[heard.times_s > self.heard_s].any():
+            return False
+        return any(map(self._ran_through, curves))
 
     def _listen(self, around: Surroundings) -> None:
         heard, line = around.heard, self.line
         is_on = np.isfinite(line.levels_db(heard))
         # What runs through its place sounds there too, but not for long.
         steps = 6 if self.standing != "running" else 4 if self.hidden_s else 1
-        if is_on[-steps * MOMENTS_A_STEP :].mean() >= (0.8 if steps == 6 else 0.5):
+        is_steady = is_on[-steps * MOMENTS_A_STEP :].mean() >= (0.8 if steps == 6 else 0.5)
+        if is_steady or (self.standing != "running" and self._is_revved(heard)):
             if self.left_s is not None or self.hidden_s + self.silent_s > SILENT_AFTER_S:
                 self.resumed_s = heard.end_s
             self.standing, self.heard_s, self.left_s = "running", heard.end_s, None
@@ -86,6 +89,12 @@ class Stop:
                 and not around.has_traffic(then)
             )
             self.standing = "silent" if self.is_plain and is_still else "lost"
+
+    def _is_revved(self, heard: Bearings) -> bool:
+        """It has just sounded again, and nothing came up to it."""
+        before = slice(-3 * BURST_MOMENTS, -BURST_MOMENTS - 2)
+        is_quiet = self.line.exposed(heard) * np.isnan(self.line.levels_db(heard))
+        return bool(self.line.bursts(heard)[-1] and is_quiet[before].mean() > 0.6)
 
     def _seek_departure(self, around: Surroundings) -> bool:
         """Notes any in `left_s`, and says whether it is beyond doubt."""

@@ -8,7 +8,7 @@ import numpy as np
 from detectors.arrays import Bools, Floats
 from detectors.crossing.bearings import LEVEL_DB, PITCH_HZ, ROW, SURE, TONAL, WIDTH, Bearings
 
-LINE_MOMENTS = 16
+LINE_MOMENTS, BURST_MOMENTS = 16, 7
 OLD_MOMENTS = 32  # a line that sounds in the first of these is no longer new
 QUIETER_DB, LOUDER_DB = 10.0, 14.0  # than its usual level, a line may sound
 HIDING_DB = (-2.0, 4.0)  # another source this much louder begins to hide it, and wholly does
@@ -58,6 +58,11 @@ class Line:
         if first < OLD_MOMENTS or is_on[:OLD_MOMENTS].mean() > 0.4:
             return None
         return float(heard.times_s[first])
+
+    def bursts(self, heard: Bearings) -> Bools:
+        """At each moment, whether it has just sounded for longer than a car that runs through."""
+        is_on = self.levels_db(heard) > self.level_db - 6
+        return np.convolve(is_on, np.ones(BURST_MOMENTS))[: len(is_on)] == BURST_MOMENTS
 
     def _may_be_own(self, found: Floats) -> Bools:
         is_on = abs(found[ROW] - self.row) <= self.reach

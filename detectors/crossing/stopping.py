@@ -11,14 +11,15 @@ from typing import Self
 
 import numpy as np
 
-from detectors.crossing.bearings import Bearings
+from detectors.crossing.bearings import LEVEL_DB, Bearings
 from detectors.crossing.curves import Curve
 from detectors.crossing.events import Direction, direction_of
 from detectors.crossing.lines import Line
 from detectors.crossing.paths import Surroundings
 from detectors.crossing.stop_network import judge
 
-LIKELY_LOG_ODDS, PLAIN_LOG_ODDS = 1.5, 6.0
+LIKELY_LOG_ODDS, PLAIN_LOG_ODDS = 2.25, 6.0
+TRAIN_LOUDER_DB = 20.0  # than a line, for half of what is remembered: no car lasts so long
 TIMED_WITHIN_S = 1.5  # by the network
 
 
@@ -35,7 +36,11 @@ class Arrival:
     ) -> Self | None:
         """None if it is unlikely to be one."""
         verdict = judge(heard, line, float(np.median(spans)))
-        if verdict.log_odds < LIKELY_LOG_ODDS:
+        # A train that draws away also slows to a steady bearing.
+        is_after_train = np.median(heard.sources[LEVEL_DB].max(axis=1)) > (
+            line.level_db + TRAIN_LOUDER_DB
+        )
+        if verdict.log_odds < (PLAIN_LOG_ODDS if is_after_train else LIKELY_LOG_ODDS):
             return None
         stop_s, is_plain = heard.end_s - verdict.stood_s, verdict.log_odds >= PLAIN_LOG_ODDS
         is_due = abs(heard.times_s - stop_s) < TIMED_WITHIN_S
