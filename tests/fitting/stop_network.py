@@ -1,4 +1,4 @@
-"""Fit the weights of `detectors.crossing.stop_network`. It takes about an hour on two cores.
+"""Fit the weights of `detectors.crossing.stop_network`. It takes one to two hours on two cores.
 
 OMP_NUM_THREADS=1 .venv/bin/python -m tests.fitting.stop_network FOLDER
 

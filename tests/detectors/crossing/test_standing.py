@@ -53,6 +53,23 @@ def test_one_that_may_have_left_unheard_is_lost_until_another_drives_through_its
     assert van.end_s == pytest.approx(21, abs=2.5)
 
 
+def revved(scene, starts_s):
+    for start_s in starts_s:
+        scene.add(pump(scene), 0.08, start_s, start_s + 1.6, lambda t: (0 * t, 4.0), 0.1)
+    return scene
+
+
+def test_an_engine_that_is_heard_only_when_it_is_revved_has_not_stopped():
+    scene = revved(Scene(33).stall(10, 999, off_s=22), [26, 31])
+    assert standing(listened(scene.sound())[0]) == ["running"]
+
+
+def test_a_car_that_drives_round_a_revved_engine_does_not_clear_the_crossing():
+    scene = Scene(52).stall(10, 999, off_s=22).car(22, -1, gain=0.5).car(39).car(46)
+    listener, gone = listened(revved(scene, range(31, 52, 5)).sound())
+    assert (len(standing(listener)), gone) == (1, [])
+
+
 def test_an_engine_that_only_rumbles_is_found():
     scene = Scene(36)
     _, [van] = listened(scene.stall(10, 24, 1, loop=scene.noise(RUMBLE_DB)).sound())
@@ -86,14 +103,14 @@ def test_passing_cars_show_the_spacing_and_make_a_stop_sure(spacing_m):
 
 def test_a_fixed_source_that_is_known_is_no_vehicle_even_if_it_starts_behind_a_car():
     def stops(starts_s):
-        scene = Scene(130).car(106, -1, gain=0.3)
+        scene = Scene(130).car(106, -1, speed_mps=4, gain=0.3)
         loop = pump(scene)
         for start_s in starts_s:
-            scene.fixed(loop, 0.015, start_s, start_s + 15, 15, fade_s=0.1)
+            scene.fixed(loop, 0.04, start_s, start_s + 15, 15, fade_s=0.1)
         return [v for v in vehicles_in(events_of(scene.sound(), None, MEASURED)) if v.stopped]
 
-    assert [van.sure for van in stops([106])] == [False]
-    assert stops([12, 60, 106]) == []
+    assert [van.sure for van in stops([106.2])] == [False]
+    assert stops([12, 60, 106.2]) == []
 
 
 def test_a_van_is_found_in_the_very_place_of_a_known_fixed_source():
