@@ -125,6 +125,7 @@ class Stop:
         is_off = is_off or (path.heard > 0.85 and path.crowded > 0.8)
         is_off = is_off and around.restless(ago_s < 1.75, within_db=3) < 0.15  # and all is still
         is_plain = is_clean and is_off and not path.is_sudden and not is_pulled
+        is_plain = is_plain and not around.has_settled(path)
         has_ceased = abs(path.time_s - self.heard_s) < 3 and self.heard_s < times_s[-1] - 1
         is_drowned = np.median(others_db[abs(times_s - path.time_s - 1) < 1]) > DROWNED_DB
         if is_plain or (has_ceased and not (is_pulled and is_drowned)):

@@ -14,7 +14,7 @@ import numpy as np
 from detectors.arrays import Bools, Floats, Ints
 from detectors.crossing.bearings import LEVEL_DB, MOMENT_S, PITCH_HZ, ROW, SURE, WIDTH, Bearings
 from detectors.crossing.curves import Curve
-from detectors.crossing.lines import HIDING_DB, Line
+from detectors.crossing.lines import HIDING_DB, Line, lines_in
 
 # The way still to go, in lane distances, is (time to go / T) ** power: braking, or a dead stop.
 APPROACHES = tuple(itertools.product(np.geomspace(0.3, 4, 11), (1, 1.4, 2)))
@@ -89,6 +89,15 @@ class Surroundings:
 
     def has_traffic(self, when: Bools) -> bool:
         return bool((self._is_near(when, 10) & self._is_passing).any())
+
+    def has_settled(self, path: Path) -> bool:
+        """Whether what left by this path now keeps still, part of the way, and is no fainter."""
+        return any(
+            path.side * (line.row - self.line.row) > self.line.reach
+            and line.level_db > self.line.level_db - 3
+            and (line.began_s(self.heard) or -np.inf) > path.time_s - 2
+            for line in lines_in(self.heard, 0.7 * self.spans[0])
+        )
 
     def comes_down_the_road(self, side: int, time_s: float) -> bool:
         """Whether something else grew louder there then, enough to pull the line's bearing."""

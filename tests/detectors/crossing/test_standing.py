@@ -53,6 +53,22 @@ def test_one_that_may_have_left_unheard_is_lost_until_another_drives_through_its
     assert van.end_s == pytest.approx(21, abs=2.5)
 
 
+@pytest.mark.parametrize("on_m", [2, 3])
+def test_a_van_that_creeps_on_a_little_way_still_stands(on_m):
+    def place(t):
+        return on_m * np.sin(np.clip(t - 22, 0, 2) * np.pi / 4) ** 2 - np.maximum(
+            10 - t, 0
+        ) ** 2, 4.0
+
+    scene = Scene(32)
+    sound = scene.add(pump(scene), 0.06, 2, 99, place).sound()
+    listener = Listener(Steps(RATE_HZ), MEASURED)
+    listener.hear(sound[: 18 * RATE_HZ], None)
+    for step in sound[18 * RATE_HZ :].reshape(-1, RATE_HZ // 2, 2):
+        listener.hear(step, None)
+        assert standing(listener)
+
+
 def revved(scene, starts_s):
     for start_s in starts_s:
         scene.add(pump(scene), 0.08, start_s, start_s + 1.6, lambda t: (0 * t, 4.0), 0.1)
