@@ -1,7 +1,7 @@
 """A vehicle that stands on the crossing, followed until it is heard to drive off."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -18,7 +18,7 @@ HIDDEN_FROM_S = 0.75
 PULLED_HIDDEN_S = 6.5  # after a departure in doubt, so long hidden leaves it in doubt for good
 RESUMED_FOR_S = 5.0  # what sounds in its place for less than this may be a train's tail
 CAUTION_DB = 3.0  # a sound of the same pitch can hide an engine although it is a little quieter
-LOUDER_DB = 4.0
+LOUDER_DB, RACED_DB = 4.0, 15.0
 TRAIN_LOUDER_DB, DROWNED_DB = 10.0, 3.0
 # A departure is sought once the curves of the cars around it are known.
 LEFT_AGO_S = (3.0, 8.0)
@@ -58,9 +58,15 @@ class Stop:
             self.vehicle.end_s = self.left_s
             return True
         self.vehicle.end_s = self.heard_s if self.standing == "lost" else heard.end_s
-        if self.standing != "lost" or self.line.bursts(heard)[heard.times_s > self.heard_s].any():
+        if self.standing != "lost" or self._may_sound_on(heard):
             return False
         return any(map(self._ran_through, curves))
+
+    def _may_sound_on(self, heard: Bearings) -> bool:
+        """Revved hard, an engine is too loud to be known for the one that idled."""
+        raced = replace(self.line, level_db=self.line.level_db + RACED_DB)
+        bursts = self.line.bursts(heard) | raced.bursts(heard)
+        return bool(bursts[heard.times_s > self.heard_s].any())
 
     def _listen(self, around: Surroundings) -> None:
         heard, line = around.heard, self.line

@@ -69,9 +69,9 @@ def test_a_van_that_creeps_on_a_little_way_still_stands(on_m):
         assert standing(listener)
 
 
-def revved(scene, starts_s):
+def revved(scene, starts_s, gain=0.08):
     for start_s in starts_s:
-        scene.add(pump(scene), 0.08, start_s, start_s + 1.6, lambda t: (0 * t, 4.0), 0.1)
+        scene.add(pump(scene), gain, start_s, start_s + 1.6, lambda t: (0 * t, 4.0), 0.1)
     return scene
 
 
@@ -80,9 +80,10 @@ def test_an_engine_that_is_heard_only_when_it_is_revved_has_not_stopped():
     assert standing(listened(scene.sound())[0]) == ["running"]
 
 
-def test_a_car_that_drives_round_a_revved_engine_does_not_clear_the_crossing():
+@pytest.mark.parametrize("gain", [0.08, 0.8])
+def test_a_car_that_drives_round_a_revved_engine_does_not_clear_the_crossing(gain):
     scene = Scene(52).stall(10, 999, off_s=22).car(22, -1, gain=0.5).car(39).car(46)
-    listener, gone = listened(revved(scene, range(31, 52, 5)).sound())
+    listener, gone = listened(revved(scene, range(31, 52, 5), gain).sound())
     assert (len(standing(listener)), gone) == (1, [])
 
 
