@@ -19,7 +19,7 @@ import django
 
 from tests.support.places import RECORDINGS
 
-SEEDS = range(300, 325)
+SEEDS = range(400, 425)
 SITE_S = 7200
 FRAME_S = 0.5
 HEARD_TO_LEAVE_S = 10  # a conflict that opens within this of a van's leaving is still that van's
