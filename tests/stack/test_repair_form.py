@@ -160,7 +160,9 @@ def test_2000_signs_and_100_parts_are_filtered_on_the_phone_and_in_the_admin(sta
                 tick(phone, name).tap()
             assert phone.get_by_role("checkbox").count() < 30
             assert phone.evaluate("document.documentElement.scrollWidth") <= 390
-            phone.get_by_role("button", name=button, exact=True).tap()
+            # Chromium can hang if a page is closed as it navigates.
+            with phone.expect_navigation():
+                phone.get_by_role("button", name=button, exact=True).tap()
             (swap,) = eventually(lambda unit=unit: stack.items(f"repairs?device=Unit+{unit[-1]}"))
             assert (swap["part"], swap["signs"]) == ("T77", ["E1", "E1234"])
 
