@@ -9,6 +9,8 @@ from railweb.ingest.metrics import metrics
 from railweb.live.views import dashboard
 from railweb.trackers.views import phone_page, phone_worker
 
+PAGES = "line|crossings|trains|trackers|delays|parts|system|report|setup|account|register"
+
 urlpatterns = [
     path("healthz", healthz),
     path("api/v1/", api.urls),
@@ -20,5 +22,5 @@ urlpatterns = [
     path("phone-worker.js", phone_worker),
     path("", dashboard),
     path("", metrics.urls),
-    re_path(r"^(?:line|crossings|trains|trackers|delays|parts|system|report)(?:/.*)?$", dashboard),
+    re_path(rf"^(?:{PAGES})(?:/.*)?$", dashboard),
 ]

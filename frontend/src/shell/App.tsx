@@ -1,12 +1,12 @@
 import * as crossings from "../crossings";
 import * as delays from "../delays";
+import * as desk from "../desk";
 import { Banners } from "../desk/Banners";
 import { LookingBack } from "../desk/LookingBack";
-import { ReportPage } from "../desk/ReportPage";
 import "../desk/sound";
-import { SystemPage } from "../desk/SystemPage";
 import { LinePage } from "../line/LinePage";
 import * as parts from "../parts";
+import * as setup from "../setup";
 import * as trackers from "../trackers";
 import * as trains from "../trains";
 import { path, type Route } from "../ui/router";
@@ -18,9 +18,7 @@ import { TopBar } from "./TopBar";
 const ROUTES: Route[] = [
   [/^\/$/, Overview],
   [/^\/line$/, LinePage],
-  [/^\/report$/, ReportPage],
-  [/^\/system$/, SystemPage],
-  ...[crossings, trains, trackers, delays, parts].flatMap((panel) => panel.ROUTES),
+  ...[crossings, trains, trackers, delays, parts, desk, setup].flatMap((part) => part.ROUTES),
 ];
 
 function Page() {

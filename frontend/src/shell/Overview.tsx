@@ -1,10 +1,10 @@
 import * as crossings from "../crossings";
 import * as delays from "../delays";
 import { AttentionPanel } from "../desk/AttentionPanel";
-import { FirstDay } from "../desk/FirstDay";
 import { system } from "../desk/model";
 import { LinePanel } from "../line/LinePanel";
 import * as parts from "../parts";
+import { FirstDay } from "../setup";
 import * as trains from "../trains";
 
 export function Overview() {

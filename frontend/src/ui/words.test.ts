@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { JA } from "./ja";
 
-const sources = import.meta.glob<string>(["../**/*.{ts,tsx}", "!**/*.test.ts", "!**/ja.ts"], {
+const sources = import.meta.glob<string>(["../**/*.{ts,tsx}", "!**/*.test.ts", "!**/ja/*"], {
   query: "?raw",
   import: "default",
   eager: true,
