@@ -34,6 +34,9 @@ class Sign:
     # Of past alarms that outlasted the limit: how many were failures, and how many not.
     real: float = 0
     noise: float = 0
+    # What screens call it.
+    label_en: str = ""
+    label_ja: str = ""
 
 
 class Signs:

@@ -29,6 +29,9 @@ class Part:
     weak: tuple[str, ...] = ()  # signs that it is thought to raise
     swap_min: float = 30.0
     aliases: tuple[str, ...] = ()
+    # What screens call it.
+    label_en: str = ""
+    label_ja: str = ""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from railweb.formats.documents import checked, read_toml
 from railweb.protocol.base import Name, Text
 
 ATS_P = Path(__file__).with_name("ats-p.toml")
-VERSION = 2
+VERSION = 3
 
 Amount = Annotated[float, Meta(ge=0, le=1e9)]
 Positive = Annotated[float, Meta(ge=0.001, le=1e9)]
@@ -28,6 +28,8 @@ class _Sign(Struct, forbid_unknown_fields=True):
     limit_s: Amount = DEFAULT_LIMIT_S
     real: Amount = 0
     noise: Amount = 0
+    label_en: Text = ""
+    label_ja: Text = ""
 
 
 class _Part(Struct, forbid_unknown_fields=True):
@@ -37,6 +39,8 @@ class _Part(Struct, forbid_unknown_fields=True):
     weak: tuple[Name, ...] = ()
     swap_min: Positive = Part.swap_min
     aliases: tuple[Name, ...] = ()
+    label_en: Text = ""
+    label_ja: Text = ""
 
 
 class _Pattern(Struct, forbid_unknown_fields=True):

@@ -18,7 +18,8 @@ from railweb.maintenance.models import EquipmentType, Part, Repair, Sign
 
 _PRIORS = ("strong_chance", "weak_chance", "other_chance", "sign_prior_cases")
 _SETTINGS = ("devices", "method", "learnt", *_PRIORS)
-_SIGN_FIELDS = ["name", "aliases", "limit_s", "real", "noise"]
+_LABELS = "label_en", "label_ja"
+_SIGN_FIELDS = ["name", "aliases", "limit_s", "real", "noise", *_LABELS]
 
 
 def known_signs() -> events.Signs:
@@ -88,6 +89,7 @@ def save_equipment(equipment: model.Equipment) -> int:
         merge_parts(stored, doubles)
         stored.name, stored.aliases = part.name, "\n".join(part.aliases)
         stored.prior_cases, stored.swap_min = part.prior_cases, part.swap_min
+        vars(stored).update(_labels(part, stored))
         stored.save()
         stored.strong.set(signs[name] for name in part.strong)
         stored.weak.set(signs[name] for name in part.weak)
@@ -128,11 +130,16 @@ def lines(text: str) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, text.splitlines())))
 
 
+def _labels(given: events.Sign | model.Part, stored: Sign | Part | None) -> dict[str, str]:
+    """A file that gives none keeps those that were typed in the admin."""
+    return {name: getattr(given, name) or getattr(stored, name, "") for name in _LABELS}
+
+
 def _save_signs(kind: EquipmentType, signs: Iterable[events.Sign]) -> dict[str, Sign]:
     old, saved, new = {sign.name: sign for sign in kind.signs.all()}, {}, []
     for sign in signs:
-        fields = asdict(sign) | {"aliases": "\n".join(sign.aliases)}
         stored = old.pop(sign.name, None)
+        fields = asdict(sign) | {"aliases": "\n".join(sign.aliases)} | _labels(sign, stored)
         saved[sign.name] = Sign(pk=stored.pk if stored else None, **fields)
         if stored is None:
             new.append(saved[sign.name])
@@ -152,4 +159,5 @@ def _signs_by_type() -> dict[int | None, list[events.Sign]]:
 
 def _part(part: Part) -> model.Part:
     strong, weak = (tuple(sign.name for sign in tie.all()) for tie in (part.strong, part.weak))
-    return model.Part(part.name, part.prior_cases, strong, weak, part.swap_min, lines(part.aliases))
+    names = lines(part.aliases), part.label_en, part.label_ja
+    return model.Part(part.name, part.prior_cases, strong, weak, part.swap_min, *names)

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from detectors.diagnosis.ranking import spares, work_list
 from railweb.maintenance.details import suspects_of
-from railweb.maintenance.rows import open_incidents
+from railweb.maintenance.rows import incident_row, open_incidents
 
 
 class Replacement(BaseModel):
@@ -21,13 +21,14 @@ class Replacement(BaseModel):
     part: str | None = None  # None where there is no model, or nothing is left to try
     probability: float | None = None
     swap_min: float | None = None
+    equipment: str | None = None
 
 
 def replacements(now: datetime) -> list[Replacement]:
     """The most urgent incident first, and under each its spares in the order of work."""
     rows = []
     for incident in open_incidents().exclude(shelved_until__gt=now):
-        visit = Replacement(incident_id=incident.pk, **vars(incident))
+        visit = Replacement(incident_id=incident.pk, **dict(incident_row(incident, now)))
         ranking = suspects_of(incident)
         needed = spares(ranking)
         packed = {s.part: s for s in ranking if s.part in needed}

@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import suppress
 from typing import Any
 
-from django.db.models import Func, QuerySet, TextField, Value
+from django.db.models import Func, Q, QuerySet, TextField, Value
 from django.db.models.functions import StrIndex
 from django.db.models.lookups import GreaterThan
 
@@ -51,6 +51,10 @@ def words_of(search: str) -> list[str]:
 def holds(word: str, *fields: str) -> GreaterThan:
     """The condition that one of the fields has the word in it."""
     return GreaterThan(StrIndex(Folded(*fields), Folded(Value(word))), 0)
+
+
+def holds_any(words: list[str], *fields: str) -> Q:
+    return Q(*(holds(word, *fields) for word in words), _connector=Q.OR)
 
 
 def with_words(rows: QuerySet, search: str, *fields: str) -> QuerySet:

@@ -210,6 +210,6 @@ def test_equipment_files_of_both_versions(tmp_path):
     )
     assert read_equipment(file).method == "paper"
     assert read_equipment(file).candidates(["encoder"]) == ["IOM3"]
-    file.write_text(file.read_text().replace("version = 1", "version = 3"))
+    file.write_text(file.read_text().replace("version = 1", "version = 4"))
     with pytest.raises(InputError, match="version"):
         read_equipment(file)

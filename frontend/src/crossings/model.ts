@@ -1,5 +1,7 @@
+import { computed } from "@preact/signals";
 import { liveTopic, topic } from "../live/store";
 import type { Tone } from "../ui/Badge";
+import { UNKNOWN } from "../ui/format";
 import { t } from "../ui/words";
 
 export const STATES = {
@@ -30,6 +32,7 @@ export interface Crossing {
   arrival_low_s: number | null;
   arrival_high_s: number | null;
   trains_24h: number;
+  trains_unheard_24h?: number; // not in what an earlier release recorded
   last_train: string | null;
   standing_since: string | null;
   standing: "running" | "silent" | "lost" | null;
@@ -102,11 +105,20 @@ export const conflicts = liveTopic<Conflict>("conflicts");
 /** Of the crossing's page, and of its routes in the API. */
 export const pathOf = (id: string) => `crossings/${encodeURIComponent(id)}`;
 
+const trains = topic<{ id: string; name?: string }>("trains");
+const trainNames = computed(() => new Map(trains.value.map(({ id, name }) => [id, name])));
+
+export const trainName = (id: string) => trainNames.value.get(id) || id;
+
+/** A crossing that cannot hear trains has not heard that there were none. */
+export const trainCount = ({ trains_24h, learning, fault }: Crossing) =>
+  trains_24h || !(learning || fault) ? `${trains_24h}` : UNKNOWN;
+
 /** Such as "unit-12 in 31–34 s"; empty if no train is due. */
 export function arrival({ train_id, arrival_low_s: low, arrival_high_s: high }: Crossing): string {
   if (low === null || high === null) return "";
   return t("{train} in {seconds} s", {
-    train: train_id ?? "",
+    train: trainName(train_id ?? ""),
     seconds: low === high ? low : `${low}–${high}`,
   });
 }

@@ -1,6 +1,10 @@
 import { computed } from "@preact/signals";
+import { trainName } from "../crossings/model";
 import type { Subject } from "../focus/pick";
 import { liveTopic, topic } from "../live/store";
+import { type Incident, incidents } from "../parts/model";
+import { placeName, signNames } from "../parts/names";
+import { kindName, listed, said } from "../ui/words";
 
 export interface Matter {
   id: string;
@@ -46,7 +50,30 @@ interface System {
   has_feeds: boolean;
 }
 
-export const matters = topic<Matter>("attention");
+const MAX_SIGNS = 5;
+
+/** The server's `detail` has codes, as the API's users expect. */
+export function inPlainWords(matter: Matter, incident?: Incident): Matter {
+  const { kind, detail } = matter;
+  if (kind === "conflict") return { ...matter, detail: trainName(detail) };
+  if (kind === "silent_source" && detail)
+    return { ...matter, detail: listed(detail.split(", ").map(kindName)) };
+  if (matter.subject === "train" || matter.subject === "feed")
+    return { ...matter, detail: said(detail) };
+  if (matter.subject !== "incident") return matter;
+  const signs = incident && signNames(incident.signs.slice(0, MAX_SIGNS), incident);
+  return {
+    ...matter,
+    detail: [placeName(incident?.place ?? ""), signs].filter(Boolean).join(" · "),
+  };
+}
+
+const asSent = topic<Matter>("attention");
+
+export const matters = computed(() => {
+  const byId = new Map(incidents.value.map((incident) => [String(incident.id), incident]));
+  return asSent.value.map((matter) => inPlainWords(matter, byId.get(matter.subject_id)));
+});
 export const unanswered = computed(() =>
   liveTopic<Matter>("attention").value.filter((matter) => !matter.acknowledged_by),
 );

@@ -1,7 +1,7 @@
 /** Calls to `/api/v1`, as the signed-in user. */
 import { useComputed } from "@preact/signals";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { t } from "../ui/words";
+import { refusal, t } from "../ui/words";
 import { loading, past, serverMs } from "./store";
 
 const ASK_AGAIN_MS = 5000;
@@ -46,7 +46,7 @@ export async function call<T>(path: string, method = "GET", body?: unknown): Pro
   const detail = (answer as { detail?: unknown } | null)?.detail;
   throw new Error(
     typeof detail === "string"
-      ? detail
+      ? refusal(detail)
       : t("The server refused ({status}).", { status: response.status }),
   );
 }

@@ -1,9 +1,11 @@
 import { useState } from "preact/hooks";
 import { useFetched, useTick } from "../live/api";
-import { duration } from "../ui/format";
+import { duration, percent } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { t } from "../ui/words";
 import { DeviceLink } from "./devices/DeviceLink";
+import { incidents } from "./model";
+import { signName } from "./names";
 
 const HOURS = [1, 8, 24, 7 * 24, 30 * 24];
 
@@ -30,7 +32,8 @@ function Listing({ heading, items }: { heading: string; items: [Named, string][]
         {!items.length && t("none")}
         {items.map(([{ device, place, sign }, figure], n) => (
           <div key={n}>
-            <DeviceLink name={device} place={place || undefined} /> {sign}: {figure}
+            <DeviceLink name={device} place={place || undefined} /> {signName(sign, { device })}:{" "}
+            {figure}
           </div>
         ))}
       </dd>
@@ -40,8 +43,11 @@ function Listing({ heading, items }: { heading: string; items: [Named, string][]
 
 export function AlarmReport() {
   const [hours, setHours] = useState(24);
-  const minute = useTick(60);
-  const { data, error } = useFetched<Report>(`alarms/report?hours=${hours}`, minute);
+  // As often as the list beside it, but for a long period, which is costly.
+  const ticks = [useTick(10), useTick(60)];
+  const chatter = incidents.value.filter(({ reason_kind }) => reason_kind === "chatter");
+  const revision = [ticks[Number(hours > 24)], ...chatter.map(({ id }) => id)].join();
+  const { data, error } = useFetched<Report>(`alarms/report?hours=${hours}`, revision);
   const span = (
     <select
       aria-label={t("Period")}
@@ -68,8 +74,8 @@ export function AlarmReport() {
               peak: data.peak_per_10_min,
             })}
           </dd>
-          <dt>{t("Time in flood")}</dt>
-          <dd>{(100 * data.flood_share).toFixed(1)} %</dd>
+          <dt>{t("Time with too many to handle")}</dt>
+          <dd>{percent(data.flood_share)}</dd>
           <Listing
             heading={t("Standing over a day")}
             items={data.standing.map((s) => [
@@ -79,7 +85,7 @@ export function AlarmReport() {
           />
           <Listing
             heading={t("Worst chatterers")}
-            items={data.chatterers.map((c) => [c, `${c.alarms}`])}
+            items={data.chatterers.map((c) => [c, t("{count} times", { count: c.alarms })])}
           />
         </dl>
       )}

@@ -7,6 +7,7 @@ import { clock } from "../ui/Time";
 import { t } from "../ui/words";
 import { AlarmReport } from "./AlarmReport";
 import { DeviceLink } from "./devices/DeviceLink";
+import { placeName, signName } from "./names";
 import { PartsTabs } from "./PartsTabs";
 
 const PAGE_ROWS = 50;
@@ -35,7 +36,7 @@ function AlarmSearch() {
       title={t("Alarms")}
       summary={
         <>
-          {data && t("{count} found, screened out or not", { count: data.count })}{" "}
+          {data && t("{count} found, with those that were only noise", { count: data.count })}{" "}
           <CsvLink path={`alarms?${new URLSearchParams({ search })}`} />
         </>
       }
@@ -82,9 +83,9 @@ function AlarmSearch() {
                     {alarm.device}
                   </DeviceLink>
                 </td>
-                <td>{alarm.sign}</td>
+                <td>{signName(alarm.sign, alarm)}</td>
                 <td>{alarm.raised ? t("raised") : <span class="quiet">{t("cleared")}</span>}</td>
-                <td>{alarm.place}</td>
+                <td>{placeName(alarm.place)}</td>
               </tr>
             ))}
           </tbody>

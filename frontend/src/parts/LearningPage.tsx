@@ -7,6 +7,7 @@ import { Table } from "../ui/Table";
 import { t } from "../ui/words";
 import { incidents } from "./model";
 import { type Model, ModelInUse, modelName } from "./ModelInUse";
+import { partName, signName } from "./names";
 import { PartsTabs } from "./PartsTabs";
 
 interface Equipment {
@@ -30,12 +31,20 @@ interface Learnt {
   sign_chances: Record<string, Curve[]>;
 }
 
-function Curves({ counts, curves }: { counts: number[]; curves: Curve[] }) {
+function Curves({
+  counts,
+  curves,
+  name,
+}: {
+  counts: number[];
+  curves: Curve[];
+  name: (code: string) => string;
+}) {
   const top = Math.max(...curves.flatMap((curve) => curve.high));
   return (
     <div class="padded multiples">
       {curves.map((curve) => (
-        <BandChart key={curve.name} title={curve.name} counts={counts} top={top} {...curve} />
+        <BandChart key={curve.name} title={name(curve.name)} counts={counts} top={top} {...curve} />
       ))}
     </div>
   );
@@ -54,9 +63,9 @@ function Choice({ equipment, model }: { equipment: Equipment; model: Model }) {
           columns={[
             [t("Model"), (row) => modelName(row.method)],
             [t("First choice right"), (row) => percent(row.first_right), "figure"],
-            [t("90 % spares held it"), (row) => percent(row.spares_hold), "figure"],
-            [t("Mean spares"), (row) => row.spares.toFixed(1), "figure"],
-            [t("Log loss (lower wins)"), (row) => row.log_loss.toFixed(2), "figure"],
+            [t("Failed part among the spares"), (row) => percent(row.spares_hold), "figure"],
+            [t("Spares taken, on average"), (row) => row.spares.toFixed(1), "figure"],
+            [t("Surprise at the outcome (lower wins)"), (row) => row.log_loss.toFixed(2), "figure"],
           ]}
         />
       )}
@@ -69,12 +78,10 @@ function FirstSuggestion({ repairs, first_right, model }: Learnt) {
   return (
     <Panel
       title={
-        model.method === "paper"
-          ? t("First suggestion")
-          : t("First suggestion of the thesis's model")
+        model.method === "paper" ? t("First suggestion") : t("First suggestion of the simple model")
       }
       summary={count > 0 && t("Right in {right} of {count} repairs", { right, count })}
-      empty={!count && t("No repair is logged yet, so everything here is the prior.")}
+      empty={!count && t("No repair is logged yet, so these are still the starting figures.")}
     >
       <div class="padded multiples">
         <BandChart
@@ -93,6 +100,7 @@ function Learning({ equipment }: { equipment: Equipment }) {
   const { data, error } = useFetched<Learnt>(path, incidents.value.length);
   const [chosen, setChosen] = useState<string>();
   if (!data) return <p class="problem">{error}</p>;
+  const owner = { equipment: equipment.name };
   const part = chosen ?? data.part_rates[0]?.name ?? "";
   const signs = data.sign_chances[part] ?? [];
   const choice = (
@@ -102,7 +110,9 @@ function Learning({ equipment }: { equipment: Equipment }) {
       onChange={(event) => setChosen(event.currentTarget.value)}
     >
       {data.part_rates.map(({ name }) => (
-        <option key={name}>{name}</option>
+        <option key={name} value={name}>
+          {partName(name, owner)}
+        </option>
       ))}
     </select>
   );
@@ -111,11 +121,18 @@ function Learning({ equipment }: { equipment: Equipment }) {
       <Choice equipment={equipment} model={data.model} />
       <Panel
         title={t("{equipment}: each part's share of failures", { equipment: equipment.name })}
-        summary={t("Mean and 95 % interval, against the number of repairs")}
+        summary={t("Best estimate and likely range, as repairs are logged")}
       >
-        <Curves counts={data.repairs} curves={data.part_rates} />
+        <Curves
+          counts={data.repairs}
+          curves={data.part_rates}
+          name={(code) => partName(code, owner)}
+        />
       </Panel>
-      <Panel title={t("How often each sign shows when {part} fails", { part })} summary={choice}>
+      <Panel
+        title={t("How often each sign shows when {part} fails", { part: partName(part, owner) })}
+        summary={choice}
+      >
         {signs.length < data.sign_count && (
           <p class="padded quiet">
             {t("The {count} of {all} signs that most set it apart.", {
@@ -124,7 +141,7 @@ function Learning({ equipment }: { equipment: Equipment }) {
             })}
           </p>
         )}
-        <Curves counts={data.repairs} curves={signs} />
+        <Curves counts={data.repairs} curves={signs} name={(code) => signName(code, owner)} />
       </Panel>
       <FirstSuggestion {...data} />
     </>

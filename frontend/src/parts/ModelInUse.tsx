@@ -17,21 +17,21 @@ export interface Model {
 }
 
 export const modelName = (method: Model["method"]) =>
-  method === "paper" ? t("The thesis's model") : t("The regression");
+  method === "paper" ? t("The simple model") : t("The fitted model");
 
 function reason({ why, repairs, enough_repairs: enough, trial }: Model): string {
   const count = trial?.later ?? 0;
   return {
-    set: t("It is the method set for this type."),
-    few: t("The regression is tried from {enough} repairs, and this type has {repairs}.", {
+    set: t("It weighs each sign by itself, and is the one set for this type."),
+    few: t("A fitted model is tried from {enough} repairs, and this type has {repairs}.", {
       enough,
       repairs,
     }),
     plain: t("There is only one part, or no sign."),
-    untried: t("The regression has yet to be tried."),
-    lost: t("The regression did not beat it on {count} repairs that neither had seen.", { count }),
+    untried: t("A fitted model has yet to be tried."),
+    lost: t("A fitted model did not beat it on {count} repairs that neither had seen.", { count }),
     won: t(
-      "It allows for signs that come together, and beat the thesis's model on {count} repairs that neither had seen.",
+      "It allows for signs that come together, and beat the simple model on {count} repairs that neither had seen.",
       { count },
     ),
   }[why];

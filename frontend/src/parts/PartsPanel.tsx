@@ -2,48 +2,34 @@ import { useState } from "preact/hooks";
 import { isShown } from "../focus/filter";
 import { picking } from "../focus/pick";
 import { CsvLink } from "../ui/CsvLink";
+import { chance } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
 import { useSteady } from "../ui/useSteady";
-import { said, t } from "../ui/words";
-import { byUrgency, type Incident, incidents, title, unranked } from "./model";
+import { t } from "../ui/words";
+import { byUrgency, type Incident, incidents, reasonOf, title, unranked } from "./model";
+import { partName, placeName, shortPartName, signNames } from "./names";
 import "./parts.css";
 import { WorkOn } from "./planned/WorkOn";
-import { RepairButtons } from "./RepairButtons";
+import { notRuledOut, Ranking } from "./Ranking";
 import { type Relapse, Relapses, useRelapses } from "./repairs/Relapses";
 import { handling, PriorityBadge } from "./Status";
 
-function Ranking({ incident }: { incident: Incident }) {
+function Likeliest({ incident }: { incident: Incident }) {
   const [open, setOpen] = useState(false);
-  const left = incident.ranking.filter((suspect) => suspect.probability > 0);
+  const left = notRuledOut(incident);
   if (!left.length) return <p class="quiet">{t("Every part is ruled out.")}</p>;
   return (
     <details onToggle={(event) => setOpen(event.currentTarget.open)}>
       <summary>
         {left.slice(0, 3).map(({ part, probability }) => (
-          <span key={part} class="suspect">
-            <b>{part}</b> {probability.toFixed(2)}
+          <span key={part} class="suspect" title={partName(part, incident)}>
+            <b>{shortPartName(part, incident)}</b> {chance(probability)}
           </span>
         ))}
       </summary>
-      {open && (
-        <table aria-label={t("Parts, likeliest first")}>
-          <tbody>
-            {left.map(({ part, probability }) => (
-              <tr key={part}>
-                <th scope="row">{part}</th>
-                <td class="figure">
-                  <meter value={probability} aria-hidden="true" /> {probability.toFixed(4)}
-                </td>
-                <td class="figure">
-                  <RepairButtons incident={incident} part={part} />
-                </td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      )}
+      {open && <Ranking incident={incident} />}
     </details>
   );
 }
@@ -57,7 +43,11 @@ function IncidentCard({ incident, relapses }: { incident: Incident; relapses: Re
           <Link to={`/parts/${incident.id}`}>{title(incident)}</Link>
         </h3>
         <span class="quiet">
-          {[incident.place, incident.units?.join(", "), handling(incident)]
+          {[
+            placeName(incident.place),
+            signNames(incident.units ?? [], incident),
+            handling(incident),
+          ]
             .filter(Boolean)
             .join(" · ")}
         </span>
@@ -65,10 +55,10 @@ function IncidentCard({ incident, relapses }: { incident: Incident; relapses: Re
           <Age time={incident.start} />
         </span>
       </div>
-      <p class="quiet">{said(incident.reason)}</p>
-      <Relapses of={incident.id} among={relapses} />
+      <p class="quiet">{reasonOf(incident)}</p>
+      <Relapses of={incident} among={relapses} />
       {incident.ranking.length ? (
-        <Ranking incident={incident} />
+        <Likeliest incident={incident} />
       ) : (
         <p class="quiet">{unranked(incident)}</p>
       )}
@@ -81,7 +71,9 @@ export function PartsPanel() {
   const shelved = (incident: Incident) => Number(incident.shelved_until !== null);
   const [rows, holding] = useSteady(
     incidents.value
-      .filter((i) => isShown(i, ...i.devices, ...i.signs, i.place, i.line, i.assignee))
+      .filter((i) =>
+        isShown(i, ...i.devices, ...i.signs, signNames(i.signs, i), i.place, i.line, i.assignee),
+      )
       .sort((a, b) => shelved(a) - shelved(b) || byUrgency(a, b)),
   );
   return (

@@ -3,16 +3,17 @@ import { Panel } from "../ui/Panel";
 import { Link, useQuery } from "../ui/router";
 import { clock } from "../ui/Time";
 import { usePaged } from "../ui/usePaged";
-import { said, t } from "../ui/words";
+import { listed, t } from "../ui/words";
 import { CLOSURES } from "./closures";
 import { DeviceLinks } from "./devices/DeviceLink";
 import { Filters, Search, useFilters } from "./Filters";
-import { type Incident, incidents, shortList, title } from "./model";
+import { type Incident, incidents, reasonOf, shortList, title } from "./model";
+import { partName, signName } from "./names";
 import { PartsTabs } from "./PartsTabs";
 
 export type PastIncident = Pick<
   Incident,
-  "id" | "devices" | "line" | "place" | "signs" | "start" | "reason" | "closure"
+  "id" | "devices" | "line" | "place" | "signs" | "start" | "reason" | "alarms" | "closure"
 > & { fixed_by: string[] };
 
 export function IncidentList({ rows, named }: { rows: PastIncident[]; named?: boolean }) {
@@ -27,10 +28,11 @@ export function IncidentList({ rows, named }: { rows: PastIncident[]; named?: bo
           <div>
             <p>
               <b>{CLOSURES[row.closure] ?? (row.closure || t("Open"))}</b>
-              {row.fixed_by.length > 0 && `: ${row.fixed_by.join(", ")}`}
+              {row.fixed_by.length > 0 &&
+                `: ${listed(row.fixed_by.map((part) => partName(part, row)))}`}
             </p>
             <p class="quiet">
-              {shortList(row.signs)} · {said(row.reason)}
+              {shortList(row.signs.map((sign) => signName(sign, row)))} · {reasonOf(row)}
             </p>
           </div>
         </li>
@@ -70,7 +72,7 @@ export function PastIncidentsPage() {
             <option value="any">{t("Open ones too")}</option>
           </select>
         </Filters>
-        {error && <p class="padded problem">{said(error)}</p>}
+        {error && <p class="padded problem">{error}</p>}
         <IncidentList rows={rows} named />
         {pager}
       </Panel>

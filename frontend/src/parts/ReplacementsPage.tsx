@@ -1,24 +1,24 @@
 import { type Page, useFetched } from "../live/api";
 import { CsvLink } from "../ui/CsvLink";
-import { percent } from "../ui/format";
+import { chance } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
 import { t } from "../ui/words";
 import { DeviceLink } from "./devices/DeviceLink";
-import { incidents, type Priority, priorityName, title } from "./model";
+import { incidents, type Priority, priorityName, shortList, title } from "./model";
+import { partName, placeName, shortPartName, signNames } from "./names";
 import { PartsTabs } from "./PartsTabs";
+import { type Need, pack } from "./van";
 
-interface Replacement {
-  incident_id: number;
+const MAX_ROWS = 100_000;
+
+interface Replacement extends Need {
   priority: Priority;
-  chance_real: number;
   devices: string[];
   line: string;
   place: string;
   signs: string[];
   assignee: string;
-  part: string | null;
-  probability: number | null;
 }
 
 function Visit({ swaps }: { swaps: Replacement[] }) {
@@ -27,18 +27,19 @@ function Visit({ swaps }: { swaps: Replacement[] }) {
   return (
     <tr>
       <td class="unbroken desk-only">
-        {priorityName(visit.priority)} <span class="quiet">{percent(visit.chance_real)}</span>
+        {priorityName(visit.priority)}{" "}
+        <span class="quiet">{t("({chance} real)", { chance: chance(visit.chance_real) })}</span>
       </td>
-      <th scope="row" class="unbroken">
+      <th scope="row">
         <Link to={`/parts/${visit.incident_id}`}>{title(visit)}</Link>
       </th>
-      <td class="desk-only">{visit.place}</td>
-      <td class="desk-only">{visit.signs.join(", ")}</td>
+      <td class="desk-only">{placeName(visit.place)}</td>
+      <td class="desk-only">{signNames(visit.signs, visit)}</td>
       <td class="suspects">
         {swaps.map(({ part, probability }) =>
           part ? (
-            <span key={part} class="suspect">
-              <b>{part}</b> {percent(probability ?? 0)}
+            <span key={part} class="suspect" title={partName(part, visit)}>
+              <b>{shortPartName(part, visit)}</b> {chance(probability ?? 0)}
             </span>
           ) : (
             t("Inspect: no part is suggested")
@@ -57,17 +58,44 @@ function Visit({ swaps }: { swaps: Replacement[] }) {
   );
 }
 
-/** Each part with the failures that it is expected to cure, the most first. */
-function van(rows: Replacement[]): [string, number][] {
-  const expected = new Map<string, number>();
-  for (const { part, probability, chance_real } of rows) {
-    if (part) expected.set(part, (expected.get(part) ?? 0) + chance_real * (probability ?? 0));
-  }
-  return [...expected].sort((a, b) => b[1] - a[1]);
+function Van({ rows }: { rows: Replacement[] }) {
+  const { packed, cover } = pack(rows);
+  const visits = (hasParts: boolean) => [
+    ...new Map(
+      rows.filter((row) => !!row.part === hasParts).map((row) => [row.incident_id, title(row)]),
+    ).values(),
+  ];
+  const [covered, left] = [visits(true), visits(false)];
+  const isMixed = new Set(packed.map(({ equipment }) => equipment)).size > 1;
+  if (!packed.length) return null;
+  return (
+    <Panel title={t("For the van")} summary={t("What to pack")}>
+      <div class="padded">
+        <ul class="van">
+          {packed.map((item) => (
+            <li key={`${item.equipment} ${item.part}`}>
+              <b>{item.count} ×</b> {partName(item.part, item)}{" "}
+              {isMixed && <span class="quiet">{item.equipment}</span>}
+            </li>
+          ))}
+        </ul>
+        <p>
+          {t("This is for {devices}. The chance that a failed part is in the van is {chance}.", {
+            devices: shortList(covered),
+            chance: chance(cover),
+          })}{" "}
+          {left.length > 0 && t("Nothing is packed for {devices}.", { devices: shortList(left) })}
+        </p>
+      </div>
+    </Panel>
+  );
 }
 
 export function ReplacementsPage() {
-  const { data, error } = useFetched<Page<Replacement>>("replacements", incidents.value);
+  const { data, error } = useFetched<Page<Replacement>>(
+    `replacements?limit=${MAX_ROWS}`,
+    incidents.value,
+  );
   const rows = data?.items ?? [];
   return (
     <main class="page single">
@@ -103,19 +131,7 @@ export function ReplacementsPage() {
           </table>
         </div>
       </Panel>
-      {rows.some((row) => row.part) && (
-        <Panel title={t("For the van")} summary={t("How many of each are expected to have failed")}>
-          <div class="padded">
-            <p class="suspects">
-              {van(rows).map(([part, expected]) => (
-                <span key={part} class="suspect">
-                  <b>{part}</b> {expected.toFixed(2)}
-                </span>
-              ))}
-            </p>
-          </div>
-        </Panel>
-      )}
+      <Van rows={rows} />
     </main>
   );
 }

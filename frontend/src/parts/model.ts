@@ -1,5 +1,8 @@
 import { topic } from "../live/store";
-import { t } from "../ui/words";
+import { listed, t } from "../ui/words";
+import type { Owner } from "./glossary";
+import { signName } from "./names";
+import { inSentences, type Reasoned } from "./reasons";
 import type { Swap } from "./repairs/model";
 
 export type Priority = "high" | "medium" | "low";
@@ -46,6 +49,13 @@ export interface Suspect {
   signs_against: Evidence[];
 }
 
+export interface Note {
+  time: string;
+  author: string;
+  action: string;
+  text: string;
+}
+
 export interface IncidentDetails extends Incident {
   suspects: Suspect[];
   work_list: string[];
@@ -55,7 +65,7 @@ export interface IncidentDetails extends Incident {
   model_signs: string[];
   shown_signs: string[];
   repairs: Swap[];
-  notes: { id: number; time: string; author: string; action: string; text: string }[];
+  notes: Note[];
 }
 
 export const incidents = topic<Incident>("incidents");
@@ -74,15 +84,16 @@ export const byUrgency = (a: Incident, b: Incident) =>
   b.chance_real - a.chance_real ||
   a.id - b.id;
 
-/** The same for every spelling of a name: letter case, width and spacing are dropped. */
-export const folded = (name: string) =>
-  name.normalize("NFKC").toLowerCase().trim().replace(/\s+/g, " ");
+export { folded } from "./glossary";
+
+export const reasonOf = (incident: Reasoned & Owner) =>
+  inSentences(incident, (sign) => signName(sign, incident));
 
 const MAX_LISTED = 8;
 
 export function shortList(names: string[]): string {
-  const [listed, count] = [names.slice(0, MAX_LISTED).join(", "), names.length - MAX_LISTED];
-  return count > 0 ? t("{names} and {count} more", { names: listed, count }) : listed;
+  const [first, count] = [listed(names.slice(0, MAX_LISTED)), names.length - MAX_LISTED];
+  return count > 0 ? t("{names} and {count} more", { names: first, count }) : first;
 }
 
 export const priorityName = (priority: Priority) =>
@@ -92,4 +103,4 @@ export const priorityName = (priority: Priority) =>
 export const unranked = (incident: Incident) =>
   incident.reason_kind === "flood"
     ? t("One cause is likely: check what these devices share, such as their power supply.")
-    : t("No model for this device, so no part is suggested.");
+    : t("The parts of this device are not known, so none is suggested.");

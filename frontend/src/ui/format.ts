@@ -17,8 +17,15 @@ export function delay(seconds: number): string {
   return `${sign}${Math.floor(s / 60)}:${String(s % 60).padStart(2, "0")}`;
 }
 
-export const percent = (share: number) =>
-  share > 0 && share < 0.005 ? "<1 %" : `${Math.round(share * 100)} %`;
+/** A share of things that were counted. Only none is 0 %, and only all is 100 %. */
+export function percent(share: number): string {
+  if (share > 0 && share < 0.005) return "<1 %";
+  return share < 1 && share >= 0.995 ? ">99 %" : `${Math.round(share * 100)} %`;
+}
+
+/** A probability, on every screen. An estimate is never certain, whatever it was rounded to. */
+export const chance = (probability: number) =>
+  percent(Math.min(Math.max(probability, 0.001), 0.999));
 
 /** Orders unit-2 before unit-10. */
 export const byName = new Intl.Collator("en", { numeric: true }).compare;

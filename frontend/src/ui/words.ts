@@ -12,21 +12,10 @@ const filled = (text: string, values: Record<string, string | number>) =>
 export const t = (text: string, values: Record<string, string | number> = {}) =>
   filled((language === "ja" && JA[text]) || text, values);
 
-/** The forms of what the server says in English, such as why an incident was opened. */
+export const listed = (names: string[]) => names.join(language === "ja" ? "、" : ", ");
+
+/** The forms of what the server and the agents say in English. */
 const SAID = [
-  "{sign} stood past its limit of {limit} s",
-  "{sign} has not cleared in {minutes} min",
-  "chatter: {sign} was raised {count} times in {minutes} min",
-  "{sign} has not cleared in {hours} h",
-  "chatter: {sign} was raised {count} times in {hours} h",
-  "{signs} were raised together",
-  "{sign} has hardly cleared in {minutes} min",
-  "{sign} has hardly cleared in {hours} h",
-  "{sign} keeps clearing, but stands for most of the time",
-  "It now also shows {signs}.",
-  "flood: {count} devices raised alarms at once",
-  "flood: {count} devices on {line} raised alarms at once",
-  "came back {count} times",
   "the machine's clock jumped {span} ahead",
   "the machine's clock jumped {span} behind",
   "the server's clock is {span} ahead, by most of its sources",
@@ -35,14 +24,68 @@ const SAID = [
   "{train} is near, and its way is not known",
   "its clock is {span} ahead, by the server's",
   "its clock is {span} behind, by the server's",
-].map((text) => [text, new RegExp(`^${text.replace(PLACEHOLDER, "(?<$1>.+)")}$`)] as const);
+  "{amount} free",
+  "room for {count} more files",
+  "row {row} column {column} missing",
+  "row {row} column {column} stray",
+  "the sound card failed: {error}",
+  "the feed at {host} failed: {error}",
+  "it cannot read {what}",
+  "{file} is missing",
+  "what comes is not NMEA, UBX or RTCM 3{hint}",
+  "its packets cannot be read: {error}",
+  "the sound card has overflowed once, and {span} of sound is lost",
+  "the sound card has overflowed {count} times, and {span} of sound is lost",
+  "the spool is full: dropped its oldest frames ({counts}), measured from {times}",
+  "{count} so far",
+  "the spool's journal was damaged, and {count} frames saved",
+  "the spool was damaged, and is set aside as {file}",
+  "{count} frames were saved",
+].map((text) => {
+  const source = text.replace(/[()]/g, "\\$&").replace(PLACEHOLDER, "(?<$1>.+)");
+  return [text, new RegExp(`^${source}$`)] as const;
+});
 
-export function said(text: string): string {
-  if (language === "en") return text;
-  const translate = (clause: string) => {
-    const [form, pattern] = SAID.find(([, pattern]) => pattern.test(clause)) ?? [];
-    if (form) return t(form, pattern?.exec(clause)?.groups).replaceAll(" and ", "と");
-    return Object.hasOwn(JA, clause) ? t(clause) : clause;
-  };
-  return text.split("; ").map(translate).join("、");
+/** The kinds of frame. */
+const KINDS: Record<string, string> = {
+  alarm: t("Alarms"),
+  audio: t("Crossing sound"),
+  ephemeris: t("Satellite orbits"),
+  fix: t("Positions"),
+  gnss: t("Satellite measurements"),
+  gtfs_rt: t("Operator's feed (GTFS Realtime)"),
+  lidar: t("LiDAR scans"),
+  odometer: t("Wheel speed"),
+  odpt: t("Operator's feed (ODPT)"),
+  stop_event: t("Arrivals and departures"),
+};
+
+export const kindName = (kind: string) =>
+  (Object.hasOwn(KINDS, kind) && KINDS[kind]) || t("Data of an unknown kind");
+
+function translated(clause: string): string {
+  const [form, pattern] = SAID.find(([, pattern]) => pattern.test(clause)) ?? [];
+  if (!form) return Object.hasOwn(JA, clause) ? t(clause) : clause;
+  const { span = "", counts = "", times = "", ...rest } = pattern?.exec(clause)?.groups ?? {};
+  return t(form, {
+    ...rest,
+    span: span.replace(/^([\d.]+) (s|min|h|d)$/, (_, count: string, unit: string) =>
+      t(`{count} ${unit}`, { count }),
+    ),
+    counts: counts.replace(
+      /(\d+) (\w+)/g,
+      (_, n: string, kind: string) => `${kindName(kind)} ${n}`,
+    ),
+    times: times.replace(" to ", " – "),
+  });
 }
+
+/** What the server said, in the user's language if it is of a known form. */
+export const said = (text: string) =>
+  text
+    .split("; ")
+    .map(translated)
+    .join(language === "ja" ? "、" : "; ");
+
+/** A refusal, which is translated only as a whole. */
+export const refusal = (text: string) => (Object.hasOwn(JA, text) ? t(text) : text);

@@ -16,11 +16,11 @@ from detectors.alarms.report import Report, report
 from railweb.core import clock
 from railweb.core.rows import Comment, Moment
 from railweb.maintenance.equipment import known_signs
+from railweb.maintenance.labels import codes_meant
 from railweb.maintenance.models import AlarmRecord
+from railweb.maintenance.search import words_of
 
 router = Router()
-
-MAX_WORDS = 10
 
 
 class AlarmRow(Schema):
@@ -47,9 +47,9 @@ def alarms(
     exact = {"device": device, "time__gte": since, "time__lte": until}
     found = AlarmRecord.objects.filter(**{name: value for name, value in exact.items() if value})
     signs = known_signs()
-    for word in search.split()[:MAX_WORDS]:
+    for word, codes in codes_meant(search, words_of(search)).items():
         anywhere = Q()
-        for name in (signs[word].name, *signs[word].aliases):
+        for name in (signs[word].name, *signs[word].aliases, *codes):
             anywhere |= Q(sign__icontains=name)  # it may carry a unit's number
         for spelling in {word, unicodedata.normalize("NFKC", word)}:
             for field in ("device", "sign", "line", "place"):

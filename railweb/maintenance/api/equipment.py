@@ -7,6 +7,7 @@ from ninja.pagination import paginate
 
 from detectors.diagnosis.learning import Estimates, learning
 from railweb.maintenance.equipment import confirmed_repairs, equipment_types
+from railweb.maintenance.labels import Glossary, glossaries
 from railweb.maintenance.models import EquipmentType
 from railweb.maintenance.trials import ModelRow, choice_of, model_row
 
@@ -48,6 +49,13 @@ def equipment(request: HttpRequest) -> list[EquipmentRow]:
         for key, kind in equipment_types().items()
         if kind.parts
     ]
+
+
+@router.get("/labels", response=list[Glossary])
+@paginate
+def labels(request: HttpRequest) -> list[Glossary]:
+    """What the screens call each type's signs and parts, in English and Japanese."""
+    return glossaries()
 
 
 @router.get("/equipment/{int:equipment_id}/learning", response=Learnt)

@@ -16,8 +16,9 @@ from railweb.core.rows import Comment
 from railweb.maintenance.api.lists import Filters
 from railweb.maintenance.devices import Devices
 from railweb.maintenance.equipment import equipment_types
+from railweb.maintenance.labels import codes_meant
 from railweb.maintenance.models import Incident, Note, Repair
-from railweb.maintenance.search import holds, words_of
+from railweb.maintenance.search import holds, holds_any, words_of
 
 router = Router()
 
@@ -59,11 +60,14 @@ def past_incidents(request: HttpRequest, filters: Query[Filters], closure: Comme
 
 def _with_words(found: QuerySet[Incident], search: str) -> QuerySet[Incident]:
     types = [Signs(kind.signs) for kind in equipment_types().values()] if search else []
-    for word in words_of(search):
+    for word, codes in codes_meant(search, words_of(search)).items():
         notes = Note.objects.filter(holds(word, "text"))
-        repairs = Repair.objects.filter(holds(word, "part__name", "note"))
+        repairs = Repair.objects.filter(
+            Q(holds(word, "part__name", "note")) | holds_any(codes, "part__name")
+        )
         anywhere = Q(holds(word, "devices", "place", "line", "signs", "assignee"))
         anywhere |= Q(pk__in=notes.values("incident")) | Q(pk__in=repairs.values("incident"))
+        anywhere |= holds_any(codes, "signs")
         for sign in {signs[word].name for signs in types} - {word}:
             anywhere |= Q(holds(sign, "signs"))
         if number := re.fullmatch(r"#(\d{1,18})", folded(word)):

@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from django.db.models import F
+from django.db.models import F, Q
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema, Status
@@ -16,12 +16,13 @@ from railweb.maintenance.api.lists import Filters, Id
 from railweb.maintenance.devices import Device, Devices, device_of, spelled, types_of
 from railweb.maintenance.diagnosis import LOCK
 from railweb.maintenance.equipment import equipment_types
+from railweb.maintenance.labels import codes_meant
 from railweb.maintenance.models import EquipmentType, Incident, Repair
 from railweb.maintenance.repairs.checks import Refusal, Visit, signs_shown
 from railweb.maintenance.repairs.log import log_repair, log_visit, undo_repair, undo_visit
 from railweb.maintenance.repairs.relapses import SOON, Relapse, relapses
 from railweb.maintenance.repairs.rows import FlaggedRepairRow, RepairRow, flagged_rows, repair_row
-from railweb.maintenance.search import with_words
+from railweb.maintenance.search import holds, holds_any, words_of
 
 router = Router()
 
@@ -106,7 +107,8 @@ def repairs(request: HttpRequest, filters: Query[Filters]) -> Paged:
         keys = devices.named(filters.device, filters.place)
         found = found.filter(device_key__in=devices.repair_keys(keys))
     fields = ("device", "place", "part__name", "signs", "note", "logged_by")
-    found = with_words(found, filters.search, *fields)
+    for word, codes in codes_meant(filters.search, words_of(filters.search)).items():
+        found = found.filter(Q(holds(word, *fields)) | holds_any(codes, "part__name", "signs"))
     return Paged(found.order_by(F("time").desc(nulls_last=True), "-id"), flagged_rows)
 
 

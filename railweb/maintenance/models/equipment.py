@@ -9,7 +9,17 @@ POSITIVE = [MinValueValidator(0.001), MaxValueValidator(1e9)]
 CHANCE = [MinValueValidator(0.001), MaxValueValidator(0.999)]
 
 
-class Sign(models.Model):
+class Labelled(models.Model):
+    """`name` is the code that monitors, files and the API use. Screens show these."""
+
+    label_en = models.CharField("name in English", max_length=200, blank=True, default="")
+    label_ja = models.CharField("name in Japanese", max_length=200, blank=True, default="")
+
+    class Meta:
+        abstract = True
+
+
+class Sign(Labelled):
     """It is among the signs of one type, or of none and then holds for any device."""
 
     name = models.CharField(max_length=200, db_index=True)
@@ -71,7 +81,7 @@ class EquipmentType(models.Model):
         return self.name
 
 
-class Part(models.Model):
+class Part(Labelled):
     equipment = models.ForeignKey(EquipmentType, models.CASCADE, related_name="parts")
     name = models.CharField(max_length=200)
     aliases = models.TextField(blank=True, help_text="Other names in repair logs, one a line.")

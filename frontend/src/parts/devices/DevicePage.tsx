@@ -8,6 +8,7 @@ import { usePaged } from "../../ui/usePaged";
 import { t } from "../../ui/words";
 import type { Alarm } from "../AlarmsPage";
 import { incidents } from "../model";
+import { signName } from "../names";
 import { PartsTabs } from "../PartsTabs";
 import { IncidentList, type PastIncident } from "../PastIncidents";
 import { LogLink } from "../repairs/LogLink";
@@ -60,7 +61,7 @@ function Record({ device, revision }: { device: KnownDevice; revision: string })
           rows={alarms.rows}
           columns={[
             [t("Time"), (alarm) => clock(alarm.time, "day")],
-            [t("Sign"), (alarm) => alarm.sign],
+            [t("Sign"), (alarm) => signName(alarm.sign, alarm)],
             [t("State"), (alarm) => (alarm.raised ? t("raised") : t("cleared"))],
           ]}
         />

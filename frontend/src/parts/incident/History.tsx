@@ -1,14 +1,18 @@
 import { useState } from "preact/hooks";
 import { call, hasRole } from "../../live/api";
+import { duration } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { clock } from "../../ui/Time";
 import { useAction } from "../../ui/useAction";
-import { said, t } from "../../ui/words";
-import type { IncidentDetails } from "../model";
+import { t } from "../../ui/words";
+import type { Owner } from "../glossary";
+import { type IncidentDetails, type Note, reasonOf } from "../model";
+import { partName } from "../names";
 import { undoVisit, visits, whatItDid } from "../repairs/model";
 import type { Editing } from "./Actions";
 
-function entries({ notes, repairs }: IncidentDetails) {
+/** What a note says. Railweb's own are in English, and a shelf's begins with its minutes. */
+export function noteText(note: Note, incident: Owner & { signs: string[] }): string {
   const deeds: Record<string, string> = {
     acknowledge: t("Acknowledged"),
     shelve: t("Shelved"),
@@ -22,16 +26,29 @@ function entries({ notes, repairs }: IncidentDetails) {
     withdrawn: t("Withdrawn"),
     asks_again: t("Asks again"),
   };
+  const { author, action } = note;
+  let text = author === "railweb" ? reasonOf({ ...incident, reason: note.text }) : note.text;
+  if (action === "shelve")
+    text = text.replace(/^(\d+) min\./, (_, minutes) => `${duration(60 * Number(minutes))}.`);
+  if (action === "undo")
+    text = text.replace(/^(.*): (fixed.*|no effect)$/, (_, part: string, outcome: string) =>
+      whatItDid([partName(part, incident)], outcome === "no effect" ? "no_effect" : "fixed"),
+    );
+  return [deeds[action], text].filter(Boolean).join(": ");
+}
+
+function entries(incident: IncidentDetails) {
+  const { notes, repairs } = incident;
   return [
-    ...notes.map(({ time, author, action, text }) => ({
-      time,
-      author,
-      text: [deeds[action], author === "railweb" ? said(text) : text].filter(Boolean).join(": "),
+    ...notes.map((note) => ({
+      time: note.time,
+      author: note.author === "railweb" ? "Railweb" : note.author,
+      text: noteText(note, incident),
       repairId: null,
     })),
     ...visits(repairs).map((swaps) => {
       const [{ id, time, logged_by, outcome, note }] = swaps;
-      const parts = swaps.map((swap) => swap.part);
+      const parts = swaps.map((swap) => partName(swap.part, incident));
       const text = [whatItDid(parts, outcome), note].filter(Boolean).join(": ");
       return { time, author: logged_by, text, repairId: id };
     }),

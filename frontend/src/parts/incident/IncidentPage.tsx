@@ -1,12 +1,13 @@
 import { useState } from "preact/hooks";
 import { useFetched } from "../../live/api";
-import { percent } from "../../ui/format";
+import { chance } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { Link } from "../../ui/router";
 import { Age, clock } from "../../ui/Time";
-import { said, t } from "../../ui/words";
+import { t } from "../../ui/words";
 import { DeviceLinks } from "../devices/DeviceLink";
-import { type IncidentDetails, incidents, title, unranked } from "../model";
+import { type IncidentDetails, incidents, reasonOf, title, unranked } from "../model";
+import { signNames } from "../names";
 import { LogLink } from "../repairs/LogLink";
 import { logChanges } from "../repairs/model";
 import { Relapses, useRelapses } from "../repairs/Relapses";
@@ -22,9 +23,13 @@ function Facts({ incident }: { incident: IncidentDetails }) {
   return (
     <dl class="facts">
       <dt>{t("Why")}</dt>
-      <dd>{said(incident.reason)}</dd>
+      <dd>{reasonOf(incident)}</dd>
       <dt>{t("Signs")}</dt>
-      <dd>{[incident.signs.join(", "), incident.units?.join(", ")].filter(Boolean).join(" · ")}</dd>
+      <dd>
+        {[signNames(incident.signs, incident), signNames(incident.units ?? [], incident)]
+          .filter(Boolean)
+          .join(" · ")}
+      </dd>
       <dt>{t("Where")}</dt>
       <dd>
         {line && place && `${line} · `}
@@ -41,9 +46,9 @@ function Facts({ incident }: { incident: IncidentDetails }) {
       </dd>
       <dt>{t("Chance that it is real")}</dt>
       <dd>
-        {percent(incident.chance_real)}
+        {chance(incident.chance_real)}
         {!!incident.cleared_before &&
-          ` · ${t("Times that its like cleared by itself on this device: {count}", { count: incident.cleared_before })}`}
+          ` · ${t("Like incidents on this device that cleared by themselves: {count}", { count: incident.cleared_before })}`}
       </dd>
     </dl>
   );
@@ -70,7 +75,7 @@ export function IncidentPage({ id }: { id: string }) {
         >
           <div class="padded">
             {error && <p class="problem">{error}</p>}
-            <Relapses of={incident.id} among={relapses} />
+            <Relapses of={incident} among={relapses} />
             <Facts incident={incident} />
             {!incident.suspects.length && <p>{unranked(incident)}</p>}
             <Actions {...shared} />

@@ -1,13 +1,27 @@
+import { chance } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
-import { t } from "../../ui/words";
+import { listed, said, t } from "../../ui/words";
+import { spaced } from "../glossary";
 import type { Evidence, IncidentDetails, Suspect } from "../model";
 import { type Model, ModelInUse } from "../ModelInUse";
+import { partName, shortPartName, signNames } from "../names";
 import { hasTies } from "./Trees";
 
 type Ranked = IncidentDetails & { model?: Model | null; other_candidates?: string[] };
 
-const listed = (evidence: Evidence[]) =>
-  evidence.map(({ sign, shown }) => (shown ? sign : t("no {sign}", { sign }))).join(", ");
+function Signs({ evidence, incident }: { evidence: Evidence[]; incident: IncidentDetails }) {
+  const named = (isShown: boolean) =>
+    signNames(
+      evidence.filter(({ shown }) => shown === isShown).map(({ sign }) => sign),
+      incident,
+    );
+  return (
+    <td>
+      <p>{named(true)}</p>
+      {named(false) && <p class="quiet">{t("Not shown: {signs}", { signs: named(false) })}</p>}
+    </td>
+  );
+}
 
 function Interval({ low, high, probability }: Suspect) {
   return (
@@ -21,15 +35,16 @@ function Interval({ low, high, probability }: Suspect) {
 
 export function Suspects({ incident }: { incident: Ranked }) {
   const others = (incident.other_candidates ?? []).map((name) =>
-    t("{name} (not ranked)", { name }),
+    t("{name} (not ranked)", { name: said(spaced(name)) }),
   );
-  const parts = [...incident.candidates, ...others].join(", ") || t("none");
+  const parts =
+    listed([...incident.candidates.map((part) => shortPartName(part, incident)), ...others]) ||
+    t("none");
   const isListed = hasTies(incident) || incident.candidates.length + others.length > 0;
-  const isCredible = incident.model?.method === "paper";
   return (
     <Panel
       title={t("Suspects")}
-      summary={isListed && t("Candidates by the event tree alone: {parts}", { parts })}
+      summary={isListed && t("Listed for just these signs: {parts}", { parts })}
     >
       <div class="padded">
         {incident.model ? (
@@ -39,12 +54,12 @@ export function Suspects({ incident }: { incident: Ranked }) {
         )}
       </div>
       <div class="scroll" tabIndex={0}>
-        <table>
+        <table class="suspect-table">
           <thead>
             <tr>
               <th>{t("Part")}</th>
               <th class="figure">{t("Probability")}</th>
-              <th>{isCredible ? t("95 % credible interval") : t("95 % interval")}</th>
+              <th>{t("Could be")}</th>
               <th>{t("For")}</th>
               <th>{t("Against")}</th>
             </tr>
@@ -52,19 +67,19 @@ export function Suspects({ incident }: { incident: Ranked }) {
           <tbody>
             {incident.suspects.map((suspect) => (
               <tr key={suspect.part}>
-                <th scope="row">{suspect.part}</th>
+                <th scope="row">{partName(suspect.part, incident)}</th>
                 {suspect.ruled_out ? (
                   <td colSpan={4} class="quiet">
                     {t("Ruled out: swapping it had no effect")}
                   </td>
                 ) : (
                   <>
-                    <td class="figure">{suspect.probability.toFixed(4)}</td>
+                    <td class="figure">{chance(suspect.probability)}</td>
                     <td class="unbroken">
-                      <Interval {...suspect} /> {suspect.low.toFixed(2)}–{suspect.high.toFixed(2)}
+                      <Interval {...suspect} /> {chance(suspect.low)} – {chance(suspect.high)}
                     </td>
-                    <td>{listed(suspect.signs_for)}</td>
-                    <td>{listed(suspect.signs_against)}</td>
+                    <Signs evidence={suspect.signs_for} incident={incident} />
+                    <Signs evidence={suspect.signs_against} incident={incident} />
                   </>
                 )}
               </tr>

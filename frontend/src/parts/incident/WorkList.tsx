@@ -1,7 +1,8 @@
-import { percent } from "../../ui/format";
+import { chance } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
-import { t } from "../../ui/words";
+import { listed, t } from "../../ui/words";
 import type { IncidentDetails } from "../model";
+import { partName, shortPartName } from "../names";
 import { RepairButtons } from "../RepairButtons";
 
 export function WorkList({ incident }: { incident: IncidentDetails }) {
@@ -11,21 +12,22 @@ export function WorkList({ incident }: { incident: IncidentDetails }) {
   return (
     <Panel
       title={t("Work list")}
-      summary={t("By probability per minute of work")}
+      summary={t("Likely and quick swaps first")}
       empty={!swaps.length && t("Every part is ruled out.")}
     >
       <p class="padded">
         <span>
-          {t("Spares that cover 90 %:")} <b>{incident.spares.join(", ")}</b>
+          {t("To have the failed part nine times in ten, take:")}{" "}
+          <b>{listed(incident.spares.map((part) => shortPartName(part, incident)))}</b>
         </span>
       </p>
       <ol class="swaps">
         {swaps.map(({ part, probability, swap_min }) => (
           <li key={part}>
             <span>
-              <b>{part}</b>{" "}
+              <b>{partName(part, incident)}</b>{" "}
               <span class="quiet">
-                {percent(probability)} · {t("{count} min", { count: swap_min })}
+                {chance(probability)} · {t("{count} min", { count: swap_min })}
               </span>
             </span>
             <span>

@@ -3,7 +3,8 @@ import { past } from "../../live/store";
 import { Badge } from "../../ui/Badge";
 import { duration } from "../../ui/format";
 import { t } from "../../ui/words";
-import { incidents } from "../model";
+import { type Incident, incidents } from "../model";
+import { partName } from "../names";
 import { logChanges } from "./model";
 
 export interface Relapse {
@@ -38,12 +39,12 @@ export function RelapseFlag({ part, swapped, failed, shown_by }: Omit<Relapse, "
   );
 }
 
-export function Relapses({ of, among }: { of: number; among: Relapse[] }) {
-  const own = among.filter((relapse) => relapse.incident_id === of);
+export function Relapses({ of, among }: { of: Incident; among: Relapse[] }) {
+  const own = among.filter((relapse) => relapse.incident_id === of.id);
   return (
     <>
       {own.map((relapse, n) => (
-        <RelapseFlag key={n} {...relapse} />
+        <RelapseFlag key={n} {...relapse} part={partName(relapse.part, of)} />
       ))}
     </>
   );

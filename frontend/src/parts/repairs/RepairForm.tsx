@@ -8,6 +8,7 @@ import { useSettled } from "../../ui/useSettled";
 import { t } from "../../ui/words";
 import { deviceName, devicePage } from "../devices/DeviceLink";
 import { type Incident, incidents, title } from "../model";
+import { partName, signName } from "../names";
 import { PartsTabs } from "../PartsTabs";
 import { DeviceFields } from "./DeviceFields";
 import { type Draft, useDraft } from "./draft";
@@ -52,7 +53,11 @@ function useChoices({ incidentId, device, place, equipment, ...draft }: Draft) {
     kinds,
     kind,
     error,
-    signChoices: [...names].map((name) => own.get(name) ?? { name }),
+    signChoices: [...names].map((name) => ({
+      ...own.get(name),
+      name,
+      label: signName(name, { ...kind, device }),
+    })),
     // What is logged is what is seen to be ticked.
     parts: draft.parts.filter((name) => kind?.parts.includes(name)),
     signs: (draft.signs ?? shown).filter((name) => names.has(name)),
@@ -94,9 +99,15 @@ function Form({ start }: { start: Pick<Draft, "device" | "place" | "incidentId">
       const logged = { name: swap.device, place: swap.place };
       discard();
       go(incidentId ? `/parts/${incidentId}` : devicePage(logged));
-      announce({ id: swap.id, device: deviceName(logged), parts, outcome, alarmsStand });
+      announce({
+        id: swap.id,
+        device: deviceName(logged),
+        parts: parts.map((part) => partName(part, kind ?? {})),
+        outcome,
+        alarmsStand,
+      });
     } catch (failure) {
-      const found = causesOf((failure as Error).message);
+      const found = causesOf((failure as Error).message, (part) => partName(part, kind ?? {}));
       setCauses(found);
       if (!Object.keys(found).length) throw failure;
       keep({ sent: null });
@@ -167,7 +178,7 @@ function Form({ start }: { start: Pick<Draft, "device" | "place" | "incidentId">
           <Ticks
             key={kind.equipment}
             label={t("Find a part")}
-            options={kind.parts.map((name) => ({ name }))}
+            options={kind.parts.map((name) => ({ name, label: partName(name, kind) }))}
             ticked={parts}
             onChange={(ticked) => change({ parts: ticked })}
           />

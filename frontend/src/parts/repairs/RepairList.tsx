@@ -5,6 +5,7 @@ import { useAction } from "../../ui/useAction";
 import { t } from "../../ui/words";
 import { DeviceLink } from "../devices/DeviceLink";
 import { shortList } from "../model";
+import { partName, signName } from "../names";
 import { type Repair, undoVisit, visits, whatItDid } from "./model";
 import { RelapseFlag } from "./Relapses";
 
@@ -12,7 +13,7 @@ function Visit({ swaps, named }: { swaps: [Repair, ...Repair[]]; named?: boolean
   const { run, busy, problem } = useAction();
   const [{ id, time, device, place, outcome, signs, note, logged_by, incident_id }] = swaps;
   const what = whatItDid(
-    swaps.map((swap) => swap.part),
+    swaps.map((swap) => partName(swap.part, swap)),
     outcome,
   );
   const undo = () =>
@@ -33,11 +34,21 @@ function Visit({ swaps, named }: { swaps: [Repair, ...Repair[]]; named?: boolean
           ({ part, failed_again: failed, failed_again_shown_by: by }) =>
             time &&
             failed &&
-            by && <RelapseFlag key={part} {...{ part, failed }} swapped={time} shown_by={by} />,
+            by && (
+              <RelapseFlag
+                key={part}
+                part={partName(part, { device })}
+                failed={failed}
+                swapped={time}
+                shown_by={by}
+              />
+            ),
         )}
         {note && <p class="note">{note}</p>}
         <p class="quiet">
-          {[shortList(signs), logged_by].filter(Boolean).join(" · ")}
+          {[shortList(signs.map((sign) => signName(sign, { device }))), logged_by]
+            .filter(Boolean)
+            .join(" · ")}
           {incident_id !== null && [
             " · ",
             <Link key="incident" to={`/parts/${incident_id}`}>

@@ -1,11 +1,11 @@
 import { useRef, useState } from "preact/hooks";
 import { t } from "../../ui/words";
-import { folded } from "../model";
+import { folded, spaced } from "../glossary";
 
 const MAX_SHOWN = 20;
 
 interface Props {
-  options: { name: string; aliases?: string[] }[];
+  options: { name: string; label: string; aliases?: string[] }[];
   ticked: string[];
   onChange: (ticked: string[]) => void;
   /** Of the filter that a long list gets. */
@@ -19,8 +19,8 @@ export function Ticks({ options, ticked, onChange, label }: Props) {
   for (const name of ticked) touched.add(name);
 
   const words = folded(filter).split(" ");
-  const matches = options.filter(({ name, aliases = [] }) => {
-    const text = folded([name, ...aliases].join(" "));
+  const matches = options.filter(({ name, label, aliases = [] }) => {
+    const text = folded([name, label, ...aliases].join(" "));
     return words.every((word) => text.includes(word));
   });
   // Or "E1" could not be reached past E10 to E19 and E100 to E199.
@@ -32,11 +32,14 @@ export function Ticks({ options, ticked, onChange, label }: Props) {
     onChange(ticked.includes(name) ? ticked.filter((other) => other !== name) : [...ticked, name]);
   const boxes = (some: typeof options) => (
     <div class="ticks">
-      {some.map(({ name, aliases }) => (
+      {some.map(({ name, label, aliases }) => (
         <label key={name}>
           <input type="checkbox" checked={ticked.includes(name)} onChange={toggle(name)} />
           <span>
-            {name} {aliases?.[0] && <small class="quiet">{aliases[0]}</small>}
+            {label}{" "}
+            {label === spaced(name) && aliases?.[0] && (
+              <small class="quiet">{spaced(aliases[0])}</small>
+            )}
           </span>
         </label>
       ))}

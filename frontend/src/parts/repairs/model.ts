@@ -35,6 +35,7 @@ export function visits<T extends Swap>(swaps: T[]): [T, ...T[]][] {
   return [...found.values()].map((visit) => visit.sort((a, b) => a.id - b.id));
 }
 
+/** `parts` are names, and not codes. */
 export function whatItDid(parts: string[], outcome: Outcome): string {
   const part = parts.join(" + ");
   return outcome === "fixed" ? t("{part} fixed it", { part }) : t("{part} had no effect", { part });

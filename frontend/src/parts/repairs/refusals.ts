@@ -1,4 +1,4 @@
-import { t } from "../../ui/words";
+import { listed, t } from "../../ui/words";
 
 /** The forms of what railweb/maintenance/repairs/checks.py says. */
 export const FORMS = [
@@ -21,10 +21,13 @@ export const FORMS = [
   "{parts} is already logged here at {time}; undo or edit that.",
 ];
 
-function translated(cause: string): string {
+type Namer = (part: string) => string;
+
+function translated(cause: string, name: Namer): string {
   for (const form of FORMS) {
     const match = new RegExp(`^${form.replace(/\{(\w+)\}/g, "(?<$1>.+)")}$`).exec(cause);
-    if (match) return t(form, match.groups);
+    const parts = listed(match?.groups?.parts?.split(", ").map(name) ?? []);
+    if (match) return t(form, { ...match.groups, parts });
   }
   return cause;
 }
@@ -32,7 +35,9 @@ function translated(cause: string): string {
 export type Causes = Partial<Record<string, string>>;
 
 /** A refusal has a line `field: cause` for each field. Any other failure has no causes. */
-export function causesOf(message: string): Causes {
+export function causesOf(message: string, name: Namer = String): Causes {
   const lines = message.matchAll(/^(device|place|equipment|parts|outcome|signs|time): (.*)$/gm);
-  return Object.fromEntries([...lines].map(([, field, cause = ""]) => [field, translated(cause)]));
+  return Object.fromEntries(
+    [...lines].map(([, field, cause = ""]) => [field, translated(cause, name)]),
+  );
 }

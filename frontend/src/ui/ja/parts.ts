@@ -17,19 +17,9 @@ export default {
   "cleared {time}": "{time}に回復",
   "still standing": "継続中",
   "Chance that it is real": "真の故障である確率",
-  "{sign} stood past its limit of {limit} s": "{sign}が回復限度の{limit}秒を超えて継続",
-  "{sign} has not cleared in {minutes} min": "{sign}が{minutes}分間回復せず",
-  "chatter: {sign} was raised {count} times in {minutes} min":
-    "チャタリング：{sign}が{minutes}分間に{count}回発生",
-  "{signs} were raised together": "{signs}が同時に発生",
-  "flood: {count} devices on {line} raised alarms at once":
-    "一斉警報：{line}の装置{count}台で同時に発生",
   "came back once": "1回再発",
-  "came back {count} times": "{count}回再発",
   "One cause is likely: check what these devices share, such as their power supply.":
     "共通の原因が疑われます。電源など、装置に共通する箇所を確認してください。",
-  "No model for this device, so no part is suggested.":
-    "この装置にはモデルがないため、部品の候補はありません。",
   "Every part is ruled out.": "すべての部品が除外されました。",
   "Parts, likeliest first": "可能性の高い順の部品",
   "Fixed it": "復旧した",
@@ -61,10 +51,8 @@ export default {
   Comment: "コメント",
   "Add comment": "コメントを追加",
   "Work list": "作業順",
-  "By probability per minute of work": "作業時間あたりの確率の順",
   "Spares that cover 90 %:": "90 %をまかなう予備品：",
   Suspects: "故障部品の候補",
-  "Candidates by the event tree alone: {parts}": "イベントツリーのみによる候補：{parts}",
   Probability: "確率",
   "{name} (not ranked)": "{name}（順位付けの対象外）",
   "Another model has taken over since these were ranked.":
@@ -73,12 +61,9 @@ export default {
   "95 % credible interval": "95 %信用区間",
   For: "根拠",
   Against: "反証",
-  "no {sign}": "{sign}なし",
   "Ruled out: swapping it had no effect": "除外：交換しても効果なし",
   "Fault tree": "フォールトツリー",
-  "From sign to parts; dashed is a weak tie": "表示から部品へ、破線は弱い関連",
   "Event tree": "イベントツリー",
-  "From part to signs; dashed is a weak tie": "部品から表示へ、破線は弱い関連",
   fails: "故障",
   seen: "表示あり",
   "not seen": "表示なし",
@@ -86,17 +71,9 @@ export default {
   Returned: "再発",
   Withdrawn: "取り下げ",
   "Asks again": "再通知",
-  "{sign} has not cleared in {hours} h": "{sign}が{hours}時間回復せず",
-  "chatter: {sign} was raised {count} times in {hours} h":
-    "チャタリング：{sign}が{hours}時間に{count}回発生",
-  "flood: {count} devices raised alarms at once": "一斉発報：{count}台の装置が同時に発報",
   "still failed after a flood": "一斉発報の後も故障が継続",
   "still standing after planned work": "計画作業の後も継続",
   "It now also shows {signs}.": "{signs}も発生しました。",
-  "{sign} has hardly cleared in {minutes} min": "{sign}が{minutes}分間ほぼ回復せず",
-  "{sign} has hardly cleared in {hours} h": "{sign}が{hours}時間ほぼ回復せず",
-  "{sign} keeps clearing, but stands for most of the time":
-    "{sign}は回復を繰り返すが、大半の時間は発生中",
   "it goes on, at what has become the device's habit":
     "その後も続いているが、この装置の常態となった",
   "More devices have joined it.": "対象の装置が増えました。",
@@ -110,8 +87,6 @@ export default {
   "With all that is now known, its alarms were noise, planned work or another incident's.":
     "その後の情報により、警報はノイズ、計画作業、または別の事象のものと判明しました。",
   "{count} devices": "{count}台の装置",
-  "Times that its like cleared by itself on this device: {count}":
-    "この装置で同様の事象が自然回復した回数：{count}",
   "Planned work": "計画作業",
   "Planned work until {time}": "{time}まで計画作業",
   "{where} is silenced until {time}": "{where}は{time}まで通知しません",
@@ -210,10 +185,8 @@ export default {
   "Swap in this order": "交換の順序",
   "Inspect: no part is suggested": "要点検：部品の候補なし",
   "For the van": "持ち出す部品",
-  "How many of each are expected to have failed": "部品ごとの故障数の期待値",
   Alarms: "警報",
   "Alarms: {count}": "警報 {count}件",
-  "{count} found, screened out or not": "{count}件（除外された警報を含む）",
   "Search alarms": "警報を検索",
   "Device, sign, line or place": "装置、表示、線区、場所",
   Newer: "新しい方へ",
@@ -229,31 +202,16 @@ export default {
   "The thesis's model": "論文のモデル",
   "The regression": "回帰モデル",
   "{model} is in use.": "{model}を使用中です。",
-  "It is the method set for this type.": "この機種に設定された方式です。",
-  "The regression is tried from {enough} repairs, and this type has {repairs}.":
-    "回帰モデルは修理{enough}件から試します。この機種は{repairs}件です。",
   "There is only one part, or no sign.": "部品が1つだけか、表示がありません。",
-  "The regression has yet to be tried.": "回帰モデルはまだ試していません。",
-  "The regression did not beat it on {count} repairs that neither had seen.":
-    "学習に使っていない修理{count}件で、回帰モデルはこれを上回りませんでした。",
-  "It allows for signs that come together, and beat the thesis's model on {count} repairs that neither had seen.":
-    "同時に出る表示を考慮するモデルで、学習に使っていない修理{count}件で論文のモデルを上回りました。",
   "{equipment}: the model in use": "{equipment}：使用中のモデル",
   Model: "モデル",
   "First choice right": "第一候補の的中率",
-  "90 % spares held it": "90 %予備品の的中率",
-  "Mean spares": "平均の予備品数",
-  "Log loss (lower wins)": "対数損失（小さい方が良い）",
-  "First suggestion of the thesis's model": "論文のモデルの第一候補",
   "The {count} of {all} signs that most set it apart.":
     "{all}件の表示のうち、この部品に特徴的な{count}件です。",
   "First suggestion": "第一候補",
   "Right so far": "これまでの的中率",
   "Right in {right} of {count} repairs": "修理{count}件中{right}件で的中",
-  "No repair is logged yet, so everything here is the prior.":
-    "修理の記録がないため、すべて事前分布の値です。",
   "{equipment}: each part's share of failures": "{equipment}：部品ごとの故障の割合",
-  "Mean and 95 % interval, against the number of repairs": "平均と95 %区間、横軸は修理件数",
   "How often each sign shows when {part} fails": "{part}の故障時に各表示が出る確率",
   "Service alert": "運行情報",
   "{count} service alerts": "運行情報 {count} 件",
@@ -352,4 +310,67 @@ export default {
   "they can be tried again from the admin": "管理画面から再試行できます",
   "it gives nothing": "何も届きません",
   "it is not understood": "内容を解読できません",
+  "{sign} keeps coming and going: {count} times in all.":
+    "{sign}が発生と回復を繰り返しています（計{count}回）。",
+  "{sign} keeps coming and going: {count} times in {span}.":
+    "{sign}が発生と回復を繰り返しています（{span}で{count}回）。",
+  "{count} devices raised alarms at once.": "{count}台の装置が同時に発報しました。",
+  "{count} devices on {line} raised alarms at once.": "{line}の装置{count}台が同時に発報しました。",
+  "It has come back once.": "1回再発しています。",
+  "It has come back {count} times.": "{count}回再発しています。",
+  "It goes on, at a pace that is now usual for this device.":
+    "その後も続いていますが、この装置では普段どおりの頻度です。",
+  "{sign} was raised.": "{sign}が発生しました。",
+  "{sign} lasted longer than {span}.": "{sign}が{span}を超えて続きました。",
+  "{sign} has stood for over {span}.": "{sign}が{span}以上続いています。",
+  "{sign} has stood for over {span}, with only short breaks.":
+    "{sign}が短い回復を挟んで{span}以上続いています。",
+  "{sign} keeps clearing, but stands for most of the time.":
+    "{sign}は回復を繰り返しますが、大半の時間は発生しています。",
+  "{signs} were raised together.": "{signs}が同時に発生しました。",
+  "The parts of this device are not known, so none is suggested.":
+    "この装置の部品は未登録のため、候補はありません。",
+  "Likely and quick swaps first": "可能性が高く、早く済む順",
+  "To have the failed part nine times in ten, take:": "10回に9回は故障部品が含まれる予備品：",
+  "Not shown: {signs}": "表示なし：{signs}",
+  "Could be": "考えられる範囲",
+  "Listed for just these signs: {parts}": "この表示の組み合わせに該当する部品：{parts}",
+  cable: "ケーブル",
+  "any of": "いずれか",
+  "The parts that can raise each sign; dashed is less sure":
+    "各表示の原因となりうる部品（破線は確度が低い）",
+  "The signs that a part raises; dashed is less sure": "部品の故障で出る表示（破線は確度が低い）",
+  "Like incidents on this device that cleared by themselves: {count}":
+    "この装置で同様の事象が自然回復した回数：{count}",
+  "{count} found, with those that were only noise": "{count}件（すぐに回復した警報を含む）",
+  "The simple model": "基本モデル",
+  "The fitted model": "学習モデル",
+  "It weighs each sign by itself, and is the one set for this type.":
+    "表示を1つずつ評価する方式で、この機種に設定されています。",
+  "A fitted model is tried from {enough} repairs, and this type has {repairs}.":
+    "学習モデルは修理{enough}件から試します。この機種は{repairs}件です。",
+  "A fitted model has yet to be tried.": "学習モデルはまだ試していません。",
+  "A fitted model did not beat it on {count} repairs that neither had seen.":
+    "学習に使っていない修理{count}件で、学習モデルはこれを上回りませんでした。",
+  "It allows for signs that come together, and beat the simple model on {count} repairs that neither had seen.":
+    "同時に出る表示を考慮するモデルで、学習に使っていない修理{count}件で基本モデルを上回りました。",
+  "Failed part among the spares": "予備品に故障部品があった割合",
+  "Spares taken, on average": "平均の予備品数",
+  "Surprise at the outcome (lower wins)": "予測の外れ具合（小さい方が良い）",
+  "First suggestion of the simple model": "基本モデルの第一候補",
+  "No repair is logged yet, so these are still the starting figures.":
+    "修理の記録がないため、すべて初期値です。",
+  "Best estimate and likely range, as repairs are logged":
+    "推定値と考えられる範囲（横軸は修理件数）",
+  "What to pack": "積み込む数",
+  "This is for {devices}. The chance that a failed part is in the van is {chance}.":
+    "{devices}の分です。故障部品がこの中にある確率は{chance}です。",
+  "Nothing is packed for {devices}.": "{devices}の部品は含まれていません。",
+  "({chance} real)": "（真の故障 {chance}）",
+  "{count} times": "{count}回",
+  "Time with too many to handle": "対応しきれない件数だった時間",
+  "this incident is repaired; to reopen it, undo the repair":
+    "この事象は修理済みです。再開するには修理の記録を取り消してください",
+  "this incident is closed; reopen it first": "この事象は完了しています。先に再開してください",
+  "the comment is empty": "コメントが空です",
 };
