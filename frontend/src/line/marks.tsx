@@ -1,7 +1,8 @@
 /** What stands and moves on a schematic. */
-import { type Crossing, STATES } from "../crossings/model";
+import type { Crossing } from "../crossings/model";
 import { LATE_S } from "../delays/model";
 import { picking } from "../focus/pick";
+import { CrossingSign } from "../network/CrossingSign";
 import { delay } from "../ui/format";
 import { inside, LETTER_PX, shortened, widthPx, withRoom } from "../ui/room";
 import { movers } from "./movers";
@@ -51,22 +52,10 @@ export function MoverMarks({ strip, toPx, width }: { strip: Strip; toPx: ToPx; w
   });
 }
 
-/** A cross in a shape that says its state, as its colour does. */
 export function CrossingMark({ crossing, at }: { crossing: Crossing; at: [number, number] }) {
-  const [tone, words] = STATES[crossing.state];
   return (
-    <g
-      class={`crossing-mark ${tone}`}
-      transform={`translate(${at.join()})`}
-      {...picking("crossing", crossing.id)}
-    >
-      <title>{`${crossing.name}: ${words}`}</title>
-      {tone === "danger" ? (
-        <path class="back" d="M0,-13L13,0L0,13L-13,0z" />
-      ) : (
-        <circle class="back" r={8} />
-      )}
-      <path class="cross" d="M-4,-4L4,4M-4,4L4,-4" />
+    <g transform={`translate(${at.join()})`} {...picking("crossing", crossing.id)}>
+      <CrossingSign crossing={crossing} />
     </g>
   );
 }

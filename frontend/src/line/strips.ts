@@ -1,7 +1,6 @@
 /** A line drawn in straight rows. `x` runs from 0 at one end to 1 at the other. */
 import type { Line, Station } from "../network/lines";
-import type { Place } from "../network/projection";
-import type { Network } from "../network/railway";
+import type { Network, Place } from "../network/railway";
 
 const M_PER_DEG = 111_195;
 const NEAR_M = 150;

@@ -1,5 +1,5 @@
 import { lines, linesById } from "./lines";
-import "./map.css";
+import "./line-name.css";
 
 /** A style that gives `--line` the operator's colour, if it has one. */
 export const coloured = (colour = "") =>

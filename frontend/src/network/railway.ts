@@ -11,6 +11,11 @@ interface Railway {
   revision: number;
 }
 
+export interface Place {
+  lat_deg: number;
+  lon_deg: number;
+}
+
 export type Points = [lon: number, lat: number][];
 
 export interface Network {

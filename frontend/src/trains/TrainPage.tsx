@@ -2,8 +2,6 @@ import { type Page, useFetched } from "../live/api";
 import { link, nowMs } from "../live/store";
 import { LastRead } from "../markers/LastRead";
 import { LineName } from "../network/LineName";
-import type { Place } from "../network/projection";
-import { TrackMap } from "../network/TrackMap";
 import { Badge } from "../ui/Badge";
 import { percent, UNKNOWN } from "../ui/format";
 import { Panel } from "../ui/Panel";
@@ -20,16 +18,9 @@ import {
   vehicleOf,
 } from "./model";
 import { SkyPlot } from "./SkyPlot";
-import { TrainMark } from "./TrainMark";
+import { TrainMap } from "./TrainMap";
 import { TripChoice, TripName } from "./TripChoice";
 import { basisOf, bound, chainage, speed, statusOf } from "./words";
-
-/** Two corners of the square that reaches this far from a place. */
-function around({ lat_deg, lon_deg }: Place, reachM: number): Place[] {
-  const north = reachM / 111_195;
-  const east = north / Math.cos((lat_deg * Math.PI) / 180);
-  return [-1, 1].map((way) => ({ lat_deg: lat_deg + way * north, lon_deg: lon_deg + way * east }));
-}
 
 function Facts({ train, tracks }: { train: Train; tracks: Evidence["tracks"] }) {
   const likely = tracks.filter(({ probability }) => probability >= 0.01);
@@ -70,9 +61,7 @@ function Details({ train }: { train: Train }) {
   return (
     <>
       <Panel title={t("Map")} summary={t("The circle is the 99 % bound")}>
-        <TrackMap label={t("Map of the train")} view={around(train, 1.3 * (train.bound_m ?? 0))}>
-          {(projection) => <TrainMark train={train} projection={projection} named={false} />}
-        </TrackMap>
+        <TrainMap id={train.id} />
       </Panel>
       <Panel title={t("Position")} summary={statusOf(train)[2]}>
         <div class="padded">

@@ -1,8 +1,7 @@
 import { isShown } from "../focus/filter";
 import { isPicked, picking } from "../focus/pick";
 import { LineTag } from "../network/LineName";
-import { hasGround, network } from "../network/railway";
-import { TrackMap } from "../network/TrackMap";
+import { network } from "../network/railway";
 import { AddTrainLink } from "../trackers";
 import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
@@ -13,7 +12,7 @@ import { Rows } from "../ui/Rows";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
 import { namesOf, pathOf, type Train, trains, vehicleOf } from "./model";
-import { TrainMarks } from "./TrainMark";
+import { TrainsMap } from "./TrainMap";
 import { TripChoice, TripName } from "./TripChoice";
 import { bound, chainage, speed, statusOf } from "./words";
 
@@ -70,9 +69,7 @@ export function TrainsPanel() {
       }
       empty={!trains.value.length && hint}
     >
-      <TrackMap label={t("Map of the trains")} view={hasGround.value ? undefined : rows}>
-        {(projection) => <TrainMarks trains={rows} projection={projection} />}
-      </TrackMap>
+      <TrainsMap label={t("Map of the trains")} trains={rows} />
       <div class="scroll train-list" tabIndex={0}>
         <table>
           <thead>

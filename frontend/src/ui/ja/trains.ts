@@ -67,4 +67,8 @@ export default {
   "not scanned": "未走査",
   missing: "欠落",
   "stray reflection": "迷光",
+  "Follow {train}": "{train}を追跡",
+  "Show the whole railway": "全線を表示",
+  "To zoom, click the map or hold Ctrl": "地図をクリックするか、Ctrlキーを押しながらズームします",
+  "Move the map with two fingers": "地図は2本の指で動かします",
 };
