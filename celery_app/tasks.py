@@ -12,6 +12,7 @@ from railweb.core.database import drop_broken_connection
 from railweb.core.jobs import Job, has_expired
 from railweb.core.outages import is_database_outage, is_outage
 from railweb.ingest import health
+from railweb.network import zone
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +22,7 @@ def register(name: str, work: Callable[..., None], time_limit_s: int = Job.time_
     def task(*args: str, by_s: float | None = None) -> None:
         try:
             if not has_expired(by_s):
+                zone.keep_up()
                 work(*args)
                 if name in registry.WATCHED:
                     health.note_run([name])

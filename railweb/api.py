@@ -17,7 +17,7 @@ from railweb.core.paging import LongPage, long_page_of
 from railweb.core.streaming import Streamed
 
 APPS = "accounts ingest network maintenance positions trackers markers crossings delays desk live"
-APPS += " site"
+APPS += " site setup"
 
 
 class Api(NinjaAPI):
@@ -51,6 +51,7 @@ api = Api(
 
 for app in APPS.split():
     api.add_router("", f"railweb.{app}.api.router", tags=[app])
+api.add_router("", "railweb.accounts.people.router", tags=["accounts"])
 api.add_router("", "railweb.delays.punctuality.api.router", tags=["delays"])
 
 

@@ -24,11 +24,25 @@ def private_folder(path: Path) -> Path:
 
 
 def time_zone(name: str | None = None) -> ZoneInfo:
-    name = name or os.environ.get("RAILWEB_TIME_ZONE") or "UTC"
+    name = name or os.environ.get("RAILWEB_TIME_ZONE") or remembered_time_zone() or "UTC"
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"{name!r} is not a time zone; use a name like Asia/Tokyo") from None
+
+
+def remembered_time_zone() -> str:
+    """The one chosen in the browser, copied from the database for commands that open none."""
+    try:
+        return ZoneInfo((data_folder() / "time_zone").read_text().strip()).key
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return ""
+
+
+def remember_time_zone(name: str) -> None:
+    with tempfile.NamedTemporaryFile("w", dir=data_folder(), delete=False) as draft:
+        draft.write(name)
+    Path(draft.name).replace(data_folder() / "time_zone")
 
 
 def whole_number(name: str, default: int, most: int, least: int = 1) -> int:

@@ -77,6 +77,7 @@ INSTALLED_APPS = [
     "railweb.delays",
     "railweb.desk",
     "railweb.site",
+    "railweb.setup",
     "railweb.live",
 ]
 MIDDLEWARE = [

@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path, re_path
 
+from railweb.accounts.joining import join
 from railweb.api import api
 from railweb.delays.publishing import gtfs_rt
 from railweb.ingest.health import healthz
@@ -17,6 +18,7 @@ urlpatterns = [
     path("gtfs-rt/", gtfs_rt.urls),
     path("accounts/login/", LoginView.as_view(template_name="live/login.html"), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
+    path("accounts/join/", join),
     path("admin/", admin.site.urls),
     path("phone", phone_page),
     path("phone-worker.js", phone_worker),

@@ -1,5 +1,6 @@
 """Guards for API routes: `auth=MAINTAINERS`. The view finds its caller with `caller_of`."""
 
+import glob
 from typing import Annotated, Any
 
 from django.http import HttpRequest
@@ -43,14 +44,17 @@ DISPATCHERS = HasRole(Role.DISPATCHER)
 MAINTAINERS = HasRole(Role.MAINTAINER)
 ADMINISTRATORS = HasRole(Role.ADMINISTRATOR)
 
+ONE_LINE = r"^[^\x00-\x1f\x7f]*$"
+
 router = Router()
 
 
 class Holder(Schema):
-    name: Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$")]
+    name: Annotated[str, Field(min_length=1, max_length=100, pattern=ONE_LINE)]
+    source: Annotated[str, Field(max_length=200, pattern=ONE_LINE)] = ""
 
 
 @router.post("/tokens", auth=ADMINISTRATORS)
 def agent_token(request: HttpRequest, holder: Holder) -> dict[str, str]:
-    """Make a token for an agent. It is shown only this once."""
-    return {"token": Token.issue(holder.name, Role.AGENT)}
+    """Make a token for an agent, shown only this once. With a `source`, it sends for no other."""
+    return {"token": Token.issue(holder.name, Role.AGENT, [glob.escape(holder.source)])}

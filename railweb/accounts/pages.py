@@ -1,9 +1,10 @@
-"""The guard for pages, which sends a stranger to sign in."""
+"""The pages' address, and their guard, which sends a stranger to sign in."""
 
 import functools
 from collections.abc import Callable
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, HttpResponseForbidden
 
@@ -11,6 +12,12 @@ from railweb.accounts.callers import request_caller
 from railweb.accounts.roles import Role
 
 View = Callable[..., HttpResponse]
+
+
+def public_address(request: HttpRequest) -> str:
+    """For a link that somebody else will open. It has no slash at its end."""
+    own = request.build_absolute_uri("/").rstrip("/")
+    return settings.PUBLIC_URL if settings.HAS_PUBLIC_URL else own
 
 
 def for_viewers(view: View) -> Any:

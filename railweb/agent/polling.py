@@ -23,6 +23,7 @@ T = TypeVar("T")
 MAX_BYTES = 32 * 2**20
 MAX_WAIT_S = 600.0
 REPEAT_AFTER_S = 3600.0  # an answer that has not changed, so that its alerts are known to stand
+FAULTS = (OSError, ValueError, EOFError, zlib.error, http.client.HTTPException)
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,12 @@ class Poll:
         while True:
             content = None
             try:
-                if (content := self._fetch()) != last or waited_s >= REPEAT_AFTER_S:
+                if (content := self.fetch()) != last or waited_s >= REPEAT_AFTER_S:
                     yield read(content)
                     waited_s = 0
                 wait_s, last, failures = self.every_s, content, 0
                 watch.understood()
-            except (OSError, ValueError, EOFError, zlib.error, http.client.HTTPException) as error:
+            except FAULTS as error:
                 asked_s = 0
                 if isinstance(error, urllib.error.HTTPError):
                     if error.code in (401, 403, 404) and last is None:
@@ -89,7 +90,8 @@ class Poll:
             request.add_unredirected_header(self.key_header, key)
         return request
 
-    def _fetch(self) -> bytes:
+    def fetch(self) -> bytes:
+        """Raises one of `FAULTS`."""
         opener = urllib.request.build_opener(_Redirects(self))
         deadline_s, content = time.monotonic() + self.timeout_s, bytearray()
         with opener.open(self.request_for(self.url), timeout=self.timeout_s) as response:

@@ -3,6 +3,7 @@ from typing import Annotated
 
 from django.http import HttpRequest
 from ninja import Field, Router, Schema
+from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from detectors.delays.outlook import Outlook, StopForecast
@@ -15,6 +16,7 @@ from railweb.delays.accuracy import Accuracy, accuracies
 from railweb.delays.board import all_outlooks
 from railweb.delays.both_ways import both_ways
 from railweb.delays.deciding import api as deciding
+from railweb.delays.journey import Journey, journey
 from railweb.delays.matching import api as matching
 from railweb.network.timetable import current_plan
 
@@ -90,6 +92,14 @@ def what_if(request: HttpRequest, trip_id: str, held_min: Minutes = 5) -> list[K
 def trips(request: HttpRequest) -> list[rows.TripRow]:
     """The running trips, the next trips of their vehicles, and coming trips that are held up."""
     return rows.trip_rows(clock.now())
+
+
+@router.get("/trips/journey", response=Journey)
+def trip_journey(request: HttpRequest, trip_id: str) -> Journey:
+    """A trip's planned, actual and forecast times at each stop."""
+    if not (found := journey(trip_id, clock.now())):
+        raise HttpError(404, "no such trip runs around now")
+    return found
 
 
 @router.get("/trips/absent", response=list[rows.AbsentRow])

@@ -12,7 +12,7 @@ from msgspec import Meta, Struct, field
 
 from detectors.errors import InputError
 from railweb.formats.documents import checked
-from railweb.formats.files import File, read_document
+from railweb.formats.files import File, open_bytes, read_document
 from railweb.formats.omissions import Omissions
 from railweb.formats.timetable import PlannedCall, PlannedTrip, Route, Service, Stop, Timetable
 from railweb.protocol.base import Latitude, Longitude, Name, Text
@@ -35,6 +35,13 @@ CALENDARS = {
     "SaturdayHoliday": ([5, 6], True),
     "Everyday": (list(range(7)), True),
 }
+_MARKS = (
+    b"odpt:TrainTimetable",
+    b"odpt:stationOrder",
+    b'"odpt:Station"',
+    b'"odpt:Calendar"',
+    b'"tt"',
+)
 
 Day = Annotated[str, Meta(pattern=r"^\d{4}-\d\d-\d\d")]  # a time of day may follow
 Clock = Annotated[str, Meta(pattern=r"^\d{1,2}:[0-5]\d(:[0-5]\d)?$")]
@@ -114,6 +121,14 @@ def read_objects(file: File) -> list[dict[str, Any]]:
     except (msgspec.DecodeError, RecursionError) as error:
         raise InputError(f"{file}: not valid JSON: {error}") from None
     return checked([document] if isinstance(document, dict) else document, list[dict], str(file))
+
+
+def is_odpt_timetable(file: File) -> bool:
+    """By how it begins."""
+    with open_bytes(file) as stream:
+        start = stream.read(2**14)
+    is_json = start.lstrip(b"\xef\xbb\xbf \r\n\t").startswith((b"[", b"{"))
+    return is_json and any(mark in start for mark in _MARKS)
 
 
 def read_odpt(files: Iterable[File]) -> Timetable:

@@ -21,7 +21,7 @@ from railweb.network.models import Edition, PlannedTrip, Route, Service, Shape, 
 from railweb.network.outline import Outline, Pattern, keys_of, patterns_of
 from railweb.network.sharing import set_apart
 from railweb.network.stations import Stations
-from railweb.network.store import revise
+from railweb.network.store import Lock, revise
 
 PAST_KEPT = 10  # earlier editions of one timetable
 
@@ -39,12 +39,17 @@ class Saved:
 
 
 def save_timetable(
-    timetable: plan.Timetable, replace: bool, alone: bool = False, renamed: bool = False
+    timetable: plan.Timetable,
+    replace: bool,
+    alone: bool = False,
+    renamed: bool = False,
+    lock: Lock | None = exclusive,
 ) -> Saved:
     """With `replace` it is a new edition, and without, it adds to the last one.
 
     With `alone`, the timetable's other editions go. Unless it was `renamed`, a feed is taken for
-    the stored timetable that is named after any of its agencies.
+    the stored timetable that is named after any of its agencies. With no `lock`, nothing is
+    written, and the answer says what would be.
     """
     own, qualified_ids = set_apart(_named(timetable, renamed))
     newest = Edition.objects.filter(name=own.name).first()
@@ -64,12 +69,17 @@ def save_timetable(
     outline = Outline(patterns, *others, written, own.platforms, list(own.routes.values()))
     edition.outline = pack(outline)
     edition.sections, edition.imported = pack(sections), clock.now()
-    trips = _trip_rows(own, edition.key)
-    with exclusive("timetable"):
-        _write(own, edition.key, list(stops.values()), list(routes.values()))
-        trips.write()
-        kept, removed = _take_place(edition, alone)
-        remove(removed)
+    if lock:
+        trips = _trip_rows(own, edition.key)
+        with lock("timetable"):
+            _write(own, edition.key, list(stops.values()), list(routes.values()))
+            trips.write()
+            kept, removed = _ranked(edition, alone)
+            edition.save()
+            Edition.objects.bulk_update(kept, ["rank"])
+            remove(removed)
+    else:
+        kept, removed = _ranked(edition, alone)
     served = {stations.of(stop_id) for pattern in patterns for stop_id in pattern.stop_ids}
     lines = set(lines_by_route(stored_routes | routes, patterns, stations).values())
     names, unplaced = sorted(line.name for line in lines), len(served - stations.places.keys())
@@ -210,7 +220,7 @@ def _write(timetable: plan.Timetable, key: str, stops: list[Stop], routes: list[
     Shape.objects.bulk_create(shapes, batch_size=50)
 
 
-def _take_place(edition: Edition, alone: bool) -> tuple[list[Edition], list[Edition]]:
+def _ranked(edition: Edition, alone: bool) -> tuple[list[Edition], list[Edition]]:
     """The newest import serves, except that one for today leaves those that are still to come.
 
     Returns the other editions that stay, and those that do not.
@@ -220,9 +230,7 @@ def _take_place(edition: Edition, alone: bool) -> tuple[list[Edition], list[Edit
     others = list(siblings.defer("outline", "sections"))
     coming = [other for other in others if edition.first <= today < other.first]
     edition.rank = max((other.rank for other in others), default=0) + 1
-    edition.save()
     for other in coming:
-        siblings.filter(pk=other.pk).update(rank=edition.rank + other.rank)
         other.rank += edition.rank
     removed = [
         other

@@ -9,6 +9,7 @@ class Railway(models.Model):
     """There is one."""
 
     name = models.CharField(max_length=200, blank=True)
+    time_zone = models.CharField(max_length=100, blank=True, default="", editable=False)
     simulated = models.BooleanField(default=False, help_text="Marks every screen as simulated.")
     replay_of = models.DateTimeField(
         null=True, editable=False, help_text="The recorded moment from which a replay started."

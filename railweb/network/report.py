@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from datetime import datetime
+from typing import Literal
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -12,6 +13,8 @@ from railweb.formats.omissions import NAMED
 from railweb.formats.timetable import Timetable
 from railweb.network.editions import Saved
 from railweb.network.sharing import qualified
+
+Service = Literal["current", "to_come", "run_out", "never"]
 
 
 def summary(timetable: Timetable, saved: Saved) -> Iterator[str]:
@@ -26,15 +29,7 @@ def summary(timetable: Timetable, saved: Saved) -> Iterator[str]:
         for kind in (False, True)
     )
     yield f"Track: {shaped_km:.1f} km from shapes, {straight_km:.1f} km straight between stations."
-    if timetable.other_routes:
-        trips = _count(len(timetable.other_trips), "trip")
-        routes = _count(len(timetable.other_routes), "route")
-        names = _some(set(timetable.other_routes.values()))
-        yield f"Left out, as buses or not chosen with --route: {trips} of {routes}: {names}."
-    if timetable.other_stops:
-        yield f"Left out, as no trip taken calls there: {_count(timetable.other_stops, 'stop')}."
-    if timetable.other_tables:
-        yield f"Not read: {_some(timetable.other_tables)}."
+    yield from left_out(timetable)
     for kind, count in timetable.left_out.items():
         yield f"{kind}: {count}."
     if saved.qualified_ids:
@@ -47,20 +42,43 @@ def summary(timetable: Timetable, saved: Saved) -> Iterator[str]:
         yield f"The timetable {other.dates} {when}; --replace removes it."
 
 
+def left_out(timetable: Timetable) -> Iterator[str]:
+    if timetable.other_routes:
+        trips = _count(len(timetable.other_trips), "trip")
+        routes = _count(len(timetable.other_routes), "route")
+        names = _some(set(timetable.other_routes.values()))
+        yield f"Left out, as buses or not chosen with --route: {trips} of {routes}: {names}."
+    if timetable.other_stops:
+        yield f"Left out, as no trip taken calls there: {_count(timetable.other_stops, 'stop')}."
+    if timetable.other_tables:
+        yield f"Not read: {_some(timetable.other_tables)}."
+
+
+def service(timetable: Timetable, saved: Saved) -> Service:
+    """Whether any of its trips can be due today, and if not, why."""
+    if not timetable.trips:
+        return "current"
+    today, days = clock.now().astimezone(ZoneInfo(timetable.trips[0].zone)).date(), timetable.bounds
+    if not days or max(days) < today:
+        return "run_out" if days else "never"
+    return "to_come" if today < min(days) and not saved.kept else "current"
+
+
 def cautions(timetable: Timetable, saved: Saved) -> Iterator[str]:
     if saved.unplaced:
         stations = _count(saved.unplaced, "station")
         yield f"No place is known for {stations}, so no track leads there."
     if not timetable.trips:
         return
+    match service(timetable, saved):
+        case "never":
+            yield "No calendar gives any trip a day to run on, so none is ever due."
+        case "run_out":
+            yield "This timetable has run out, so none of its trips is due today."
+        case "to_come":
+            first = min(timetable.bounds)
+            yield f"This timetable starts on {first}, so none of its trips is due today."
     now, zone = clock.now(), timetable.trips[0].zone
-    today, days = now.astimezone(ZoneInfo(zone)).date(), timetable.bounds
-    if not days:
-        yield "No calendar gives any trip a day to run on, so none is ever due."
-    elif max(days) < today:
-        yield "This timetable has run out, so none of its trips is due today."
-    elif today < min(days) and not saved.kept:
-        yield f"This timetable starts on {min(days)}, so none of its trips is due today."
     if _offset(now, zone) != _offset(now, settings.TIME_ZONE):
         yield f"Times are shown in {settings.TIME_ZONE}; set RAILWEB_TIME_ZONE={zone} for its own."
 

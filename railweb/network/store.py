@@ -2,7 +2,8 @@
 
 import functools
 import secrets
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 
 import numpy as np
 from django.db import transaction
@@ -10,6 +11,9 @@ from django.db import transaction
 from detectors.track import network as geometry
 from railweb.core import hints
 from railweb.network.models import Link, Railway, Track
+
+# Gives the transaction in which an import is written, as `database.exclusive` does.
+Lock = Callable[[str], AbstractContextManager[None]]
 
 
 def revise() -> None:

@@ -14,7 +14,7 @@ from railweb.agent.sources.feeds import read_gtfs_realtime, read_odpt_trains
 from railweb.formats.dialect import Dialect
 from railweb.formats.files import open_bytes, read_whole
 from railweb.formats.gtfs import read_gtfs
-from railweb.formats.odpt import read_odpt
+from railweb.formats.odpt import is_odpt_timetable, read_odpt
 from railweb.formats.omissions import Omissions
 from railweb.formats.timetable import Timetable
 from railweb.formats.vehicles import read_vehicles
@@ -23,13 +23,6 @@ from railweb.protocol.delays import Odpt
 from railweb.protocol.feed_message import parse_feed
 
 FEED = "recorded feed"
-_ODPT_TIMETABLES = (
-    b"odpt:TrainTimetable",
-    b"odpt:stationOrder",
-    b'"odpt:Station"',
-    b'"odpt:Calendar"',
-    b'"tt"',
-)
 
 
 class Moment(NamedTuple):
@@ -100,9 +93,7 @@ def _kind_of(file: Path) -> str:
         start = stream.read(2**14)
     if start.startswith(b"PK"):
         return "gtfs"
-    if start.lstrip(b"\xef\xbb\xbf \r\n")[:1] in b"[{" and any(
-        m in start for m in _ODPT_TIMETABLES
-    ):
+    if is_odpt_timetable(file):
         return "odpt timetable"
     return "odpt" if b"odpt:" in start else "gtfs-rt"
 

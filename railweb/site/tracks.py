@@ -1,7 +1,7 @@
 """`railweb import track`, and the site file's `[[tracks]]`."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from railweb.formats.network import read_map
 from railweb.formats.omissions import NAMED
 from railweb.network.maps import Change, plan_change, save_change
 from railweb.network.models import Railway
-from railweb.network.store import current_network
+from railweb.network.store import Lock, current_network
 from railweb.site.relaying import keep_places
 from railweb.terminal.output import say
 
@@ -38,43 +38,51 @@ def load_tracks(entries: list[TrackEntry], folder: Path) -> None:
         import_map(map, file, lock=lambda _: nullcontext())
 
 
-def import_map(
-    map: RailwayMap,
-    file: Path,
-    replace: bool = False,
-    lock: Callable[[str], AbstractContextManager[None]] = exclusive,
-) -> str:
-    """Says what needs a person's eye, and returns a summary."""
+def plan_import(map: RailwayMap, file: Path, replace: bool) -> Change:
     if not map.network.tracks and (replace or not current_network().tracks):
         raise InputError(
             f"{file}: holds stations or level crossings, but no track; "
             "import the track first, and then this without --replace"
         )
-    source = name_of(file.name)
-    change = plan_change(map, source, replace)
+    return plan_change(map, name_of(file.name), replace)
+
+
+def import_map(
+    map: RailwayMap,
+    file: Path,
+    replace: bool = False,
+    lock: Lock = exclusive,
+    say: Callable[[str], None] = say,
+) -> str:
+    """Says what needs a person's eye, and returns a summary."""
+    change = plan_import(map, file, replace)
     with lock("track"):
         if Railway.the().revision != change.revision:  # another import came between
-            change = plan_change(map, source, replace)
+            change = plan_import(map, file, replace)
         save_change(change)
         markers = keep_places(change.old, change.merged.network, set(change.relaid))
-    for heading, ids in _notes(change).items():
-        if ids:
-            say(f"{heading}: {len(ids)}\n  {', '.join(ids[:NAMED])}{', ...' * (len(ids) > NAMED)}")
+    for note in notes(change):
+        say(note)
     for heading, lines in markers.items():
         if lines:
             say("\n  ".join([f"{heading}: {len(lines)}", *lines]))
     return _summary(change)
 
 
-def _notes(change: Change) -> dict[str, list[str]]:
+def notes(change: Change) -> list[str]:
     merged = change.merged
     gone = [] if change.replace else [id for id in change.relaid if id not in merged.network.tracks]
-    return {
+    listed = {
         "Tracks renamed, as another has their id": list(merged.set_apart.values()),
         "Tracks taken only where no earlier one lies": merged.trimmed,
         "Tracks within 2 m of earlier ones (if they are the same, use --replace)": merged.doubled,
         "Earlier tracks that this map has under other ids": gone,
     }
+    return [
+        f"{heading}: {len(ids)}\n  {', '.join(ids[:NAMED])}{', ...' * (len(ids) > NAMED)}"
+        for heading, ids in listed.items()
+        if ids
+    ]
 
 
 def _summary(change: Change) -> str:

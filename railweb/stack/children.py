@@ -71,6 +71,10 @@ def web(host: str, port: int) -> Child:
     return Child("web", [*PYTHON, "railweb.stack.web", *flags, "railweb.asgi:application"])
 
 
+def poller() -> Child:
+    return Child("poller of live feeds", [*PYTHON, "railweb.setup.feeds"])
+
+
 def workers() -> list[Child]:
     worker = [*PYTHON, "celery", "--quiet", "--app=celery_app.app", "worker"]
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]

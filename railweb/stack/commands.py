@@ -45,9 +45,12 @@ def serve(port: int, host: str, only: str | None) -> None:
         if not os.environ.get("DATABASE_URL"):
             sqlite_file.check(folder, CHECK_S)
         open_data_folder(as_server=True)
-        greeting = f"Railweb is running at {addresses.for_people(host, port)}/\n{_how_to_sign_in()}"
+        greeting = "The workers are running."
+        if only != "workers":
+            address = addresses.for_people(host, port)
+            greeting = f"Railweb is running at {address}/\n{_how_to_sign_in(address)}"
         if serving.start(supervisor, host, port, only):
-            print("The workers are running." if only == "workers" else greeting, flush=True)
+            print(greeting, flush=True)
             supervisor.run_until(lambda: False)
 
 
@@ -108,6 +111,11 @@ def restore(file: Path, replace: bool) -> None:
         with working("Restoring"):
             restoring.restore(folder, file, database_url)
         open_data_folder(as_server=True)
+        from railweb.accounts.models import Invitation
+
+        # They may have been used or withdrawn since.
+        if count := Invitation.objects.all().delete()[0]:
+            say(f"{count} invitation(s) in the backup no longer work; make them again.")
     print(f"Restored {file}.")
 
 
@@ -158,9 +166,12 @@ def _folder_with_data(verb: str) -> tuple[Path, str]:
     return environment.private_folder(folder), database_url
 
 
-def _how_to_sign_in() -> str:
-    from django.contrib.auth.models import User
+def _how_to_sign_in(address: str) -> str:
+    from railweb.accounts import invitations, users
+    from railweb.accounts.roles import Role
+    from railweb.core.database import is_read_only
 
-    if User.objects.exists():
+    if users.has_administrator() or is_read_only():
         return "Sign in with your account. `railweb user NAME` resets a password."
-    return "To sign in, first make an account: railweb user NAME --role administrator"
+    path = invitations.invite(Role.ADMINISTRATOR)
+    return f"Open this link to make the first administrator. It works once:\n  {address}{path}"

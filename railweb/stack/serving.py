@@ -15,6 +15,7 @@ from detectors.errors import InputError
 from railweb.core.broker import BROKER_ERRORS, broker, risks
 from railweb.core.database import is_read_only
 from railweb.ingest import forgetting, storage
+from railweb.setup.feeds import POLLER_WANTED
 from railweb.stack import children, files, timekeeper
 from railweb.stack.addresses import EVERY_ADDRESS, in_url
 from railweb.stack.backups import schedule
@@ -78,6 +79,8 @@ def start(supervisor: Supervisor, host: str, port: int, only: str | None = None)
         return status in good
 
     _start_chores(supervisor)
+    if only != "web":
+        _poll_when_asked(supervisor)
     return supervisor.start_until(is_up)
 
 
@@ -88,6 +91,17 @@ def _start_chores(supervisor: Supervisor) -> None:
     if settings.BACKUP_FOLDER:
         backups = schedule.Schedule(settings.BACKUP_FOLDER, supervisor.mark)
         supervisor.repeat(backups.tend, schedule.TEND_EVERY_S)
+
+
+def _poll_when_asked(supervisor: Supervisor) -> None:
+    """A railway with no feed to poll is spared the process."""
+    waiting = [children.poller()]
+
+    def start_if_asked() -> None:
+        if waiting and broker().exists(POLLER_WANTED):
+            supervisor.add([waiting.pop()])
+
+    supervisor.repeat(start_if_asked, 1)
 
 
 def _broker_answers() -> bool:

@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+import threading
 import time
 from typing import Any, cast
 
@@ -57,9 +58,16 @@ class LeavableSocket(ws_protocol.WebSocketProtocol):
             super().serverSend(content, binary)
 
 
+def _follow_the_zone() -> None:
+    from railweb.network import zone  # Django is set up by now
+
+    threading.Thread(target=zone.keep_up_for_ever, daemon=True).start()
+
+
 if __name__ == "__main__":
     sys.setswitchinterval(0.001)  # a thread that computes holds up each read and write this long
     cast(Any, reactor).seconds = time.monotonic  # or its timers would go by the wall clock
     http_protocol.WebRequest = LimitedRequest
     ws_protocol.WebSocketFactory.protocol = LeavableSocket
+    cast(Any, reactor).callWhenRunning(_follow_the_zone)
     cli.CommandLineInterface.entrypoint()

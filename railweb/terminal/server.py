@@ -14,3 +14,4 @@ def open_data_folder(migrate: bool = True, as_server: bool = False) -> None:
     resolve_name("django:setup")()
     if migrate:
         resolve_name("railweb.core.migrating:migrate")(as_server)
+        resolve_name("railweb.network.zone:follow")()

@@ -4,7 +4,6 @@ from datetime import datetime
 from http import HTTPStatus
 
 import segno
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils import timezone
 from ninja import Router, Schema
@@ -15,6 +14,7 @@ from ninja.security import APIKeyQuery
 from railweb.accounts.api import DISPATCHERS, caller_of
 from railweb.accounts.callers import token_caller
 from railweb.accounts.models import Token
+from railweb.accounts.pages import public_address
 from railweb.accounts.roles import SENDERS, Caller
 from railweb.core import clock
 from railweb.core.broker import BROKER_ERRORS
@@ -117,9 +117,8 @@ def trackers(request: HttpRequest) -> list[dict[str, object]]:
 def add_tracker(request: HttpRequest, new: NewTracker) -> TrackerCodes:
     """Make a train's token and its QR codes, shown only this once. `replace` revokes the last."""
     name = tokens.train_name(new.name)
-    address = settings.PUBLIC_URL if settings.HAS_PUBLIC_URL else request.build_absolute_uri("/")
     try:
-        links = Links(address.rstrip("/"), name, tokens.issue(name, new.replace))
+        links = Links(public_address(request), name, tokens.issue(name, new.replace))
     except tokens.NameTaken as error:
         raise HttpError(409, str(error)) from None
     return TrackerCodes(

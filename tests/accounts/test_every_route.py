@@ -20,7 +20,8 @@ WRITERS = {
     "post /api/v1/osmand": {"agent", "tracker"},
     "post /api/v1/trackers": {"dispatcher", "administrator"},
     "delete /api/v1/trackers/1": {"dispatcher", "administrator"},
-    "post /api/v1/tokens": {"administrator"},
+    "post /api/v1/account/password": READERS,
+    "post /api/v1/setup/crossings": {"maintainer", "administrator"},
     "post /api/v1/attention/acknowledge": READERS - {"viewer"},
     "post /api/v1/sources/1/retirement": READERS - {"viewer"},
     "delete /api/v1/sources/1/retirement": READERS - {"viewer"},
@@ -38,7 +39,37 @@ WRITERS = {
     "delete /api/v1/trains/1/trip": {"dispatcher", "administrator"},
     "post /api/v1/detections/1/verdict": {"dispatcher", "administrator"},
 }
-PAGES = ["/", "/parts/1", "/api/v1/docs", "/api/v1/openapi.json"]
+ADMINISTRATORS_ALONE = {
+    "tokens": "post",
+    "setup": "patch",
+    "people": "get",
+    "people/1": "patch",
+    "people/1/password-link": "post",
+    "invitations": "get post",
+    "invitations/1": "delete",
+    "uploads": "get post",
+    "uploads/1": "delete",
+    "uploads/1/parts/1": "put",
+    "uploads/1/reading": "post",
+    "uploads/1/findings": "get",
+    "uploads/1/acceptance": "post",
+    "polled-feeds": "get post",
+    "polled-feeds/1": "delete",
+}
+WRITERS |= {
+    f"{method} /api/v1/{path}": {"administrator"}
+    for path, methods in ADMINISTRATORS_ALONE.items()
+    for method in methods.split()
+}
+PAGES = [
+    "/",
+    "/parts/1",
+    "/setup/people",
+    "/account",
+    "/register",
+    "/api/v1/docs",
+    "/api/v1/openapi.json",
+]
 OUTSIDE_THE_API = ["/metrics", "/gtfs-rt/trip-updates.pb", "/gtfs-rt/vehicle-positions.pb"]
 
 

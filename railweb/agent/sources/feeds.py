@@ -86,14 +86,19 @@ def _frames(
     for answer in answers:
         fetched = datetime.now(UTC)
         for data in answer:
-            if poll and isinstance(data, FeedAnswer):
-                data.feed, data.every_s = _name_of(poll.url), min(poll.every_s, 86_400)
-            if isinstance(data, GtfsRealtime):
-                data.timetable = timetable
-            yield Frame(source, fetched, data)
+            yield Frame(source, fetched, labelled(data, timetable, poll))
 
 
-def _name_of(url: str) -> str:
+def labelled(data: Data, timetable: str, poll: Poll | None) -> Data:
+    """With which feed it is from, and whose ids it uses."""
+    if poll and isinstance(data, FeedAnswer):
+        data.feed, data.every_s = feed_name(poll.url), min(poll.every_s, 86_400)
+    if isinstance(data, GtfsRealtime):
+        data.timetable = timetable
+    return data
+
+
+def feed_name(url: str) -> str:
     """It tells one address from another, and shows no key that either may hold."""
     return f"{urlsplit(url).hostname!s:.100} #{hashlib.sha256(url.encode()).hexdigest()[:4]}"
 

@@ -208,6 +208,10 @@ class Feeds:
         upsert(rows, ["key"], ["heard", "state"])
 
 
+def forget_feed(source: str, name: str) -> None:
+    LiveFeed.objects.filter(pk=FeedState(source, name).key).delete()
+
+
 def live_feeds(now: datetime) -> list[FeedState]:
     stored = LiveFeed.objects.filter(heard__gt=now - FORGOTTEN_AFTER).order_by("key")
     feeds = [unpack(state, FeedState) for state in stored.values_list("state", flat=True)]

@@ -1,0 +1,1 @@
+"""Setting a railway up from the browser."""

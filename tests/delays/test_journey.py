@@ -1,0 +1,45 @@
+from datetime import datetime
+
+from tests.support.railway import TEN_S, late, marked, timed, trip_that_is, update
+
+
+def minutes(railway, side, trip_id="T1"):
+    """By stop: the planned, actual and forecast time, in minutes after ten."""
+    return {
+        call["stop_name"]: tuple(
+            time and (datetime.fromisoformat(time).timestamp() - TEN_S) / 60
+            for time in map(call[side].get, ("planned", "actual", "forecast"))
+        )
+        for call in railway.viewer.get(f"trips/journey?trip_id={trip_id}")["calls"]
+    }
+
+
+def test_each_stop_has_what_happened_or_what_is_forecast_and_never_both(railway):
+    railway.load()
+    railway.hear(200, update(late("B", 100)))
+    left = timed("B", 420, 450)
+    railway.hear(480, update(left, late("C", 180), marked("D", "SKIPPED")))
+    assert list(minutes(railway, "arrival").values()) == [
+        (0, None, None),  # nobody told of it
+        (5, 7, None),
+        (10, None, 13),
+        (15, None, None),
+        (20, None, 23),
+        (25, None, 28),
+    ]
+    assert list(minutes(railway, "departure").values())[1:3] == [(5, 7.5, None), (10, None, 13)]
+
+
+def test_a_trip_that_is_no_longer_reported_has_no_forecast(railway):
+    railway.load()
+    railway.hear(480, update(late("C", 180))).at(TEN_S + 1200)
+    assert {forecast for *_, forecast in minutes(railway, "arrival").values()} == {None}
+
+
+def test_an_extra_trip_has_no_plan_to_be_late_against(railway):
+    railway.load()
+    stops = timed("B", 600), timed("C", 900)
+    railway.hear(560, trip_that_is("ADDED", *stops, trip_id="X"))
+    times = list(minutes(railway, "arrival", "X").values())
+    assert ({planned for planned, *_ in times}, times[-1]) == ({None}, (None, None, 15))
+    assert railway.viewer.request("GET", "trips/journey?trip_id=none").status_code == 404
