@@ -93,12 +93,11 @@ def test_a_file_is_told_by_its_content_and_its_name_leads_nowhere(chief, gtfs):
 
 
 def test_a_shapefile_with_no_system_is_read_again_without_being_sent_again(chief, tmp_path):
-    metres = [(500_000, 5_600_000), (501_000, 5_600_000)]
-    write_gis(tmp_path / "survey.shp", [line(metres, id="main")])
+    write_gis(tmp_path / "survey.shp", [line([(9, 50), (9, 50.009)], id="main")])
     parts = {f.name: f.read_bytes() for f in sorted(tmp_path.iterdir()) if f.suffix != ".prj"}
     path = send(chief, parts)
     assert "--crs" in carried_out(chief, path, "reading")["error"]
-    assert found_in(chief, path, crs="EPSG:25832")["length_m"] == pytest.approx(1000, abs=1)
+    assert found_in(chief, path, crs="EPSG:25832")["length_m"] == pytest.approx(1001, abs=1)
     carried_out(chief, path, "acceptance")
     assert Track.objects.get().points[0][0] == pytest.approx(9)
 
