@@ -23,6 +23,20 @@ def far_above(expected: float) -> float:
     return 3 * expected + 5 * math.sqrt(expected)
 
 
+def count_in_words(sign: str) -> str:
+    """How the reason of an incident begins if that sign chatters."""
+    return f"chatter: {sign} was raised "
+
+
+def mostly_in_words(sign: str) -> str:
+    return f"{sign} keeps clearing, but stands for most of the time"
+
+
+def is_blamed(sign: str, reason: str) -> bool:
+    """Whether an incident's reason says that this sign chatters."""
+    return reason.startswith((count_in_words(sign), mostly_in_words(sign)))
+
+
 @dataclass(slots=True)
 class Habit:
     raises_s: list[float] = field(default_factory=list)  # of the present run

@@ -123,6 +123,7 @@ class Incident:
     stood_s: float = 0  # the last of `AGES_S` that one of its alarms passed
     remark: str = ""
     is_sealed: bool = False  # its flood was closed, so it takes in nothing once it has cleared
+    raises: dict[str, int] = field(default_factory=dict)  # its alarms, by sign
 
     @property
     def onset_s(self) -> float:

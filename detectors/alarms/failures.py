@@ -1,6 +1,9 @@
 """Which incident a failure belongs to: a new one, or one that its device already has."""
 
+import math
+
 from detectors.alarms import floods
+from detectors.alarms.chatter import CHATTER_S, count_in_words
 from detectors.alarms.events import AGES_S, Incident, Reason
 from detectors.alarms.state import Alarm, Device, Hold, State, Tag
 
@@ -64,9 +67,22 @@ def join(state: State, device: Device, alarm: Alarm, incident: Incident, now_s: 
     tag = device.tags[alarm.tag]
     alarm.incident, tag.joined = incident.key, True
     incident.start_s = min(incident.start_s, alarm.start_s)
-    incident.alarms += 1
+    count(incident, alarm.sign, 1, now_s)
     incident.standing += alarm.end_s is None
     update(state, device, alarm, now_s)
+
+
+def count(incident: Incident, sign: str, raises: int, now_s: float) -> None:
+    """Add to its alarms. A reason that counts them keeps up."""
+    incident.alarms += raises
+    incident.raises[sign] = incident.raises.get(sign, 0) + raises
+    if incident.reasons.get(Reason.CHATTER, "").startswith(begins := count_in_words(sign)):
+        # By difference, as an incident that an earlier release opened lacks its first counts.
+        own = incident.alarms - sum(incident.raises.values()) + incident.raises[sign]
+        within_s = max(now_s - incident.start_s, CHATTER_S)
+        step_s = 60 if within_s <= 3600 else 1800
+        within = span(math.ceil(within_s / step_s) * step_s)
+        incident.reasons[Reason.CHATTER] = f"{begins}{own} times in {within}"
 
 
 def update(state: State, device: Device, alarm: Alarm, now_s: float) -> None:

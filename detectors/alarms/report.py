@@ -3,10 +3,11 @@
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from detectors.alarms.events import AlarmEvent, Signs
+from detectors.alarms.names import device_key, folded
 from detectors.alarms.tags import Tag, tagged
 
 BIN_S = 600
@@ -58,8 +59,13 @@ def report(
     signs: Signs,
     span_s: tuple[float, float] | None = None,
     in_order: bool = False,
+    chattering: Collection[tuple[str, str]] = (),
 ) -> Report:
-    """From the first raise to the last, or over a given span, before which one can only stand."""
+    """From the first raise to the last, or over a given span, before which one can only stand.
+
+    `chattering` has the device keys and folded signs in which a screen found chatter. They are
+    among the chatterers however slow they are, so that the two never disagree.
+    """
     standing: dict[Tag, Standing] = {}
     bins: Counter[int] = Counter()
     tags: dict[Tag, _Load] = defaultdict(_Load)
@@ -92,7 +98,7 @@ def report(
         peak_per_10_min=max(bins.values(), default=0),
         flood_share=_flooded_bins(bins) / all_bins,
         standing=sorted(standing.values(), key=lambda s: (s.cleared, -s.duration_s)),
-        chatterers=_worst_chatterers(tags),
+        chatterers=_worst_chatterers(tags, chattering),
     )
 
 
@@ -109,11 +115,14 @@ def _flooded_bins(bins: Counter[int]) -> int:
     return len(flooded)
 
 
-def _worst_chatterers(tags: dict[Tag, _Load]) -> list[Chatterer]:
-    frequent = (
-        Chatterer(*_named(key), tag.raises, tag.inverse_gaps / (tag.raises - 1))
-        for key, tag in tags.items()
-        if tag.raises >= CHATTERER_RAISES
-    )
-    chattering = (c for c in frequent if c.index_per_s >= CHATTERING_FROM_PER_S)
-    return heapq.nlargest(WORST, chattering, key=lambda c: c.alarms)
+def _worst_chatterers(
+    tags: dict[Tag, _Load], chattering: Collection[tuple[str, str]]
+) -> list[Chatterer]:
+    found = []
+    for key, tag in tags.items():
+        index_per_s = tag.inverse_gaps / max(tag.raises - 1, 1)
+        is_quick = tag.raises >= CHATTERER_RAISES and index_per_s >= CHATTERING_FROM_PER_S
+        names = device_key(key.device, key.place, key.line), folded(key.sign.name)
+        if is_quick or (tag.raises and names in chattering):
+            found.append(Chatterer(*_named(key), tag.raises, index_per_s))
+    return heapq.nlargest(WORST, found, key=lambda c: c.alarms)

@@ -10,6 +10,7 @@ from heapq import heappop, heappush
 from detectors.alarms import blips, failures, floods
 from detectors.alarms.chatter import CHATTER_RAISES as CHATTER_RAISES
 from detectors.alarms.chatter import CHATTER_S as CHATTER_S
+from detectors.alarms.chatter import count_in_words, mostly_in_words
 from detectors.alarms.columns import Columns, Names, in_columns
 from detectors.alarms.events import AGES_S, AlarmEvent, Incident, Reason, Signs
 from detectors.alarms.failures import NEW_SIGN_IN_FLOOD_S as NEW_SIGN_IN_FLOOD_S
@@ -256,12 +257,12 @@ class Screen(State):
             failures.join(self, device, alarm, held, now_s)
         if begun:
             raises, window_s = begun
-            why = f"chatter: {alarm.sign} was raised {raises} times in {failures.span(window_s)}"
+            why = f"{count_in_words(alarm.sign)}{raises} times in {failures.span(window_s)}"
             # The earlier ones are gone, so one stands in for them all.
             times_s = [] if held else habit.raises_s[-raises:-1]
             first = [Alarm(alarm.sign, t, t, 0, times_s[-1], None, tag.key) for t in times_s[:1]]
             incident = failures.fail(self, device, [*first, alarm], now_s, Reason.CHATTER, why)
-            incident.alarms += len(times_s[1:])
+            failures.count(incident, alarm.sign, len(times_s[1:]), now_s)
         elif not habit.chattering:
             bisect.insort(self.raises, (now_s, device.key, tag.cause, 0))
 
@@ -330,7 +331,7 @@ class Screen(State):
             excess_s = min(tag.excess_with(alarm.start_s, end_s), MOSTLY_S)
             tag.excess_s, tag.stood_until_s = excess_s, end_s
             if excess_s == MOSTLY_S and not alarm.failing:
-                why = f"{alarm.sign} keeps clearing, but stands for most of the time"
+                why = mostly_in_words(alarm.sign)
                 failures.fail(self, device, [alarm], end_s, Reason.CHATTER, why)
 
     def _review(self, device: Device, alarm: Alarm, now_s: float) -> None:

@@ -8,6 +8,7 @@ from ninja.pagination import paginate
 
 from railweb.accounts.api import DISPATCHERS, MAINTAINERS, caller_of
 from railweb.core import clock, hints
+from railweb.core.rows import Moment
 from railweb.crossings import page, setting_up
 from railweb.crossings.models import Conflict, Crossing, Detection
 from railweb.crossings.rows import ConflictRow, CrossingRow, conflict_rows, crossing_rows
@@ -46,18 +47,22 @@ def sound(request: HttpRequest, crossing_id: str) -> page.LiveSound:
 
 
 @router.get("/crossings/{path:crossing_id}/history", response=page.History)
-def history(request: HttpRequest, crossing_id: str) -> page.History:
-    """An hour of states, and a day of counts by the hour."""
-    return page.history(get_object_or_404(Crossing, pk=crossing_id), clock.now())
+def history(request: HttpRequest, crossing_id: str, until: Moment | None = None) -> page.History:
+    """An hour of states, and a day of counts by the hour, up to now or to `until`."""
+    return page.history(get_object_or_404(Crossing, pk=crossing_id), until or clock.now())
 
 
 @router.get("/crossings/{path:crossing_id}/detections", response=list[DetectionRow])
 @paginate
 def detections(
-    request: HttpRequest, crossing_id: str, kind: Detection.Kind | None = None
+    request: HttpRequest,
+    crossing_id: str,
+    kind: Detection.Kind | None = None,
+    until: Moment | None = None,
 ) -> QuerySet[Detection]:
     """Newest first."""
     found = get_object_or_404(Crossing, pk=crossing_id).detections.defer("lesson")
+    found = found.filter(end__lte=until) if until else found
     return (found.filter(kind=kind) if kind else found).order_by("-end", "-id")
 
 

@@ -4,8 +4,12 @@ from datetime import datetime, timedelta
 from django.db.models import Count, Max, Q
 
 from railweb.core.rows import Row, Topic
+from railweb.crossings.counts import heard, unheard_trains
 from railweb.crossings.models import Conflict, Crossing, Detection, Visit
 from railweb.crossings.state import State, Status, statuses
+
+DAY = timedelta(days=1)
+AHEAD = timedelta(minutes=1)  # sound may be dated a little after the present
 
 
 class CrossingRow(Row):
@@ -28,6 +32,7 @@ class CrossingRow(Row):
     last_train: datetime | None
     standing_since: datetime | None = None
     standing: str | None = None
+    trains_unheard_24h: int = 0  # of `trains_24h`: those that only their positions tell of
 
 
 class ConflictRow(Row):
@@ -45,25 +50,25 @@ class ConflictRow(Row):
 
 def crossing_rows(now: datetime) -> list[CrossingRow]:
     found = list(statuses(now))
-    recent = Detection.objects.filter(
-        crossing__in=[crossing for crossing, _ in found],
-        kind=Detection.Kind.TRAIN,
-        end__gt=now - timedelta(days=1),
-        marked_wrong_by="",
-    )
-    trains = {
-        key: rest for key, *rest in recent.values_list("crossing").annotate(Count("id"), Max("end"))
-    }
+    ids, day = [crossing.id for crossing, _ in found], (now - DAY, now + AHEAD)
+    sounds = heard(ids, Detection.Kind.TRAIN, *day).values_list("crossing")
+    trains = {key: rest for key, *rest in sounds.annotate(Count("id"), Max("end"))}
+    unheard = unheard_trains(ids, *day)
     taught = Visit.objects.filter(lesson__isnull=False).values_list("crossing")
     learnt = dict(taught.annotate(Count("id")))
     return [
-        _row(crossing, status, learnt.get(crossing.id, 0), *trains.get(crossing.id, (0, None)))
-        for crossing, status in found
+        _row(c, status, learnt.get(c.id, 0), unheard[c.id], *trains.get(c.id, (0, None)))
+        for c, status in found
     ]
 
 
 def _row(
-    crossing: Crossing, status: Status, learnt: int, trains: int, last_train: datetime | None
+    crossing: Crossing,
+    status: Status,
+    learnt: int,
+    unheard: list[datetime],
+    trains_heard: int,
+    last_heard: datetime | None,
 ) -> CrossingRow:
     due = status.coming.approach if status.coming else None
     due = due if due and due.arrival_s > 0 else None
@@ -84,8 +89,9 @@ def _row(
         arrival_s=round(due.arrival_s) if due else None,
         arrival_low_s=math.floor(due.earliest_s) if due else None,
         arrival_high_s=math.ceil(due.latest_s) if due else None,
-        trains_24h=trains,
-        last_train=last_train,
+        trains_24h=trains_heard + len(unheard),
+        trains_unheard_24h=len(unheard),
+        last_train=max(filter(None, [last_heard, *unheard]), default=None),
         standing_since=crossing.vehicle_since,
         standing=(crossing.standing or "running") if crossing.vehicle_since else None,
     )

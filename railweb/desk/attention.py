@@ -25,6 +25,7 @@ from railweb.positions.rows import TrainRow, train_rows
 
 STOPPAGES = "outage", "silent_source", "sensor_fault"
 SYMPTOMS = "silent_feed", "silent_train"  # of a source that has stopped
+LISTED_WHILE_LASTING = "conflict", "server_fault"
 LATE_FROM_MIN = (5, 15, 30, 60, 120)
 SILENT_AFTER, SILENT_UNTIL = timedelta(seconds=60), timedelta(hours=1)
 MOVING_MPS = 1.0
@@ -34,6 +35,11 @@ ACKNOWLEDGED_FOR = timedelta(hours=12)
 
 def matters(now: datetime) -> list[Matter]:
     """What nobody has acknowledged, and any conflict or fault of the server that still lasts."""
+    return [m for m in lasting(now) if not m.acknowledged_by or m.kind in LISTED_WHILE_LASTING]
+
+
+def lasting(now: datetime) -> list[Matter]:
+    """Also what has been acknowledged and goes on, but for incidents, which have their own list."""
     running = [trip for trip in trip_rows(now) if not _is_far_knock_on(trip)]
     feeds, unknown = live_feeds(now), unknown_rows(now)
     sources, trains, failing = source_rows(now), train_rows(now), upkeep.failing_parts(now)
@@ -62,7 +68,7 @@ def matters(now: datetime) -> list[Matter]:
         *_missing(now),
     ]
     silent_until = ended_silences(sources) | dict.fromkeys(explained, now)
-    return _ranked([*_unanswered(found, now), *on_the_railway(now, silent_until)])
+    return _ranked([*_with_answers(found, now), *on_the_railway(now, silent_until)])
 
 
 def on_the_railway(
@@ -91,15 +97,15 @@ def _ranked(found: list[Matter]) -> list[Matter]:
     return sorted(found, key=lambda matter: (matter.urgency, -matter.level, matter.id))
 
 
-def _unanswered(found: list[Matter], now: datetime) -> Iterator[Matter]:
+def _with_answers(found: list[Matter], now: datetime) -> Iterator[Matter]:
     span = now - ACKNOWLEDGED_FOR, now + ACKNOWLEDGED_FOR
     answers = Acknowledgement.objects.filter(time__range=span).order_by("level")
     answered = {key: (level, by) for key, level, by in answers.values_list("key", "level", "by")}
     for matter in found:
         if any(key not in answered or matter.level > answered[key][0] for key in matter.keys):
             yield matter
-        elif matter.kind == "server_fault":
-            yield matter.model_copy(update={"acknowledged_by": answered[matter.id][1]})
+        else:
+            yield matter.model_copy(update={"acknowledged_by": answered[matter.keys[0]][1]})
 
 
 def _trips_lost(

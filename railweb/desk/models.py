@@ -1,4 +1,5 @@
 import secrets
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator, validate_email
@@ -21,6 +22,40 @@ class Acknowledgement(models.Model):
         return f"{self.key} by {self.by}"
 
 
+class Remark(models.Model):
+    """A comment on a matter. Those on an incident are among its notes."""
+
+    matter_id = models.TextField()
+    kind = models.CharField(max_length=30)
+    name = models.TextField()
+    author = models.CharField(max_length=200)
+    time = models.DateTimeField(db_index=True)
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.author} on {self.name}"
+
+
+class Handover(models.Model):
+    """A shift report as it was signed."""
+
+    # Of the signer, their note and their browser's key, so that signing twice is signing once.
+    digest = models.CharField(max_length=64, unique=True)
+    signed_by = models.CharField(max_length=200)
+    signed_at = models.DateTimeField(db_index=True)
+    note = models.TextField(blank=True)
+    version = models.SmallIntegerField(default=1)
+    report = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"{self.signed_by} at {self.signed_at:%Y-%m-%d %H:%M}"
+
+    def save(self, **options: Any) -> None:
+        if not self._state.adding:
+            raise ValueError("a signed hand-over cannot be changed")
+        super().save(**options)
+
+
 def new_secret() -> str:
     return secrets.token_hex(24)
 
@@ -34,6 +69,9 @@ class Recipient(models.Model):
         "escalate after, min",
         default=0,
         help_text="0 is told at once. Any other is told only if nobody has acknowledged by then.",
+    )
+    language = models.CharField(
+        max_length=2, choices=[("en", "English"), ("ja", "日本語")], default="en", blank=True
     )
     secret = models.CharField(
         max_length=100, default=new_secret, help_text="Signs what a webhook is sent."

@@ -10,6 +10,7 @@ from django.conf import settings
 from railweb.desk import queues
 from railweb.desk.attention import Matter, on_the_railway
 from railweb.desk.models import Notice, Recipient
+from railweb.desk.wording import notice_text
 
 URGENT_KINDS = ("conflict", "urgent_incident")
 OLDEST_CONFLICT = timedelta(hours=1)
@@ -65,10 +66,7 @@ def _queue(news: list[Matter], recipients: list[Recipient], now: datetime) -> No
 
 
 def _message(matter: Matter, recipient: Recipient) -> dict[str, Any]:
-    what = "Conflict at" if matter.kind == "conflict" else "Urgent incident:"
-    text = f"{what} {matter.name}" + f" ({matter.detail})" * bool(matter.detail)
-    if recipient.after_min:
-        text = f"Not acknowledged in {recipient.after_min} min. {text}"
+    text = notice_text(matter, "ja" if recipient.language == "ja" else "en", recipient.after_min)
     page = "crossings" if matter.kind == "conflict" else "parts"
     return {
         "text": text,

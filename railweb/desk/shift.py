@@ -6,9 +6,13 @@ from django.db.models import Count, Q
 from pydantic import BaseModel
 
 from detectors.delays.runs import Run
-from railweb.crossings.models import Conflict, Detection
+from railweb.crossings.counts import heard, unheard_trains
+from railweb.crossings.models import Conflict, Crossing, Detection
 from railweb.delays.board import heard_runs, watch_over
 from railweb.delays.deciding.stories import FirstDelayRow, first_delays_between
+from railweb.desk.comments import CommentRow, comments
+from railweb.desk.handovers import HandoverRow, taken_over
+from railweb.desk.still_open import StillOpen, still_open
 from railweb.maintenance.models import AlarmRecord, Incident, Repair
 from railweb.maintenance.repairs.rows import RepairRow, repair_row
 from railweb.maintenance.rows import IncidentRow, incident_row
@@ -29,6 +33,9 @@ class CrossingCount(BaseModel):
     name: str
     trains: int
     vehicles: int
+    # If false, a count of 0 means that it is not known.
+    hears_trains: bool = True
+    hears_road: bool = True
 
 
 class LateTrip(BaseModel):
@@ -49,35 +56,42 @@ class Shift(BaseModel):
     trips_missing: int
     latest_trips: list[LateTrip]
     alarms: int
-    incidents: list[IncidentRow]  # that began, or are still open; less those of low priority
+    incidents: list[IncidentRow]  # that were open in it; less those of low priority
     repairs: list[RepairRow]
     first_delays: list[FirstDelayRow] = []  # the costliest first
+    still_open: StillOpen | None = None  # known only for a report that runs to the present
+    comments: list[CommentRow] = []
+    handovers: list[HandoverRow] = []  # the latest first
 
 
-def shift(since: datetime, until: datetime) -> Shift:
+def shift(since: datetime, until: datetime, is_present: bool = False) -> Shift:
     span, from_s, to_s = (since, until), since.timestamp(), until.timestamp()
-    conflicts = Conflict.objects.filter(start__range=span).select_related("crossing")
-    heard = Detection.objects.filter(end__range=span, marked_wrong_by="")
-    counts = heard.values_list("crossing__name", "crossing").annotate(
-        trains=Count("id", filter=Q(kind="train")), vehicles=Count("id", filter=Q(kind="vehicle"))
-    )
+    conflicts = Conflict.objects.filter(Q(end=None) | Q(end__gte=since), start__lte=until)
+    conflicts = conflicts.select_related("crossing").defer("crossing__stream")
     runs = heard_runs(from_s, to_s, to_s)
     watch = watch_over(runs, until)
     worst = [found for run in runs if (found := _worst(run, from_s, to_s))]
     late = sorted((trip for trip in worst if trip.delay_s >= LATE_S), key=lambda t: -t.delay_s)
     due = [run for run in runs if (due_s := run.due_span_s) and from_s <= due_s[0] <= to_s]
-    incidents = Incident.objects.filter(Q(start__range=span) | Q(start__lt=since, closure=""))
-    incidents = incidents.exclude(priority="low").exclude(closure=Incident.Closure.FOLDED)
+    incidents = Incident.objects.filter(
+        Q(start__gte=since) | Q(closure="") | Q(closed_at__gte=since)
+    )
+    incidents = incidents.filter(start__lte=until).exclude(closure=Incident.Closure.FOLDED)
+    # A shelf that has run out raises a low priority.
+    incidents = incidents.exclude(priority="low", shelved_until=None).select_related("equipment")
+    rows = (incident_row(incident, until) for incident in incidents.order_by("start"))
+    left = still_open(until) if is_present else None
+    open_ids = [int(incident.id) for incident in left.incidents] if left else []
     return Shift(
+        still_open=left,
+        comments=comments(since, until, left.matters if left else [], open_ids),
+        handovers=taken_over(since, until),
         since=since,
         until=until,
         conflicts=[
             PastConflict(**vars(c), name=str(c.crossing)) for c in conflicts.order_by("start")
         ],
-        crossings=[
-            CrossingCount(name=name or id, trains=trains, vehicles=vehicles)
-            for name, id, trains, vehicles in counts.order_by("crossing")
-        ],
+        crossings=_crossings(since, until),
         trips_run=len(worst),
         trips_late=len(late),
         trips_cancelled=sum(run.cancelled for run in due),
@@ -85,13 +99,33 @@ def shift(since: datetime, until: datetime) -> Shift:
         latest_trips=late[:WORST],
         first_delays=first_delays_between(runs, since, until)[:WORST],
         alarms=AlarmRecord.objects.filter(time__range=span, raised=True).count(),
-        incidents=[
-            incident_row(i, until) for i in incidents.select_related("equipment").order_by("start")
-        ],
+        incidents=[row for row in rows if row.priority != "low"],
         repairs=list(
             map(repair_row, Repair.objects.filter(time__range=span).select_related("part"))
         ),
     )
+
+
+def _crossings(since: datetime, until: datetime) -> list[CrossingCount]:
+    crossings = Crossing.objects.defer("stream").order_by("id").in_bulk()
+    trains, vehicles = (
+        dict(heard(crossings, kind, since, until).values_list("crossing").annotate(Count("id")))
+        for kind in (Detection.Kind.TRAIN, Detection.Kind.VEHICLE)
+    )
+    unheard = unheard_trains(crossings, since, until)
+    return [
+        CrossingCount(
+            name=str(crossing),
+            trains=trains.get(key, 0) + len(unheard[key]),
+            vehicles=vehicles.get(key, 0),
+            hears_trains=was_heard and bool(crossing.model_id),
+            hears_road=was_heard and crossing.hears_road,
+        )
+        for key, crossing in crossings.items()
+        if (was_heard := bool(crossing.heard_until and crossing.heard_until >= since))
+        or key in trains.keys() | vehicles.keys()
+        or unheard[key]
+    ]
 
 
 def _worst(run: Run, from_s: float, to_s: float) -> LateTrip | None:

@@ -7,7 +7,7 @@ import msgspec
 from django.conf import settings
 from django.db.models import F, Min
 
-from railweb.core import retention
+from railweb.core import clock, retention
 from railweb.live.models import Snapshot
 from railweb.live.topics import TOPICS
 
@@ -15,6 +15,7 @@ EVERY_S = 5
 THINNED_AFTER, THINNED_EVERY_S = timedelta(days=1), 60
 # With no snapshot this recent the server was not running, and nothing is known of the moment.
 LASTS_S = 2 * THINNED_EVERY_S
+GAP_FROM_S = 6 * EVERY_S
 
 
 def record(now: datetime) -> None:
@@ -33,6 +34,17 @@ def as_it_was(time: datetime) -> tuple[int, bytes] | None:
     time_s = int(time.timestamp())
     found = Snapshot.objects.filter(time_s__range=(time_s - LASTS_S, time_s)).last()
     return (found.time_s, zlib.decompress(found.topics)) if found else None
+
+
+def following(time_s: int) -> tuple[int | None, bool]:
+    """The time of the first snapshot after then, and whether recording stopped on the way there."""
+    times_s = Snapshot.objects.values_list("time_s", flat=True)
+    next_s = times_s.filter(time_s__gt=time_s).order_by("time_s").first()
+    last_s = times_s.filter(time_s__lte=time_s).order_by("time_s").last()
+    if next_s is None:
+        return None, False
+    is_thinned = time_s < (clock.now() - THINNED_AFTER).timestamp()
+    return next_s, last_s is None or next_s - last_s > (LASTS_S if is_thinned else GAP_FROM_S)
 
 
 def thin(now: datetime) -> None:

@@ -1,12 +1,20 @@
+import { NotRecorded } from "../desk/past/NotRecorded";
 import { useFetched } from "../live/api";
-import { link, nowMs } from "../live/store";
-import { duration, percent, UNKNOWN } from "../ui/format";
+import { link, nowMs, past } from "../live/store";
+import { chance, duration, UNKNOWN } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
 import { Detections } from "./Detections";
 import { HourCounts } from "./HourCounts";
-import { type Crossing, crossings, type History, type LiveSound, pathOf } from "./model";
+import {
+  type Crossing,
+  crossings,
+  type History,
+  type LiveSound,
+  pathOf,
+  trainCount,
+} from "./model";
 import { ProbabilityChart } from "./ProbabilityChart";
 import { SettingUp } from "./SettingUp";
 import { SoundMapChart } from "./SoundMapChart";
@@ -19,7 +27,7 @@ function Sound({ crossing }: { crossing: Crossing }) {
   const { data, error } = useFetched<LiveSound>(`${pathOf(crossing.id)}/sound`, second);
   const probability = crossing.train_probability;
   const learning = t(
-    "Learning, from {count} so far. Until it has a model, this crossing goes by the trains' positions.",
+    "It is learning how trains sound here (trains so far: {count}). Until then it goes by their positions.",
     { count: crossing.passages_learnt },
   );
   return (
@@ -33,7 +41,7 @@ function Sound({ crossing }: { crossing: Crossing }) {
       </Panel>
       <Panel
         title={t("Train probability")}
-        summary={probability === null ? UNKNOWN : percent(probability)}
+        summary={probability === null ? UNKNOWN : chance(probability)}
         empty={error ?? (crossing.learning && learning)}
       >
         <ProbabilityChart points={data?.train_probability ?? []} />
@@ -42,9 +50,11 @@ function Sound({ crossing }: { crossing: Crossing }) {
   );
 }
 
-function Past({ crossing }: { crossing: Crossing }) {
+function Record({ crossing }: { crossing: Crossing }) {
   const revision = Math.floor(nowMs.value / 3000);
-  const { data, error } = useFetched<History>(`${pathOf(crossing.id)}/history`, revision);
+  const until = past.value ? `until=${new Date(nowMs.value).toISOString()}` : "";
+  const { data, error } = useFetched<History>(`${pathOf(crossing.id)}/history?${until}`, revision);
+  const unheard = crossing.trains_unheard_24h;
   return (
     <>
       <div class="wide">
@@ -52,12 +62,22 @@ function Past({ crossing }: { crossing: Crossing }) {
       </div>
       <Panel
         title={t("Counts by hour")}
-        summary={t("Last {span}", { span: duration(86_400) })}
+        summary={t("Trains in the last {span}: {count}", {
+          span: duration(86_400),
+          count: trainCount(crossing),
+        })}
         empty={error}
       >
-        {data && <HourCounts hours={data.hours} />}
+        {data && <HourCounts {...data} countsTrains={trainCount(crossing) !== UNKNOWN} />}
+        {!!unheard && (
+          <p class="padded quiet">
+            {t("Trains that were not heard, and are known by their position: {count}", {
+              count: unheard,
+            })}
+          </p>
+        )}
       </Panel>
-      <Detections crossingId={crossing.id} revision={revision} />
+      <Detections crossingId={crossing.id} revision={revision} until={until} />
     </>
   );
 }
@@ -67,7 +87,11 @@ export function CrossingPage({ id }: { id: string }) {
   if (!crossing) {
     return (
       <main class="page">
-        {link.value === "live" ? t("There is no such crossing.") : t("Connecting…")}
+        {past.value
+          ? t("It was not reporting then.")
+          : link.value === "live"
+            ? t("There is no such crossing.")
+            : t("Connecting…")}
       </main>
     );
   }
@@ -79,13 +103,14 @@ export function CrossingPage({ id }: { id: string }) {
           <Status crossing={crossing} />
           <VehicleGone crossing={crossing} />
           <span class="quiet age">
-            {t("Age of the sound:")} <Age time={crossing.time} />
+            {t("Time since the last sound:")} <Age time={crossing.time} />
           </span>
         </div>
       </div>
-      <Sound crossing={crossing} />
-      <SettingUp id={crossing.id} />
-      <Past crossing={crossing} />
+      {!past.value && <Sound crossing={crossing} />}
+      {!past.value && <SettingUp id={crossing.id} />}
+      <Record key={!past.value} crossing={crossing} />
+      {past.value && <NotRecorded what={t("Sound map, train probability and microphones")} />}
     </main>
   );
 }

@@ -7,7 +7,10 @@ import { Panel } from "../ui/Panel";
 import { clock } from "../ui/Time";
 import { useAction } from "../ui/useAction";
 import { t } from "../ui/words";
-import { type Detection, pathOf } from "./model";
+import { type Detection, pathOf, trainName } from "./model";
+
+/** As seen from behind the microphones. A sound card's first channel is its left. */
+const DIRECTIONS = { "0to1": t("Left to right"), "1to0": t("Right to left") };
 
 function What({ heard }: { heard: Detection }) {
   const lasted = duration((Date.parse(heard.end) - Date.parse(heard.start)) / 1000);
@@ -19,7 +22,7 @@ function What({ heard }: { heard: Detection }) {
   }
   return (
     <>
-      <b>{t("Train")}</b> {heard.train_id}, {lasted}{" "}
+      <b>{t("Train")}</b> {heard.train_id && trainName(heard.train_id)} · {lasted}{" "}
       {heard.unpositioned && <Badge tone="warning">{t("No position")}</Badge>}
     </>
   );
@@ -36,7 +39,9 @@ function DetectionRow({ heard, onJudged }: { heard: Detection; onJudged: () => v
       <td>
         <What heard={heard} />
       </td>
-      <td>{heard.direction?.replace("to", " → ") ?? <span class="quiet">{UNKNOWN}</span>}</td>
+      <td>
+        {heard.direction ? DIRECTIONS[heard.direction] : <span class="quiet">{UNKNOWN}</span>}
+      </td>
       <td class="figure">
         {heard.marked_wrong_by && `${t("Wrong, says {name}", { name: heard.marked_wrong_by })} `}
         {hasRole("dispatcher") && (
@@ -50,13 +55,20 @@ function DetectionRow({ heard, onJudged }: { heard: Detection; onJudged: () => v
   );
 }
 
-export function Detections({ crossingId, revision }: { crossingId: string; revision: number }) {
+interface Props {
+  crossingId: string;
+  revision: number;
+  /** The query for a moment in the past, or nothing. */
+  until: string;
+}
+
+export function Detections({ crossingId, revision, until }: Props) {
   const [filter, setFilter] = useState("");
   const [judged, setJudged] = useState(0);
   // Rows must not move under the pointer, so the list holds still while it is there.
   const [held, setHeld] = useState<number | null>(null);
   const { data, error } = useFetched<Page<Detection>>(
-    `${pathOf(crossingId)}/detections?limit=50${filter}`,
+    `${pathOf(crossingId)}/detections?limit=50${filter}&${until}`,
     `${held ?? revision} ${judged}`,
   );
   const choice = (
@@ -78,7 +90,7 @@ export function Detections({ crossingId, revision }: { crossingId: string; revis
           {choice} <CsvLink path={`${pathOf(crossingId)}/detections`} />
         </>
       }
-      empty={error ?? (!data?.count && "Nothing yet.")}
+      empty={error ?? (!data?.count && t("Nothing yet."))}
     >
       <div
         class="scroll heard"
@@ -91,7 +103,7 @@ export function Detections({ crossingId, revision }: { crossingId: string; revis
             <tr>
               <th>{t("Time")}</th>
               <th>{t("What")}</th>
-              <th>{t("Direction")}</th>
+              <th>{t("Direction, from behind the microphones")}</th>
               <th class="figure">{t("Verdict")}</th>
             </tr>
           </thead>

@@ -8,7 +8,12 @@ const KINDS = [
   ["vehicles", "calm", t("Vehicles")],
 ] as const;
 
-export function HourCounts({ hours }: { hours: History["hours"] }) {
+export function HourCounts({
+  hours,
+  hears_road,
+  countsTrains,
+}: History & { countsTrains: boolean }) {
+  const isCounted = { trains: countsTrains, vehicles: hears_road };
   const fromMs = Date.parse(hours[0]?.hour ?? "");
   const below = [0, 0.25, 0.5, 0.75, 1].map((share) =>
     clock(fromMs + share * hours.length * 3_600_000),
@@ -16,6 +21,15 @@ export function HourCounts({ hours }: { hours: History["hours"] }) {
   return (
     <>
       {KINDS.map(([kind, tone, name]) => {
+        if (!isCounted[kind] && !hours.some((hour) => hour[kind])) {
+          return (
+            <p key={kind} class="padded quiet">
+              {t("{kind}: not known, as this crossing cannot hear them at present.", {
+                kind: name,
+              })}
+            </p>
+          );
+        }
         const most = Math.max(...hours.map((hour) => hour[kind]), 1);
         return (
           <Plot key={kind} height="6.5rem" left={[`${most}`, name, "0"]} below={below}>

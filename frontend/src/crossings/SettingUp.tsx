@@ -14,7 +14,7 @@ const CHECKS: Record<string, string> = {
   hearing: t("Each microphone hears"),
   separate: t("They are two microphones"),
   level: t("The gain is not too high"),
-  polarity: t("Polarity"),
+  polarity: t("Wiring"),
   spacing: t("Spacing"),
 };
 
@@ -114,26 +114,29 @@ function fixedSource({ angle_deg: angle, is_bell }: Setup["fixed_sources"][numbe
   return angle === null ? what : t("{what} at {angle}°", { what, angle });
 }
 
+const microphone = (channel: number, count: number) =>
+  count < 2 ? t("Microphone") : channel ? t("Right microphone") : t("Left microphone");
+
 export function SettingUp({ id }: { id: string }) {
   const { data: setup, error } = useFetched<Setup>(`${pathOf(id)}/setup`, useTick(1));
   return (
     <div class="wide">
       <Panel
         title={t("Microphones")}
-        summary={t("Speak close to one to see its channel")}
+        summary={t("Left and right are as seen from behind them. Speak close to one to check.")}
         empty={error}
       >
         <table class="setting-up">
           <tbody>
-            {setup?.channels.map(({ level_dbfs: level, peak_dbfs: peak }, number) => (
+            {setup?.channels.map(({ level_dbfs: level, peak_dbfs: peak }, number, all) => (
               <tr key={number}>
-                <th scope="row">{t("Channel {number}", { number })}</th>
+                <th scope="row">{microphone(number, all.length)}</th>
                 <td colSpan={2}>
                   <meter
                     min={FLOOR_DBFS}
                     max={0}
                     value={peak}
-                    aria-label={t("Channel {number}", { number })}
+                    aria-label={microphone(number, all.length)}
                   />{" "}
                   {t("{level} dB, peak {peak}", { level: level.toFixed(), peak: peak.toFixed() })}
                 </td>

@@ -28,18 +28,13 @@ export function SoundMapChart({ map }: { map: SoundMap }) {
   const canvas = useRef<HTMLCanvasElement>(null);
   useEffect(() => void (canvas.current && paint(canvas.current, map.fit_percent)), [map]);
   const spanMs = (map.fit_percent[0]?.length ?? 0) * map.column_s * 1000;
-  const most = map.max_delay_ms.toFixed(1);
   return (
     <Plot
       height="13rem"
-      left={[`+${most} ms`, "0", `−${most} ms`]}
+      left={[t("Right"), t("In front"), t("Left")]}
       below={[1, 0.5, 0].map((back) => clock(Date.parse(map.end) - back * spanMs, "second"))}
     >
-      <canvas
-        ref={canvas}
-        role="img"
-        aria-label={t("Delay between the microphones against time")}
-      />
+      <canvas ref={canvas} role="img" aria-label={t("Where sound comes from, against time")} />
     </Plot>
   );
 }

@@ -83,6 +83,7 @@ export interface LiveSound {
 export interface History {
   states: [time: string, state: State][];
   hours: { hour: string; trains: number; vehicles: number }[];
+  hears_road: boolean;
 }
 
 export interface Detection {

@@ -1,52 +1,37 @@
-/** `?at=` shows the railway as it was. */
-import { computed, effect, signal } from "@preact/signals";
-import { call } from "../live/api";
-import type { Row } from "../live/mirror";
-import { past, serverMs } from "../live/store";
-import { go, parameter, path, setParameter, showsThePast } from "../ui/router";
+import { serverMs } from "../live/store";
+import { Choice } from "../ui/Choice";
+import { go, path, setParameter, showsThePast } from "../ui/router";
 import { clock } from "../ui/Time";
 import { TimeInput } from "../ui/TimeInput";
 import { t } from "../ui/words";
 import { unanswered } from "./model";
+import {
+  askAgain,
+  earliestMs,
+  isLoading,
+  isPlaying,
+  momentMs,
+  pause,
+  play,
+  remark,
+  scrubTo,
+  speed,
+  stretch,
+  wantedMs,
+} from "./past/moment";
+import "./past/past.css";
 
 const STEP_MS = 5000;
+const BACK_MS = 5 * 60_000;
 const SLIDER_MS = 24 * 3600_000;
-
-interface Recorded {
-  time: string | null;
-  earliest: string | null;
-  topics: Record<string, Row[]>;
-}
-
-const at = parameter("at");
-const wantedMs = computed(() => (showsThePast(path.value) && Date.parse(at.value)) || null);
-const earliestMs = signal(Infinity);
-const trouble = signal("");
-
-effect(() => {
-  const ms = wantedMs.value;
-  if (ms === null) return void (past.value = null);
-  let wanted = true;
-  const show = (shown: Recorded, problem = "") => {
-    if (!wanted) return;
-    past.value = { ms: shown.time ? Date.parse(shown.time) : ms, topics: shown.topics };
-    trouble.value = problem || (shown.time ? "" : t("Nothing was recorded then."));
-    if (shown.earliest) earliestMs.value = Date.parse(shown.earliest);
-  };
-  past.value = past.peek() ?? { ms, topics: {} };
-  call<Recorded>(`history?time=${new Date(ms).toISOString()}`).then(show, (error: Error) =>
-    show({ time: null, earliest: null, topics: {} }, error.message),
-  );
-  return () => void (wanted = false);
-});
-
-const scrubTo = (ms: number) =>
-  setParameter("at", new Date(Math.min(ms, serverMs.peek())).toISOString());
+const SPEEDS = [1, 10, 60, 300];
 
 export function lookBack(): void {
   if (!showsThePast(path.value)) go("/");
   scrubTo(serverMs.value);
 }
+
+const toLive = () => setParameter("at", "");
 
 function Slider({ ms }: { ms: number }) {
   const end = Math.min(Math.ceil(ms / SLIDER_MS) * SLIDER_MS + SLIDER_MS / 2, serverMs.value);
@@ -65,16 +50,53 @@ function Slider({ ms }: { ms: number }) {
   );
 }
 
-export function LookingBack() {
-  const [ms, count] = [wantedMs.value, unanswered.value.length];
-  if (ms === null) return null;
+function status(): string {
+  if (!stretch.value || (isLoading.value && !isPlaying.value)) return t("Loading…");
+  const { error, ms } = stretch.value;
+  return error || (ms === null ? t("Nothing was recorded then.") : remark.value);
+}
+
+function OnlyLive({ ms }: { ms: number }) {
+  const time = clock(ms, "day");
   return (
-    <section class="looking-back row" aria-label={t("Looking back")}>
+    <section class="only-live row no-print" aria-label={t("Looking back")}>
+      <span class="grow" role="status">
+        <b>{t("This page is live.")}</b> {t("It has no record of {time}.", { time })}
+      </span>
+      <button onClick={() => go("/")}>{t("Back to the past")}</button>
+      <button onClick={toLive}>{t("Stay live")}</button>
+    </section>
+  );
+}
+
+export function LookingBack() {
+  const ms = momentMs.value;
+  if (ms === null) return null;
+  if (wantedMs.value === null) return <OnlyLive ms={ms} />;
+  const count = unanswered.value.length;
+  return (
+    <section
+      class={`looking-back row ${stretch.value?.ms ? "" : "blank"}`}
+      aria-label={t("Looking back")}
+    >
       <strong>{t("Not live")}</strong>
-      <TimeInput label={t("Date and time")} ms={ms} onChange={scrubTo} />
+      <span onFocusIn={() => pause()}>
+        <TimeInput label={t("Date and time")} ms={ms} onChange={scrubTo} />
+      </span>
+      <button onClick={() => scrubTo(ms - BACK_MS)}>{t("5 min back")}</button>
+      <button class="play" onClick={() => (isPlaying.value ? pause() : play())}>
+        {isPlaying.value ? t("Pause") : t("Play")}
+      </button>
+      <Choice
+        label={t("Playing speed")}
+        value={`${speed.value}`}
+        options={SPEEDS.map((times) => [`${times}`, `${times}×`])}
+        onChange={(times) => (speed.value = Number(times))}
+      />
       <Slider ms={ms} />
-      <span role="status">{trouble.value}</span>
-      <button class="primary" onClick={() => setParameter("at", "")}>
+      <span role="status">{status()}</span>
+      {stretch.value?.error && <button onClick={askAgain}>{t("Try again")}</button>}
+      <button class="primary" onClick={toLive}>
         {count ? t("Back to live: {count} waiting", { count }) : t("Back to live")}
       </button>
     </section>

@@ -6,7 +6,7 @@ import { Panel } from "../ui/Panel";
 import { Table } from "../ui/Table";
 import { Age } from "../ui/Time";
 import { useAction } from "../ui/useAction";
-import { t } from "../ui/words";
+import { kindName, said, t } from "../ui/words";
 
 interface Source {
   id: number;
@@ -38,7 +38,7 @@ function State({ state, detail, notice, retired_by }: Source) {
   const [tone, words] = states[state];
   return (
     <>
-      <Badge tone={tone}>{words}</Badge> {[detail, notice].filter(Boolean).join("; ")}
+      <Badge tone={tone}>{words}</Badge> {said([detail, notice].filter(Boolean).join("; "))}
     </>
   );
 }
@@ -86,11 +86,14 @@ export function Sources({ tick }: { tick: number }) {
         <Table
           rows={sources}
           columns={[
-            [t("Source"), (row) => `${row.source} (${row.kind})`],
+            [t("Source"), (row) => `${row.source} (${kindName(row.kind)})`],
             [t("State"), (row) => <State {...row} />],
             [t("Clock"), (row) => <Clock {...row} />],
-            [t("Agent"), (row) => `${row.agent} · ${row.version ?? t("no heartbeat")}`],
-            [t("In its spool"), (row) => row.spool_frames ?? UNKNOWN, "figure"],
+            [
+              t("Agent"),
+              (row) => `${row.agent} · ${row.version ?? t("does not report its health")}`,
+            ],
+            [t("Not yet sent"), (row) => row.spool_frames ?? UNKNOWN, "figure"],
             [t("Every"), (row) => (row.every_s ? cadence(row.every_s) : ""), "figure"],
             [t("Last heard"), (row) => <Age time={row.heard} />, "figure"],
             [t("Action"), (row) => may && <Retirement key={row.id} {...row} />],

@@ -1,11 +1,12 @@
 import { type Page, useFetched, useTick } from "../live/api";
+import { spaced } from "../parts/glossary";
 import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { duration } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Table } from "../ui/Table";
 import { Age, clock } from "../ui/Time";
-import { t } from "../ui/words";
+import { kindName, t } from "../ui/words";
 import { LiveFeeds } from "./LiveFeeds";
 import { Sources } from "./Sources";
 
@@ -31,14 +32,56 @@ interface System {
   shards: { name: string; waiting: number; lag_s: number }[];
 }
 
+const SUBJECTS: Record<string, string> = {
+  positions: t("Positions"),
+  crossings: t("Crossing sound"),
+  markers: t("LiDAR scans"),
+  delays: t("Arrivals and departures"),
+  alarms: t("Alarms"),
+  strays: t("Data of an unknown kind"),
+};
+
+/** A subject may have several queues, such as positions.0 and positions.1. */
+function bySubject(shards: System["shards"]): System["shards"] {
+  const subjects = new Map<string, System["shards"][number]>();
+  for (const shard of shards) {
+    const name = shard.name.replace(/\.\d+$/, "");
+    const { waiting = 0, lag_s = 0 } = subjects.get(name) ?? {};
+    subjects.set(name, {
+      name,
+      waiting: waiting + shard.waiting,
+      lag_s: Math.max(lag_s, shard.lag_s),
+    });
+  }
+  return [...subjects.values()];
+}
+
+function gist(reason: string): string {
+  if (/missing required/.test(reason)) return t("A value is missing.");
+  if (/^Expected .*[<>]/.test(reason)) return t("A value is out of range.");
+  if (/^(Expected|Invalid) /.test(reason)) return t("A value is of the wrong form.");
+  if (/\b(future|clock|ahead)\b/.test(reason)) return t("Its time cannot be right.");
+  return t("It could not be used.");
+}
+
+/** The program's own words name fields, and are for whoever must mend the sender. */
+function Cause({ reason }: { reason: string }) {
+  return (
+    <details>
+      <summary>{gist(reason)}</summary>
+      <code lang="en">{reason}</code>
+    </details>
+  );
+}
+
 function Server({ checks, shards }: System) {
   const names: Record<string, string> = {
     database: t("Database"),
-    broker: t("Broker"),
-    fast_workers: t("Workers for alarms, positions and delays"),
-    heavy_workers: t("Workers for sound and LiDAR"),
-    training_workers: t("Workers for training"),
-    jobs: t("Jobs"),
+    broker: t("Store of incoming data"),
+    fast_workers: t("Analysis of alarms, positions and delays"),
+    heavy_workers: t("Analysis of sound and LiDAR"),
+    training_workers: t("Learning"),
+    jobs: t("Regular tasks"),
   };
   return (
     <>
@@ -46,7 +89,7 @@ function Server({ checks, shards }: System) {
         <Table
           rows={Object.entries(checks)}
           columns={[
-            [t("Component"), ([name]) => names[name] ?? name],
+            [t("Component"), ([name]) => names[name] ?? spaced(name)],
             [
               t("State"),
               ([, up]) => (
@@ -60,10 +103,10 @@ function Server({ checks, shards }: System) {
       </Panel>
       <Panel title={t("Analysis")}>
         <Table
-          rows={shards}
+          rows={bySubject(shards)}
           columns={[
-            [t("Queue"), (shard) => shard.name],
-            [t("Frames waiting"), (shard) => shard.waiting, "figure"],
+            [t("Kind"), (shard) => SUBJECTS[shard.name] ?? spaced(shard.name)],
+            [t("Messages waiting"), (shard) => shard.waiting, "figure"],
             [t("Lag"), (shard) => duration(shard.lag_s), "figure"],
           ]}
         />
@@ -83,7 +126,7 @@ export function SystemPage() {
       {system && <Server {...system} />}
       <LiveFeeds tick={tick} />
       <Panel
-        title={t("Rejected frames")}
+        title={t("Rejected messages")}
         summary={<CsvLink path="rejections" />}
         empty={!rejections.length && t("None has been rejected.")}
       >
@@ -91,14 +134,14 @@ export function SystemPage() {
           rows={rejections}
           columns={[
             [t("Time"), (row) => clock(row.time, "day")],
-            [t("Source"), (row) => `${row.source} (${row.kind})`],
-            [t("Reason"), (row) => row.reason],
+            [t("Source"), (row) => `${row.source} (${kindName(row.kind)})`],
+            [t("Reason"), (row) => <Cause reason={row.reason} />],
           ]}
         />
       </Panel>
       <div class="wide">
         <Panel
-          title={t("Feeds")}
+          title={t("Messages received")}
           summary={<CsvLink path="feeds" />}
           empty={!feeds.length && t("No agent has sent anything.")}
         >
@@ -106,7 +149,7 @@ export function SystemPage() {
             rows={feeds}
             columns={[
               [t("Source"), (feed) => feed.source],
-              [t("Kind"), (feed) => feed.kind],
+              [t("Kind"), (feed) => kindName(feed.kind)],
               [t("Agent"), (feed) => feed.agent],
               [t("Analysed"), (feed) => feed.processed, "figure"],
               [t("Rejected"), (feed) => feed.rejected, "figure"],

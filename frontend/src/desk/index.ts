@@ -1,8 +1,10 @@
 import type { Route } from "../ui/router";
-import { ReportPage } from "./ReportPage";
+import { HandoversPage, ReportPage, SignedPage } from "./report/ReportPage";
 import { SystemPage } from "./SystemPage";
 
 export const ROUTES: Route[] = [
   [/^\/report$/, ReportPage],
+  [/^\/report\/handovers$/, HandoversPage],
+  [/^\/report\/(\d+)$/, SignedPage],
   [/^\/system$/, SystemPage],
 ];

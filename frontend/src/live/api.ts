@@ -78,26 +78,37 @@ interface Fetched<T> {
 /** Fetches `path`, if there is one, and again whenever `revision` changes. The last answer stays. */
 export function useFetched<T>(path: string | false | undefined, revision?: unknown): Fetched<T> {
   const [state, setState] = useState<Fetched<T>>({});
-  const turns = useRef({ asked: 0, shown: 0 }).current;
+  const turns = useRef({ asked: 0, shown: 0, open: "", waiting: "" }).current;
   const isFirst = !!path && !state.data && !state.error;
   useLayoutEffect(() => {
     if (!isFirst) return;
     loading.value = loading.peek() + 1;
     return () => void (loading.value = loading.peek() - 1);
   }, [isFirst]);
-  useEffect(() => {
-    if (!path) return;
+  function ask(path: string): void {
     // Any answer newer than the one shown will do: a slow server may never catch up with the last.
     const turn = ++turns.asked;
+    turns.open = path;
     const show = (next: typeof state) => {
       if (turn < turns.shown) return;
       turns.shown = turn;
       setState((old) => ({ data: old.data, ...next, path }));
+      if (turn < turns.asked) return;
+      turns.open = "";
+      if (turns.waiting) ask(turns.waiting);
     };
+    turns.waiting = "";
     call<T>(path).then(
       (data) => show({ data }),
       (error: Error) => show({ error: error.message }),
     );
+  }
+  useEffect(() => {
+    if (!path) return;
+    // A repeat waits its turn, and so does a past that plays, or a slow link would fill with them.
+    if (turns.open && (turns.open === path || past.peek())) turns.waiting = path;
+    else ask(path);
+    return () => void (turns.waiting = "");
   }, [path, revision]);
   return state;
 }

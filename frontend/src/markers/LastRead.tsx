@@ -1,5 +1,6 @@
 import { useFetched } from "../live/api";
 import { Badge, type Tone } from "../ui/Badge";
+import { chance } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
@@ -15,9 +16,9 @@ const STATES: Record<Lidar["state"], [Tone, string]> = {
 };
 
 const OUTCOMES: Record<Outcome, [Tone, string, string]> = {
-  accepted: ["calm", t("Accepted"), t("It fixed the train's track and chainage.")],
+  accepted: ["calm", t("Accepted"), t("It settled the train's track and its place along it.")],
   pending: ["unknown", t("Waiting"), t("It is weighed with the train's next position.")],
-  placed: ["calm", t("Placed"), t("It was handed to the position filter.")],
+  placed: ["calm", t("Placed"), t("It goes into the train's position.")],
   contradicted: ["warning", t("Not believed"), t("It contradicts the train's position.")],
   far_away: ["warning", t("Not believed"), t("No marker with this pattern is near the train.")],
   ambiguous: ["warning", t("Refused"), t("More than one marker with this pattern could be meant.")],
@@ -27,7 +28,7 @@ const OUTCOMES: Record<Outcome, [Tone, string, string]> = {
 function Details({ id, outcome }: { id: number; outcome: Outcome | null }) {
   const { data: read, error } = useFetched<Read>(`marker-passes/${id}`, outcome);
   if (!read) return <p class="empty">{error ?? t("Loading…")}</p>;
-  const [tone, verdict, reason] = OUTCOMES[read.outcome];
+  const [tone, verdict, reason] = OUTCOMES[outcome ?? read.outcome];
   const looks = (Object.keys(LOOKS) as Look[]).filter((look) => read.cells.flat().includes(look));
   return (
     <div class="last-read">
@@ -38,17 +39,15 @@ function Details({ id, outcome }: { id: number; outcome: Outcome | null }) {
           <Badge tone={tone}>{verdict}</Badge> {reason}
         </p>
         <p>
-          {t("Pattern {pattern}, running {direction}, {metres} m ahead", {
+          {t("Pattern {pattern}, {direction}, {metres} m ahead", {
             pattern: read.pattern,
-            direction: read.direction,
+            direction: read.direction === "up" ? t("running up") : t("running down"),
             metres: read.range_m.toFixed(1),
           })}{" "}
           · <Age time={read.time} />
         </p>
         <p class="quiet">
-          {t("Confidence {percent} %", {
-            percent: (Math.floor(read.confidence * 9999.9) / 100).toFixed(2),
-          })}
+          {t("Chance that it was read rightly: {chance}", { chance: chance(read.confidence) })}
         </p>
         <p class="row quiet">
           {looks.map((look) => (

@@ -7,9 +7,13 @@ export type Route = [pattern: RegExp, page: ComponentType<{ id: string }>];
 export const path = signal(location.pathname);
 const query = signal(new URLSearchParams(location.search));
 
-/** These go along from page to page. A moment in the past does too, among the pages that show one. */
-const SHARED = ["pick", "line", "q", "mode"];
-export const showsThePast = (page: string) => page === "/" || page === "/line";
+/** These go along from page to page. `at` is a moment in the past. */
+const SHARED = ["pick", "line", "q", "mode", "at"];
+const WITH_A_PAST = /^\/(|line|(crossings|trains)\/.+|parts\/\d+)$/;
+
+export const showsThePast = (page: string) => WITH_A_PAST.test(page);
+/** Whether the search and the choice of line narrow it. */
+export const isFiltered = (page: string) => page === "/" || page === "/line";
 
 function arrive(): void {
   path.value = location.pathname;
@@ -42,12 +46,21 @@ export function useQuery(name: string): [string, (value: string) => void] {
 export function go(to: string): void {
   const url = new URL(to, location.href);
   for (const [name, value] of query.value) {
-    const kept = SHARED.includes(name) || (name === "at" && showsThePast(url.pathname));
-    if (kept && !url.searchParams.has(name)) url.searchParams.set(name, value);
+    if (SHARED.includes(name) && !url.searchParams.has(name)) url.searchParams.set(name, value);
   }
   history.pushState(null, "", url);
   arrive();
   scrollTo(0, 0);
+}
+
+const at = parameter("at");
+
+/** So that a link stays in the past when it is copied, or opened in another tab. */
+function atThisMoment(to: string): string {
+  if (!at.value) return to;
+  const url = new URL(to, location.href);
+  if (!url.searchParams.has("at")) url.searchParams.set("at", at.value);
+  return url.pathname + url.search + url.hash;
 }
 
 export function Link({ to, children }: { to: string; children: ComponentChildren }) {
@@ -57,7 +70,11 @@ export function Link({ to, children }: { to: string; children: ComponentChildren
     go(to);
   }
   return (
-    <a href={to} onClick={follow} aria-current={path.value === to ? "page" : undefined}>
+    <a
+      href={atThisMoment(to)}
+      onClick={follow}
+      aria-current={path.value === to ? "page" : undefined}
+    >
       {children}
     </a>
   );

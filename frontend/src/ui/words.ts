@@ -63,7 +63,17 @@ const KINDS: Record<string, string> = {
 export const kindName = (kind: string) =>
   (Object.hasOwn(KINDS, kind) && KINDS[kind]) || t("Data of an unknown kind");
 
+/** Where the server's words are its own trade's. */
+const PLAINER: Record<string, string> = {
+  "the broker is away": t("incoming data cannot be stored"),
+  "alarms, positions and delays have no worker": t("alarms, positions and delays are not analysed"),
+  "sound and LiDAR have no worker": t("sound and LiDAR are not analysed"),
+  "training has no worker": t("learning has stopped"),
+  "jobs do not run": t("regular tasks do not run"),
+};
+
 function translated(clause: string): string {
+  if (Object.hasOwn(PLAINER, clause)) return PLAINER[clause] ?? "";
   const [form, pattern] = SAID.find(([, pattern]) => pattern.test(clause)) ?? [];
   if (!form) return Object.hasOwn(JA, clause) ? t(clause) : clause;
   const { span = "", counts = "", times = "", ...rest } = pattern?.exec(clause)?.groups ?? {};

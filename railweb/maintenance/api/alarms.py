@@ -10,14 +10,16 @@ from django.http import HttpRequest
 from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
-from detectors.alarms.events import AlarmEvent, Signs
+from detectors.alarms.chatter import is_blamed
+from detectors.alarms.events import AlarmEvent, Reason, Signs
+from detectors.alarms.names import folded
 from detectors.alarms.paper import tagged_spells
 from detectors.alarms.report import Report, report
 from railweb.core import clock
 from railweb.core.rows import Comment, Moment
 from railweb.maintenance.equipment import known_signs
 from railweb.maintenance.labels import codes_meant
-from railweb.maintenance.models import AlarmRecord
+from railweb.maintenance.models import AlarmRecord, Incident
 from railweb.maintenance.search import words_of
 
 router = Router()
@@ -84,7 +86,19 @@ def alarm_report(
             for time, *rest in recent.values_list(*_FIELDS).iterator()
         ),
     )
-    return report(events, signs, (since.timestamp(), now.timestamp()), in_order=True)
+    span_s = since.timestamp(), now.timestamp()
+    return report(events, signs, span_s, in_order=True, chattering=_chattering(since))
+
+
+def _chattering(since: datetime) -> set[tuple[str, str]]:
+    found = Incident.objects.filter(Q(end=None) | Q(end__gte=since), reason_kind=Reason.CHATTER)
+    found = found.exclude(closure=Incident.Closure.WITHDRAWN)
+    return {
+        (key, folded(sign))
+        for key, signs, reason in found.values_list("device_key", "signs", "reason")
+        for sign in signs
+        if is_blamed(sign, reason)
+    }
 
 
 def _standing(events: Iterable[AlarmEvent], signs: Signs) -> list[AlarmEvent]:

@@ -12,7 +12,7 @@ import { undoVisit, visits, whatItDid } from "../repairs/model";
 import type { Editing } from "./Actions";
 
 /** What a note says. Railweb's own are in English, and a shelf's begins with its minutes. */
-export function noteText(note: Note, incident: Owner & { signs: string[] }): string {
+function noteText(note: Note, incident: Owner & { signs: string[] }): string {
   const deeds: Record<string, string> = {
     acknowledge: t("Acknowledged"),
     shelve: t("Shelved"),
@@ -31,8 +31,10 @@ export function noteText(note: Note, incident: Owner & { signs: string[] }): str
   if (action === "shelve")
     text = text.replace(/^(\d+) min\./, (_, minutes) => `${duration(60 * Number(minutes))}.`);
   if (action === "undo")
-    text = text.replace(/^(.*): (fixed.*|no effect)$/, (_, part: string, outcome: string) =>
-      whatItDid([partName(part, incident)], outcome === "no effect" ? "no_effect" : "fixed"),
+    text = text.replace(
+      /^(.*): (fixed the fault|had no effect)$/,
+      (_, part: string, outcome: string) =>
+        whatItDid([partName(part, incident)], outcome === "had no effect" ? "no_effect" : "fixed"),
     );
   return [deeds[action], text].filter(Boolean).join(": ");
 }

@@ -1,60 +1,25 @@
 import { useState } from "preact/hooks";
 import { useFetched } from "../../live/api";
-import { chance } from "../../ui/format";
+import { past } from "../../live/store";
 import { Panel } from "../../ui/Panel";
-import { Link } from "../../ui/router";
-import { Age, clock } from "../../ui/Time";
-import { t } from "../../ui/words";
-import { DeviceLinks } from "../devices/DeviceLink";
-import { type IncidentDetails, incidents, reasonOf, title, unranked } from "../model";
-import { signNames } from "../names";
+import { type IncidentDetails, incidents, title, unranked } from "../model";
 import { LogLink } from "../repairs/LogLink";
 import { logChanges } from "../repairs/model";
 import { Relapses, useRelapses } from "../repairs/Relapses";
 import { handling, PriorityBadge } from "../Status";
 import { Actions } from "./Actions";
+import { AsItWas } from "./AsItWas";
+import { Facts } from "./Facts";
 import { History } from "./History";
 import { Suspects } from "./Suspects";
 import { EventTree, FaultTree } from "./Trees";
 import { WorkList } from "./WorkList";
 
-function Facts({ incident }: { incident: IncidentDetails }) {
-  const { devices, line, place, start, end } = incident;
-  return (
-    <dl class="facts">
-      <dt>{t("Why")}</dt>
-      <dd>{reasonOf(incident)}</dd>
-      <dt>{t("Signs")}</dt>
-      <dd>
-        {[signNames(incident.signs, incident), signNames(incident.units ?? [], incident)]
-          .filter(Boolean)
-          .join(" · ")}
-      </dd>
-      <dt>{t("Where")}</dt>
-      <dd>
-        {line && place && `${line} · `}
-        {devices[1] && (place || line) && `${place || line} · `}
-        <DeviceLinks {...incident} />
-      </dd>
-      <dt>{t("Since")}</dt>
-      <dd>
-        {clock(start, "day")} (<Age time={start} />) ·{" "}
-        {end ? t("cleared {time}", { time: clock(end, "day") }) : t("still standing")} ·{" "}
-        <Link to={`/parts/alarms?search=${encodeURIComponent(devices[1] ? line : devices.join())}`}>
-          {t("Alarms: {count}", { count: incident.alarms })}
-        </Link>
-      </dd>
-      <dt>{t("Chance that it is real")}</dt>
-      <dd>
-        {chance(incident.chance_real)}
-        {!!incident.cleared_before &&
-          ` · ${t("Like incidents on this device that cleared by themselves: {count}", { count: incident.cleared_before })}`}
-      </dd>
-    </dl>
-  );
+export function IncidentPage({ id }: { id: string }) {
+  return past.value ? <AsItWas id={id} /> : <AsItIs id={id} />;
 }
 
-export function IncidentPage({ id }: { id: string }) {
+function AsItIs({ id }: { id: string }) {
   const [changes, setChanges] = useState(0);
   const live = incidents.value.find((row) => String(row.id) === id);
   const revision = JSON.stringify([live, changes, logChanges.value]);

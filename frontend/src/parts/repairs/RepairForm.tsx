@@ -2,7 +2,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { call, hasRole, type Page, useFetched } from "../../live/api";
 import { serverMs } from "../../live/store";
 import { Panel } from "../../ui/Panel";
-import { go, useQuery } from "../../ui/router";
+import { go, setParameter, useQuery } from "../../ui/router";
 import { useAction } from "../../ui/useAction";
 import { useSettled } from "../../ui/useSettled";
 import { t } from "../../ui/words";
@@ -98,6 +98,7 @@ function Form({ start }: { start: Pick<Draft, "device" | "place" | "incidentId">
       const [swap] = (await call<{ repairs: [Swap] }>("repairs", "POST", body)).repairs;
       const logged = { name: swap.device, place: swap.place };
       discard();
+      setParameter("at", ""); // it would not be seen in the past
       go(incidentId ? `/parts/${incidentId}` : devicePage(logged));
       announce({
         id: swap.id,

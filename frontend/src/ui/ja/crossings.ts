@@ -27,16 +27,12 @@ export default {
   "The crossing's state is now unknown.": "現在の踏切の状態は不明です。",
   "Waiting for a dispatcher": "指令員の確認待ち",
   "{count} more to acknowledge": "ほか{count}件が未確認",
-  "Age of the sound:": "音の経過時間：",
   "Sound map": "サウンドマップ",
   "A passing vehicle draws an S; a standing one, a level line":
     "通過する車両はS字、停止中の車両は水平線になります",
   "It needs live sound from two microphones.": "2本のマイクの音が必要です。",
-  "Delay between the microphones against time": "マイク間の到達時間差の推移",
   "Train probability": "列車の確率",
   "Train probability against time": "列車の確率の推移",
-  "Learning, from {count} so far. Until it has a model, this crossing goes by the trains' positions.":
-    "学習中（これまで{count}本）。モデルができるまでは列車位置で判断します。",
   "Counts by hour": "時間別の件数",
   "{kind} by hour": "時間別の{kind}",
   "{what} from {time}": "{time}から {what}",
@@ -76,8 +72,6 @@ export default {
   "Say so only if someone has seen that {name} is empty.":
     "{name}に車両がいないことを目視で確認した場合に限り、実行してください。",
   Microphones: "マイク",
-  "Speak close to one to see its channel": "マイクの近くで話すとチャンネルが分かります",
-  "Channel {number}": "チャンネル{number}",
   "{level} dB, peak {peak}": "{level} dB、ピーク {peak}",
   Good: "良好",
   Wrong: "異常",
@@ -138,4 +132,26 @@ export default {
   "Quiet. Place it on the track, so that it can learn":
     "静かです。学習には線路上の位置の設定が必要です",
   "One microphone: the road is not heard": "マイクが1本のため道路は検知しません",
+  "It is learning how trains sound here (trains so far: {count}). Until then it goes by their positions.":
+    "この踏切の列車音を学習中です（これまで{count}本）。それまでは列車位置で判断します。",
+  "Trains in the last {span}: {count}": "直近{span}の列車数：{count}",
+  "Trains that were not heard, and are known by their position: {count}":
+    "音では検知せず、位置から分かった列車：{count}本",
+  "Sound map, train probability and microphones": "サウンドマップ・列車の確率・マイク",
+  "Time since the last sound:": "最後の受信から：",
+  "{kind}: not known, as this crossing cannot hear them at present.":
+    "{kind}：この踏切では現在検知できないため不明です。",
+  "Left to right": "左から右へ",
+  "Right to left": "右から左へ",
+  "Direction, from behind the microphones": "方向（マイクの後ろから見て）",
+  Microphone: "マイク",
+  "Right microphone": "右のマイク",
+  "Left microphone": "左のマイク",
+  "Left and right are as seen from behind them. Speak close to one to check.":
+    "左右はマイクの後ろから見た向きです。近くで話すと確認できます。",
+  Wiring: "配線の向き",
+  Left: "左",
+  "In front": "正面",
+  Right: "右",
+  "Where sound comes from, against time": "音の来る方向の推移",
 };
