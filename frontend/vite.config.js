@@ -1,3 +1,5 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { defineConfig } from "vite";
 
 const OUT = "../railweb/live/static/dashboard";
@@ -17,8 +19,19 @@ const bundle = (outDir, input, options) => ({
   },
 });
 
+// WhiteNoise sends a file's .gz twin to the browsers that take it.
+const gzipped = {
+  name: "gzipped",
+  writeBundle({ dir }, files) {
+    for (const path of Object.keys(files).map((name) => `${dir}/${name}`)) {
+      writeFileSync(`${path}.gz`, gzipSync(readFileSync(path), { level: 9 }));
+    }
+  },
+};
+
 export default defineConfig({
   base: "/static/dashboard/",
+  plugins: [gzipped],
   builder: {},
   build: { cssCodeSplit: false },
   environments: {

@@ -1,5 +1,6 @@
 import { render } from "preact";
 import "./ui/base.css";
+import "./ui/tables.css";
 import { connect } from "./live/link";
 import { App } from "./shell/App";
 

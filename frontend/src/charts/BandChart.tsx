@@ -1,4 +1,4 @@
-import { percent } from "../ui/format";
+import { chance, percent } from "../ui/format";
 import "./charts.css";
 import { linear, type Point, points, ticks } from "./scales";
 
@@ -25,7 +25,7 @@ export function BandChart({ title, counts, mean, low, high, top }: Props) {
     values.length === 1
       ? [counts[0] ?? 0, last].map((count) => [x(count), y(values[0] ?? 0)])
       : values.map((value, n) => [x(counts[n] ?? 0), y(value)]);
-  const latest = (values: number[]) => percent(values.at(-1) ?? 0);
+  const latest = (values: number[]) => (low ? chance : percent)(values.at(-1) ?? 0);
   return (
     <figure class="chart">
       <figcaption>

@@ -5,30 +5,31 @@ import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
 import { Rows } from "../ui/Rows";
+import { TableBox } from "../ui/TableBox";
 import { Age, clock } from "../ui/Time";
 import { useSteady } from "../ui/useSteady";
-import { said, t } from "../ui/words";
-import { type Crossing, crossings, pathOf } from "./model";
+import { t } from "../ui/words";
+import { type Crossing, crossings, pathOf, trainCount } from "./model";
 import { Status } from "./Status";
 
 function CrossingRow({ crossing }: { crossing: Crossing }) {
   return (
     <tr {...picking("crossing", crossing.id)}>
-      <th scope="row">
+      <th scope="row" class="name">
         <Link to={`/${pathOf(crossing.id)}`}>{crossing.name}</Link>
       </th>
-      <td class="shortened" title={said(crossing.detail)}>
+      <td class="words">
         <Status crossing={crossing} />
       </td>
-      <td>
+      <td class="if-roomy">
         {crossing.learning && <span class="quiet">{t("Learning")}</span>}
         {crossing.train_probability !== null && (
           <meter value={crossing.train_probability} aria-label={t("Train probability")} />
         )}
       </td>
-      <td class="figure">{crossing.trains_24h}</td>
-      <td class="figure">{crossing.last_train && clock(crossing.last_train)}</td>
-      <td class="figure">
+      <td class="figure if-roomy">{trainCount(crossing)}</td>
+      <td class="figure if-roomy">{crossing.last_train && clock(crossing.last_train)}</td>
+      <td class="figure age">
         <Age time={crossing.time} />
       </td>
     </tr>
@@ -42,12 +43,7 @@ export function CrossingsPanel() {
   const rows = crossings.value
     .filter((crossing) => isShown(crossing, crossing.name, crossing.id))
     .sort((a, b) => wanting(b) - wanting(a) || byName(a.name, b.name));
-  const [steady, holding] = useSteady(rows);
-  const hint = (
-    <>
-      {t("No crossing is being heard. Send sound with")} <code>railweb agent microphones</code>
-    </>
-  );
+  const [steady, holding] = useSteady(rows, ({ state }) => state === "conflict");
   return (
     <Panel
       title={t("Crossings")}
@@ -56,17 +52,17 @@ export function CrossingsPanel() {
           {rows.length} <CsvLink path="crossings" />
         </>
       }
-      empty={!crossings.value.length && hint}
+      empty={!crossings.value.length && t("No crossing is being listened to.")}
     >
-      <div class="scroll" tabIndex={0} {...holding}>
+      <TableBox {...holding}>
         <table class="crossings">
           <thead>
             <tr>
               <th>{t("Crossing")}</th>
               <th>{t("State")}</th>
-              <th>{t("Train sound")}</th>
-              <th class="figure">{t("Trains, 24 h")}</th>
-              <th class="figure">{t("Last")}</th>
+              <th class="if-roomy">{t("Train sound")}</th>
+              <th class="figure if-roomy">{t("Trains, 24 h")}</th>
+              <th class="figure if-roomy">{t("Last")}</th>
               <th class="figure">{t("Age")}</th>
             </tr>
           </thead>
@@ -74,7 +70,7 @@ export function CrossingsPanel() {
             {(crossing) => <CrossingRow key={crossing.id} crossing={crossing} />}
           </Rows>
         </table>
-      </div>
+      </TableBox>
     </Panel>
   );
 }

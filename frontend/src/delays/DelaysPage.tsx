@@ -141,7 +141,11 @@ export function DelaysPage() {
       <FirstDelays />
       <Panel
         title={t("About to get worse, or missing")}
-        empty={!worsening.length && !absentTrips.value.length && t("No train is.")}
+        empty={
+          !worsening.length &&
+          !absentTrips.value.length &&
+          t("No train is missing or about to get worse.")
+        }
       >
         <TripTable rows={worsening} absent={absentTrips.value} unknown={[]} />
       </Panel>

@@ -36,11 +36,14 @@ function basis(rows: Trip[]): string {
 }
 
 export function DelaysPanel() {
-  // In two bands and then by name, so that rows seldom move.
-  const calm = (trip: Trip) => Number(trip.delay_s < LATE_S && !getsWorse(trip));
+  // By whole minutes, and all that are on time alike, so that rows seldom move.
+  const lateMin = (trip: Trip) =>
+    trip.delay_s < LATE_S && !getsWorse(trip)
+      ? 0
+      : Math.floor(Math.max(trip.delay_s, trip.worst.delay_s) / 60);
   const rows = trips.value
     .filter((trip) => isNews(trip) && isShown(trip, ...namesOf(trip), trip.last_stop, trip.vehicle))
-    .sort((a, b) => calm(a) - calm(b) || byName(a.name, b.name));
+    .sort((a, b) => lateMin(b) - lateMin(a) || byName(a.name, b.name));
   const absent = absentTrips.value.filter((trip) => isShown(trip, ...namesOf(trip)));
   const unknown = unknownTrips.value
     .filter((trip) => isShown(trip, ...namesOf(trip)))
@@ -53,11 +56,6 @@ export function DelaysPanel() {
       error: Math.round(scored.error_s),
       carried: Math.round(scored.carried_error_s),
     });
-  const hint = (
-    <>
-      {t("No trip is reported. Send a live feed with")} <code>railweb agent gtfs-rt</code>
-    </>
-  );
   return (
     <Panel
       title={t("Delays")}
@@ -67,7 +65,12 @@ export function DelaysPanel() {
           <Link to="/delays">{t("Chart")}</Link> <CsvLink path="forecasts" />
         </>
       }
-      empty={!trips.value.length && !absentTrips.value.length && !unknownTrips.value.length && hint}
+      empty={
+        !trips.value.length &&
+        !absentTrips.value.length &&
+        !unknownTrips.value.length &&
+        t("No trip is reported.")
+      }
     >
       <BriefSuggestions />
       <TripTable rows={rows} absent={absent} unknown={unknown} />

@@ -6,6 +6,7 @@ import { Badge } from "../ui/Badge";
 import { delay, UNKNOWN } from "../ui/format";
 import { Link } from "../ui/router";
 import { Rows } from "../ui/Rows";
+import { TableBox } from "../ui/TableBox";
 import { Age, clock } from "../ui/Time";
 import { t } from "../ui/words";
 import {
@@ -23,7 +24,7 @@ import {
 function TripName({ trip, children }: { trip: NamedTrip; children: ComponentChildren }) {
   const title = trip.headsign && t("{route} to {stop}", { route: trip.name, stop: trip.headsign });
   return (
-    <th scope="row" class="trip-name" title={title}>
+    <th scope="row" class="name" title={title}>
       <LineTag id={trip.line_id} name={trip.line} /> {children}
     </th>
   );
@@ -38,8 +39,12 @@ function TripRow({ trip }: { trip: Trip }) {
       <TripName trip={trip}>
         <Link to={tripPath(trip)}>{trip.name}</Link>
       </TripName>
-      <td class="shortened" title={`${trip.last_stop ?? ""} ${remark(trip)}`}>
-        {trip.last_stop} <span class="quiet">{remark(trip)}</span>
+      <td class="words">
+        {trip.last_stop}
+        <span class="quiet">
+          {trip.last_stop && remark(trip) && " · "}
+          {remark(trip)}
+        </span>
       </td>
       <td class="figure">
         {trip.delay_s >= LATE_S ? (
@@ -52,13 +57,13 @@ function TripRow({ trip }: { trip: Trip }) {
           </span>
         )}
       </td>
-      <td class="shortened" title={stop.stop_name}>
+      <td class="words">
         {getsWorse(trip) ? <b>↗ {delay(stop.delay_s)}</b> : shown(stop.delay_s)} {stop.stop_name}
       </td>
-      <td class="figure quiet">
+      <td class="figure quiet range">
         {shown(stop.low_s)} … {shown(stop.high_s)}
       </td>
-      <td class="figure">{trip.time && <Age time={trip.time} />}</td>
+      <td class="figure age">{trip.time && <Age time={trip.time} />}</td>
     </tr>
   );
 }
@@ -66,8 +71,10 @@ function TripRow({ trip }: { trip: Trip }) {
 function AbsentRow({ trip }: { trip: AbsentTrip }) {
   return (
     <tr {...picking("trip", trip.trip_id)}>
-      <TripName trip={trip}>{trip.name}</TripName>
-      <td colSpan={5} class="shortened" title={trip.stop_name}>
+      <TripName trip={trip}>
+        <span>{trip.name}</span>
+      </TripName>
+      <td colSpan={5} class="words">
         <Badge tone={trip.cancelled ? "calm" : "unknown"}>
           {trip.cancelled ? t("Cancelled") : t("Missing")}
         </Badge>{" "}
@@ -88,11 +95,13 @@ function UnknownRow({ trip }: { trip: UnknownTrip }) {
   const words = [reasons[trip.reason], last].filter(Boolean).join(" · ");
   return (
     <tr {...picking("trip", trip.trip_id)}>
-      <TripName trip={trip}>{trip.name}</TripName>
-      <td colSpan={4} class="shortened" title={words}>
+      <TripName trip={trip}>
+        <span>{trip.name}</span>
+      </TripName>
+      <td colSpan={4} class="words">
         <Badge tone="unknown">{t("Delay unknown")}</Badge> <span class="quiet">{words}</span>
       </td>
-      <td class="figure">{trip.time && <Age time={trip.time} />}</td>
+      <td class="figure age">{trip.time && <Age time={trip.time} />}</td>
     </tr>
   );
 }
@@ -104,10 +113,17 @@ interface Props {
 }
 
 export function TripTable({ rows, absent, unknown }: Props) {
-  const [steady, holding] = useSteady(rows);
+  const isLate = (trip: Trip) => trip.delay_s >= LATE_S || getsWorse(trip);
+  const [steady, holding] = useSteady([
+    ...absent.filter((trip) => !trip.cancelled),
+    ...rows.filter(isLate),
+    ...absent.filter((trip) => trip.cancelled),
+    ...rows.filter((trip) => !isLate(trip)),
+    ...unknown,
+  ]);
   return (
-    <div class="scroll" tabIndex={0} {...holding}>
-      <table>
+    <TableBox {...holding}>
+      <table class="trips">
         <thead>
           <tr>
             <th>{t("Trip")}</th>
@@ -118,10 +134,7 @@ export function TripTable({ rows, absent, unknown }: Props) {
             <th class="figure">{t("Age")}</th>
           </tr>
         </thead>
-        <Rows
-          rows={[...steady, ...absent, ...unknown]}
-          isPicked={(trip) => isPicked("trip", trip.trip_id)}
-        >
+        <Rows rows={steady} isPicked={(trip) => isPicked("trip", trip.trip_id)}>
           {(trip) =>
             "due" in trip ? (
               <AbsentRow key={trip.id} trip={trip} />
@@ -133,6 +146,6 @@ export function TripTable({ rows, absent, unknown }: Props) {
           }
         </Rows>
       </table>
-    </div>
+    </TableBox>
   );
 }

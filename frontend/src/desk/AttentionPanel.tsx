@@ -1,5 +1,9 @@
+import { computed } from "@preact/signals";
+import { endedWords } from "../crossings/ConflictBanner";
+import type { Conflict } from "../crossings/model";
 import { picking } from "../focus/pick";
 import { call, hasRole } from "../live/api";
+import { topic } from "../live/store";
 import { LineTag } from "../network/LineName";
 import { Badge, type Tone } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
@@ -28,7 +32,7 @@ function headline({ kind, minutes }: Matter): [Tone, string] {
     wrong_clock: ["unknown", t("Wrong clock")],
     low_disk: ["warning", t("Disk nearly full")],
     failed_backup: ["active", t("Backup failed")],
-    set_aside: ["active", t("Frames set aside")],
+    set_aside: ["active", t("Data set aside")],
     agent_notice: ["active", t("Agent's notice")],
     silent_feed: ["unknown", t("Feed silent")],
     frozen_feed: ["unknown", t("Feed frozen")],
@@ -70,24 +74,22 @@ function MatterRow({ matter }: { matter: Matter }) {
     event.detail < 2 && run(() => call("attention/acknowledge", "POST", { id: matter.id }));
   return (
     <li class="matter" {...picking(matter.subject, matter.subject_id)}>
-      <div>
-        <div class="row">
-          <Badge tone={tone}>{words}</Badge>
-          <LineTag id={matter.line_id} />
-          <Link to={pageOf(matter)}>
-            <b>{matter.name}</b>
-          </Link>
-        </div>
-        <p class="quiet">
+      <Badge tone={tone}>{words}</Badge>
+      <p>
+        <LineTag id={matter.line_id} />{" "}
+        <Link to={pageOf(matter)}>
+          <b>{matter.name}</b>
+        </Link>{" "}
+        <span class="quiet">
           {matter.since && <Age time={matter.since} />}
           {matter.since && detail && " · "}
           {detail}
-        </p>
-        {matter.acknowledged_by && (
-          <p class="quiet">{t("Acknowledged by {name}", { name: matter.acknowledged_by })}</p>
-        )}
-        {problem}
-      </div>
+        </span>
+      </p>
+      {matter.acknowledged_by && (
+        <p class="quiet">{t("Acknowledged by {name}", { name: matter.acknowledged_by })}</p>
+      )}
+      {problem}
       {may && !matter.acknowledged_by && (
         <button
           disabled={busy}
@@ -101,12 +103,22 @@ function MatterRow({ matter }: { matter: Matter }) {
   );
 }
 
+const drawn = (rows: Matter[]) => rows.map((row) => <MatterRow key={row.id} matter={row} />);
+const isConflict = ({ kind }: Matter) => kind === "conflict";
+
+const conflicts = topic<Conflict>("conflicts");
+const endedIds = computed(
+  () => new Set(conflicts.value.filter(({ end }) => end).map(({ id }) => `conflict:${id}`)),
+);
+
 export function AttentionPanel() {
   const sorted = matters.value.toSorted(
     (a, b) =>
       a.urgency - b.urgency || (a.kind === "late" ? b.level - a.level : 0) || byName(a.id, b.id),
   );
-  const [rows, holding] = useSteady(sorted.slice(0, MAX_SHOWN));
+  const ended = sorted.filter(({ id }) => endedIds.value.has(id));
+  const going = sorted.filter(({ id }) => !endedIds.value.has(id));
+  const [rows, holding] = useSteady(going.slice(0, MAX_SHOWN), isConflict);
   return (
     <Panel
       title={t("Needs you now")}
@@ -115,12 +127,19 @@ export function AttentionPanel() {
           {sorted.length} <CsvLink path="attention" />
         </>
       }
-      empty={!rows.length && t("Nothing does.")}
+      empty={!sorted.length && t("Nothing does.")}
     >
       <ol class="scroll matters" tabIndex={0} {...holding}>
-        {rows.map((matter) => (
-          <MatterRow key={matter.id} matter={matter} />
-        ))}
+        {drawn(rows.filter(isConflict))}
+        {ended.length > 0 && (
+          <li class="ended-conflicts">
+            <details>
+              <summary>{endedWords(ended)}</summary>
+              <ol class="matters">{drawn(ended)}</ol>
+            </details>
+          </li>
+        )}
+        {drawn(rows.filter((matter) => !isConflict(matter)))}
       </ol>
     </Panel>
   );

@@ -1,4 +1,5 @@
 import { topic } from "../live/store";
+import { shortened } from "../ui/room";
 import { Age, clock } from "../ui/Time";
 import { language, t } from "../ui/words";
 
@@ -17,6 +18,7 @@ export interface Alert {
 }
 
 const MOST_SHOWN = 3;
+const HEADLINE_LETTERS = 100;
 
 export const alerts = topic<Alert>("alerts");
 
@@ -32,7 +34,7 @@ function AlertRow({ alert }: { alert: Alert }) {
   return (
     <details class="alert">
       <summary>
-        <b>{t("Service alert")}</b> {header} <span class="quiet">{description}</span>
+        <b>{t("Service alert")}</b> {header || shortened(description, HEADLINE_LETTERS)}
       </summary>
       <p>{description || header}</p>
       <p class="quiet">

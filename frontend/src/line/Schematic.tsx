@@ -35,14 +35,15 @@ function namesOf({ stations, sections }: Strip, xPxOf: (x: number) => number, wi
 /** With `roomy`, names that do not fit side by side are slanted, so that every station has one. */
 export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
   const [box, { width }] = useSize<HTMLDivElement>();
-  const spread = (leftPx: number) => (x: number) => leftPx + x * (width - leftPx - MARGIN_PX);
-  const level = namesOf(strip, spread(MARGIN_PX), width);
+  const marginPx = Math.min(MARGIN_PX, width / 16);
+  const spread = (leftPx: number) => (x: number) => leftPx + x * (width - leftPx - marginPx);
+  const level = namesOf(strip, spread(marginPx), width);
   const slanted = roomy && width > SLANTED_FROM_PX && withRoom(level).size < level.length;
   const longestPx = Math.max(
     0,
     ...level.map(({ text }) => widthPx(shortened(text, SLANTED_LETTERS))),
   );
-  const xPxOf = spread(slanted ? Math.max(MARGIN_PX, 0.85 * longestPx) : MARGIN_PX);
+  const xPxOf = spread(slanted ? Math.max(marginPx, 0.85 * longestPx) : marginPx);
   const names = slanted
     ? namesOf(strip, xPxOf, width).map((n) => ({ ...n, xPx: n.atPx, widthPx: SLANTED_APART_PX }))
     : level;
@@ -83,10 +84,13 @@ export function Schematic({ strip, roomy }: { strip: Strip; roomy: boolean }) {
                 <title>{whole}</title>
                 {named.has(name) && <line y2={NAME_PX - 12} />}
                 <circle r={4.5} />
-                {(named.has(name) || troubled.has(whole)) && (
+                {troubled.has(whole) && !named.has(name) && (
+                  <path class="trouble" d="M0,-9l8,14h-16z" />
+                )}
+                {named.has(name) && (
                   <text transform={`translate(${name.xPx - name.atPx},${NAME_PX})${turn}`}>
                     {troubled.has(whole) && <tspan class="trouble">▲ </tspan>}
-                    {named.has(name) && (slanted ? shortened(text, SLANTED_LETTERS) : text)}
+                    {slanted ? shortened(text, SLANTED_LETTERS) : text}
                   </text>
                 )}
               </g>

@@ -3,7 +3,6 @@ import * as delays from "../delays";
 import * as desk from "../desk";
 import { Banners } from "../desk/Banners";
 import { LookingBack } from "../desk/LookingBack";
-import "../desk/sound";
 import { LinePage } from "../line/LinePage";
 import * as parts from "../parts";
 import * as setup from "../setup";
@@ -33,8 +32,10 @@ export function App() {
   return (
     <>
       <TopBar />
-      <crossings.ConflictBanner />
-      <Banners />
+      <div class="banners">
+        <crossings.ConflictBanner />
+        <Banners />
+      </div>
       <LookingBack />
       <Page />
       <parts.LoggedBar />

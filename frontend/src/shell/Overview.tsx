@@ -6,6 +6,7 @@ import { LinePanel } from "../line/LinePanel";
 import * as parts from "../parts";
 import { FirstDay } from "../setup";
 import * as trains from "../trains";
+import "./overview.css";
 
 export function Overview() {
   return (
@@ -14,10 +15,14 @@ export function Overview() {
       <div class="railway">
         <LinePanel rows={3} />
         <div class="panels">
-          <crossings.Overview />
-          <trains.Overview />
-          <delays.Overview />
-          <parts.Overview />
+          <div class="column">
+            <trains.Overview />
+            <crossings.Overview />
+          </div>
+          <div class="column">
+            <delays.Overview />
+            <parts.Overview />
+          </div>
         </div>
       </div>
     </main>

@@ -1,6 +1,6 @@
 import { caller, csrfToken } from "../live/api";
 import { chosenMode, mode, setLanguage, sound } from "../ui/preferences";
-import { setParameter } from "../ui/router";
+import { Link, path, setParameter } from "../ui/router";
 import { language, t } from "../ui/words";
 
 interface ChoiceProps {
@@ -31,8 +31,9 @@ export function Preferences() {
     setParameter("mode", "");
   }
   return (
-    <details class="preferences">
-      <summary>{caller.name}</summary>
+    // Another page closes it.
+    <details key={path.value} class="preferences">
+      <summary title={caller.name}>{caller.name}</summary>
       <div>
         <Choice
           label={t("Language")}
@@ -57,6 +58,7 @@ export function Preferences() {
           options={{ off: t("Off"), on: t("On") }}
           onChange={(value) => (sound.value = value)}
         />
+        <Link to="/account">{t("Change password")}</Link>
         <form method="post" action="/accounts/logout/">
           <input type="hidden" name="csrfmiddlewaretoken" value={csrfToken} />
           <button>{t("Sign out")}</button>

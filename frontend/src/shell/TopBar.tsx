@@ -2,18 +2,20 @@ import { lookBack } from "../desk/LookingBack";
 import { chosenStrip, line, search } from "../focus/filter";
 import { strips } from "../line/routes";
 import { caller } from "../live/api";
-import { past, serverMs } from "../live/store";
+import { link, past, serverMs } from "../live/store";
 import { fullName } from "../network/lines";
 import { railway } from "../network/railway";
 import { byName } from "../ui/format";
-import { Link, path, setParameter, showsThePast } from "../ui/router";
+import { isFiltered, Link, path, setParameter, showsThePast } from "../ui/router";
 import { clock } from "../ui/Time";
 import { t } from "../ui/words";
 import { Preferences } from "./Preferences";
+import { SoundSwitch } from "./SoundSwitch";
 
 const Clock = () => (
-  <span class="clock">
-    {clock(serverMs.value, "second")} <span class="quiet">{railway.value?.time_zone}</span>
+  <span class="pair clock">
+    {clock(serverMs.value, "second")}{" "}
+    <small class="quiet">{railway.value?.time_zone.replaceAll("_", " ")}</small>
   </span>
 );
 
@@ -25,12 +27,11 @@ addEventListener("keydown", (event) => {
 
 function Filters() {
   return (
-    <div class="row filters" role="search">
+    <div class="filters" role="search">
       <input
         type="search"
         aria-label={t("Search")}
         placeholder={`${t("Search")}  /`}
-        size={14}
         value={search.value}
         onInput={(event) => setParameter("q", event.currentTarget.value)}
       />
@@ -51,25 +52,29 @@ function Filters() {
             ))}
         </select>
       )}
-      {!past.value && <button onClick={lookBack}>{t("Look back")}</button>}
     </div>
   );
 }
 
 export function TopBar() {
   return (
-    <header class="top">
-      <h1>Railweb</h1>
-      <span>{railway.value?.name}</span>
-      {railway.value?.simulated && <span class="simulated">{t("Simulated")}</span>}
-      {railway.value?.replay_of && (
-        <span
-          class="simulated"
-          title={t("Recorded at {time}", { time: clock(railway.value.replay_of, "day") })}
-        >
-          {t("Replay")}
-        </span>
-      )}
+    <header class="top" data-link={link.value}>
+      <div class="pair">
+        <h1>Railweb</h1>
+        <small class="quiet">{t("Advisory only")}</small>
+      </div>
+      <div class="pair railway-name">
+        <span>{railway.value?.name}</span>
+        {railway.value?.simulated && <span class="simulated">{t("Simulated")}</span>}
+        {railway.value?.replay_of && (
+          <span
+            class="simulated"
+            title={t("Recorded at {time}", { time: clock(railway.value.replay_of, "day") })}
+          >
+            {t("Replay")}
+          </span>
+        )}
+      </div>
       <nav aria-label={t("Pages")}>
         <Link to="/">{t("Overview")}</Link>
         <Link to="/line">{t("Line")}</Link>
@@ -77,10 +82,16 @@ export function TopBar() {
         <Link to="/parts">{t("Parts")}</Link>
         <Link to="/report">{t("Report")}</Link>
         <Link to="/system">{t("System")}</Link>
+        {caller.roles.includes("administrator") && <Link to="/setup">{t("Set up")}</Link>}
         {caller.roles.includes("maintainer") && <a href="/admin/">{t("Admin")}</a>}
       </nav>
-      {showsThePast(path.value) && <Filters />}
-      <span class="quiet advisory">{t("Advisory only")}</span>
+      {isFiltered(path.value) && <Filters />}
+      {showsThePast(path.value) && !past.value && (
+        <button class="look-back" onClick={lookBack}>
+          {t("Look back")}
+        </button>
+      )}
+      <SoundSwitch />
       <Clock />
       <Preferences />
     </header>

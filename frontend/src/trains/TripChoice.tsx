@@ -1,10 +1,11 @@
 /** A train's trip, and the list from which a dispatcher gives it another. */
 import { signal } from "@preact/signals";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { trainName } from "../crossings/model";
 import { call, hasRole, type Page, useFetched } from "../live/api";
 import { LineTag } from "../network/LineName";
 import { lines } from "../network/lines";
-import { delay, percent } from "../ui/format";
+import { chance, delay } from "../ui/format";
 import { clock } from "../ui/Time";
 import { useAction } from "../ui/useAction";
 import { t } from "../ui/words";
@@ -40,7 +41,7 @@ function Offer({ choice, train }: { choice: Choice; train: Train }) {
   const notes = [
     t("{time} from {origin}", { time: clock(choice.due), origin: choice.origin }),
     choice.cancelled && t("Cancelled"),
-    other && t("{train} has it", { train: other }),
+    other && t("{train} has it", { train: trainName(other) }),
   ];
   const isDue = choice.delay_s !== null && (choice.delay_s > 0 || choice.probability !== null);
   return (
@@ -51,9 +52,7 @@ function Offer({ choice, train }: { choice: Choice; train: Train }) {
         <small class="quiet">{notes.filter(Boolean).join(" · ")}</small>
       </span>
       <span>{isDue && delay(choice.delay_s ?? 0)}</span>
-      <span class="chance quiet">
-        {!!choice.probability && percent(Math.min(choice.probability, 0.99))}
-      </span>
+      <span class="chance quiet">{!!choice.probability && chance(choice.probability)}</span>
     </>
   );
 }

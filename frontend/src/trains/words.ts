@@ -1,3 +1,4 @@
+import { trainName } from "../crossings/model";
 import { network } from "../network/railway";
 import type { Tone } from "../ui/Badge";
 import { UNKNOWN } from "../ui/format";
@@ -24,7 +25,7 @@ export function statusOf({ status, rough }: Train): [Tone, string, string] {
 
 /** What stands in for the trip if there is none, and why it is as it is. */
 export function basisOf({ trip_basis, assigned_by, coupled_to }: Train): [string, string] {
-  const train = coupled_to ?? "";
+  const train = trainName(coupled_to ?? "");
   const words: Record<Basis, [string, string]> = {
     stated: ["", t("The train or its feed states it.")],
     inferred: ["", t("Inferred from where the train has been, and when.")],

@@ -12,7 +12,7 @@ interface Props {
 
 export function Panel({ title, summary, empty, children }: Props) {
   return (
-    <section class="panel" aria-label={title}>
+    <section class={empty ? "panel unused" : "panel"} aria-label={title}>
       <header>
         <h2>{title}</h2>
         <div class="summary">{summary}</div>

@@ -1,11 +1,12 @@
 import type { ComponentChildren } from "preact";
+import { TableBox } from "./TableBox";
 
 /** A heading, how to get the cell from a row, and whether it is a figure. */
 export type Column<T> = [heading: string, cell: (row: T) => ComponentChildren, figure?: "figure"];
 
 export function Table<T>({ rows, columns }: { rows: T[]; columns: Column<T>[] }) {
   return (
-    <div class="scroll" tabIndex={0}>
+    <TableBox>
       <table>
         <thead>
           <tr>
@@ -28,6 +29,6 @@ export function Table<T>({ rows, columns }: { rows: T[]; columns: Column<T>[] })
           ))}
         </tbody>
       </table>
-    </div>
+    </TableBox>
   );
 }

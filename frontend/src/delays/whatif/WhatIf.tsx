@@ -2,6 +2,7 @@ import { Choice } from "../../ui/Choice";
 import { delay } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { setParameters } from "../../ui/router";
+import { TableBox } from "../../ui/TableBox";
 import { t } from "../../ui/words";
 import { CloseForm, type FormProps, HoldForm, MeetForm, OrderForm, TripForm } from "./forms";
 import { type ChangedTrip, NOTHING, type Scenario, scenarioQuery } from "./model";
@@ -34,7 +35,7 @@ function KnockOn({ scenario: { added_s, trips }, own }: { scenario: Scenario; ow
         <b>{added_s < 0 ? t("Saves {time} in all", total) : t("Adds {time} in all", total)}</b>{" "}
         {trips.every(isOwn) && <span class="quiet">{t("No other trip is affected.")}</span>}
       </p>
-      <div class="scroll knock-on" tabIndex={0}>
+      <TableBox class="knock-on">
         <table>
           <thead>
             <tr>
@@ -46,7 +47,7 @@ function KnockOn({ scenario: { added_s, trips }, own }: { scenario: Scenario; ow
           <tbody>
             {rows.map((trip) => (
               <tr key={trip.id}>
-                <th scope="row" class="trip-name">
+                <th scope="row" class="name">
                   {trip.name}
                 </th>
                 <td class="unbroken">{effect(trip)}</td>
@@ -55,7 +56,7 @@ function KnockOn({ scenario: { added_s, trips }, own }: { scenario: Scenario; ow
             ))}
           </tbody>
         </table>
-      </div>
+      </TableBox>
     </>
   );
 }

@@ -68,7 +68,8 @@ export class Room {
   /** The middle of a name beside that spot, if there is room for it on any side. */
   beside({ xPx, yPx, radiusPx }: Spot, widthPx: number, sides: Side[]): [number, number] | null {
     for (const [x, y] of sides) {
-      const atX = xPx + x * (radiusPx + GAP_PX + widthPx / 2);
+      // Above or below and to one side, it starts over the spot, so that it is seen to belong.
+      const atX = xPx + x * (widthPx / 2 + (y ? -radiusPx : radiusPx + GAP_PX));
       const atY = yPx + y * (radiusPx + GAP_PX + NAME_PX / 2);
       const area = box(atX, atY, widthPx, NAME_PX);
       if (this.holds(area) && this.take(area)) return [atX, atY];

@@ -159,4 +159,7 @@ export default {
   Figure: "表示する値",
   "Share on time": "定時率",
   "Typical delay": "遅れの中央値",
+  "No trip is reported.": "運行の報告はありません。",
+  "No train is missing or about to get worse.":
+    "未着の列車や、遅れが増える見込みの列車はありません。",
 };

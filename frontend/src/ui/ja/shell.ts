@@ -48,4 +48,15 @@ export default {
   "Schematic of {line}": "{line}の路線図",
   "Zoom in": "拡大",
   "Zoom out": "縮小",
+  "Sound off": "通知音オフ",
+  "Press to turn it on.": "押すとオンになります。",
+  "The browser allows sound only after a click. Press to turn it on.":
+    "ブラウザーはクリックされるまで音を出しません。押すとオンになります。",
+  "Set up": "設定",
+  "Change password": "パスワードを変更",
+  "Conflict ended: {name}": "支障は解消：{name}",
+  "{count} ended conflicts": "解消した支障{count}件",
+  "{count} ended conflicts: {names}": "解消した支障{count}件：{names}",
+  "{count} live conflicts": "発生中の支障{count}件",
+  "No crossing is being listened to.": "監視中の踏切はありません。",
 };
