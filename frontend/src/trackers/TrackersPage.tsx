@@ -9,7 +9,13 @@ import { t } from "../ui/words";
 import { CodePanels } from "./CodePanels";
 import type { Codes, Tracker } from "./model";
 
-export function TrackersPage() {
+export const TrackersPage = () => (
+  <main class="page single trackers">
+    <Trackers />
+  </main>
+);
+
+export function Trackers() {
   const { run, busy, problem } = useAction();
   const [typed, setTyped] = useState("");
   const [codes, setCodes] = useState<Codes>();
@@ -55,7 +61,7 @@ export function TrackersPage() {
     ),
   ];
   return (
-    <main class="page single trackers">
+    <>
       <Panel title={t("Add a train")}>
         {mayAdd ? (
           <form class="padded" onSubmit={submit}>
@@ -93,6 +99,6 @@ export function TrackersPage() {
           ]}
         />
       </Panel>
-    </main>
+    </>
   );
 }

@@ -1,6 +1,5 @@
 export default {
   "Add a train": "列車を追加",
-  "Put a phone in each cab": "運転台にスマートフォンを置く",
   "It scans a QR code, and needs no app.": "QRコードを読み取るだけで、アプリは不要です。",
   "For a live feed or another sensor, if you have one.":
     "リアルタイムデータや他のセンサーがある場合に使います。",
