@@ -34,6 +34,9 @@ class Sign:
     # Of past alarms that outlasted the limit: how many were failures, and how many not.
     real: float = 0
     noise: float = 0
+    # What screens call it.
+    label_en: str = ""
+    label_ja: str = ""
 
 
 class Signs:
@@ -120,6 +123,7 @@ class Incident:
     stood_s: float = 0  # the last of `AGES_S` that one of its alarms passed
     remark: str = ""
     is_sealed: bool = False  # its flood was closed, so it takes in nothing once it has cleared
+    raises: dict[str, int] = field(default_factory=dict)  # its alarms, by sign
 
     @property
     def onset_s(self) -> float:

@@ -2,12 +2,13 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { call, hasRole, type Page, useFetched } from "../../live/api";
 import { serverMs } from "../../live/store";
 import { Panel } from "../../ui/Panel";
-import { go, useQuery } from "../../ui/router";
+import { go, setParameter, useQuery } from "../../ui/router";
 import { useAction } from "../../ui/useAction";
 import { useSettled } from "../../ui/useSettled";
 import { t } from "../../ui/words";
 import { deviceName, devicePage } from "../devices/DeviceLink";
 import { type Incident, incidents, title } from "../model";
+import { partName, signName } from "../names";
 import { PartsTabs } from "../PartsTabs";
 import { DeviceFields } from "./DeviceFields";
 import { type Draft, useDraft } from "./draft";
@@ -52,7 +53,11 @@ function useChoices({ incidentId, device, place, equipment, ...draft }: Draft) {
     kinds,
     kind,
     error,
-    signChoices: [...names].map((name) => own.get(name) ?? { name }),
+    signChoices: [...names].map((name) => ({
+      ...own.get(name),
+      name,
+      label: signName(name, { ...kind, device }),
+    })),
     // What is logged is what is seen to be ticked.
     parts: draft.parts.filter((name) => kind?.parts.includes(name)),
     signs: (draft.signs ?? shown).filter((name) => names.has(name)),
@@ -93,10 +98,17 @@ function Form({ start }: { start: Pick<Draft, "device" | "place" | "incidentId">
       const [swap] = (await call<{ repairs: [Swap] }>("repairs", "POST", body)).repairs;
       const logged = { name: swap.device, place: swap.place };
       discard();
+      setParameter("at", ""); // it would not be seen in the past
       go(incidentId ? `/parts/${incidentId}` : devicePage(logged));
-      announce({ id: swap.id, device: deviceName(logged), parts, outcome, alarmsStand });
+      announce({
+        id: swap.id,
+        device: deviceName(logged),
+        parts: parts.map((part) => partName(part, kind ?? {})),
+        outcome,
+        alarmsStand,
+      });
     } catch (failure) {
-      const found = causesOf((failure as Error).message);
+      const found = causesOf((failure as Error).message, (part) => partName(part, kind ?? {}));
       setCauses(found);
       if (!Object.keys(found).length) throw failure;
       keep({ sent: null });
@@ -167,7 +179,7 @@ function Form({ start }: { start: Pick<Draft, "device" | "place" | "incidentId">
           <Ticks
             key={kind.equipment}
             label={t("Find a part")}
-            options={kind.parts.map((name) => ({ name }))}
+            options={kind.parts.map((name) => ({ name, label: partName(name, kind) }))}
             ticked={parts}
             onChange={(ticked) => change({ parts: ticked })}
           />
