@@ -9,7 +9,7 @@ const BLANK = { old: "", next: "", again: "" };
 export function AccountPage() {
   const [typed, setTyped] = useState(BLANK);
   const field = (name: keyof typeof BLANK) => ({
-    isSecret: true,
+    type: "password" as const,
     required: true,
     autocomplete: name === "old" ? "current-password" : "new-password",
     value: typed[name],

@@ -2,14 +2,14 @@ import { useState } from "preact/hooks";
 import { type Crossing, crossings } from "../crossings/model";
 import { call, hasRole, useAnswer } from "../live/api";
 import { PlaceMap } from "../network/PlaceMap";
-import { hasGround } from "../network/railway";
+import { hasGround, type Place } from "../network/railway";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
 import { useSettled } from "../ui/useSettled";
 import { t } from "../ui/words";
 import { BoxCommands } from "./BoxCommands";
 import { Form, Input, Select } from "./form";
-import { type Place, placeText, readPlace, sourceFor } from "./places";
+import { placeText, readPlace, sourceFor } from "./places";
 import { StepPage } from "./StepPage";
 
 interface Fit {
@@ -71,7 +71,13 @@ function Placing() {
   }
   async function save(): Promise<void> {
     const { name, known } = typed;
-    await call("setup/crossings", "POST", { ...pin, source, name, move: !!known, off_track: isOff });
+    await call("setup/crossings", "POST", {
+      ...pin,
+      source,
+      name,
+      move: !!known,
+      off_track: isOff,
+    });
     setPlaced({ source, name });
     setTyped(BLANK);
   }
@@ -82,7 +88,9 @@ function Placing() {
           <div class="padded">
             <p>
               {t("Its state is unknown while its microphones are not heard.")}{" "}
-              <Link to={`/crossings/${encodeURIComponent(placed.source)}`}>{t("Open its page")}</Link>
+              <Link to={`/crossings/${encodeURIComponent(placed.source)}`}>
+                {t("Open its page")}
+              </Link>
             </p>
             {hasRole("administrator") && (
               <BoxCommands key={placed.source} source={placed.source} sensors={["microphones"]} />
@@ -93,7 +101,11 @@ function Placing() {
       <Panel title={t("Place a crossing")} summary={hasGround.value && t("Click or tap the map")}>
         <div class="beside">
           {hasGround.value && <PlaceMap label={t("Map to place it on")} {...{ pin, onPlace }} />}
-          <Form button={isOff ? t("Place it there anyway") : t("Place it")} disabled={!fit} onSend={save}>
+          <Form
+            button={isOff ? t("Place it there anyway") : t("Place it")}
+            disabled={!fit}
+            onSend={save}
+          >
             {crossings.value.length > 0 && (
               <Select
                 label={t("Which crossing")}

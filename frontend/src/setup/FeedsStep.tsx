@@ -28,7 +28,15 @@ interface Heard {
   passed_over: Record<string, number>;
 }
 
-const BLANK = { url: "", source: "", key: "", key_name: "", place: "", every_s: "30", timetable: "" };
+const BLANK = {
+  url: "",
+  source: "",
+  key: "",
+  key_name: "",
+  place: "",
+  every_s: "30",
+  timetable: "",
+};
 const USUAL_KEY_NAMES: Record<string, string> = { query: "api_key", header: "x-api-key" };
 
 function Adding({ onChange }: { onChange: () => void }) {
@@ -82,7 +90,13 @@ function Adding({ onChange }: { onChange: () => void }) {
         {typed.place && (
           <div class="pair">
             <Input label={t("Name of the key")} required maxLength={100} {...field("key_name")} />
-            <Input label={t("Key")} required autocomplete="off" maxLength={4000} {...field("key")} />
+            <Input
+              label={t("Key")}
+              required
+              autocomplete="off"
+              maxLength={4000}
+              {...field("key")}
+            />
           </div>
         )}
         {timetables.length > 1 && (
@@ -97,7 +111,12 @@ function Adding({ onChange }: { onChange: () => void }) {
           />
         )}
         <div class="pair">
-          <Input label={t("Operator")} placeholder={operator} maxLength={200} {...field("source")} />
+          <Input
+            label={t("Operator")}
+            placeholder={operator}
+            maxLength={200}
+            {...field("source")}
+          />
           <Select
             label={t("Fetch it every")}
             value={typed.every_s}

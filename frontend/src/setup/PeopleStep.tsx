@@ -84,7 +84,9 @@ function PersonItem({ person, onChange }: { person: Person; onChange: () => void
       <span class="about">
         <b>{name}</b> {!is_active && <Badge tone="calm">{t("Shut out")}</Badge>}
         <small class="quiet">
-          {last_login ? t("Last signed in on {day}", { day: day(last_login) }) : t("Never signed in")}
+          {last_login
+            ? t("Last signed in on {day}", { day: day(last_login) })
+            : t("Never signed in")}
         </small>
       </span>
       {name === caller.name ? (
@@ -149,9 +151,15 @@ function People() {
           </ul>
         </Panel>
       )}
-      <Panel title={t("People")} summary={people?.count} empty={!people && (error ?? t("Loading…"))}>
+      <Panel
+        title={t("People")}
+        summary={people?.count}
+        empty={!people && (error ?? t("Loading…"))}
+      >
         <ul class="items">
-          {people?.items.map((person) => <PersonItem key={person.id} {...{ person, onChange }} />)}
+          {people?.items.map((person) => (
+            <PersonItem key={person.id} {...{ person, onChange }} />
+          ))}
         </ul>
       </Panel>
     </>

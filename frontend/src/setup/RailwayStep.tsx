@@ -27,7 +27,13 @@ function Naming({ progress }: { progress: Progress }) {
   }
   return (
     <Form button={t("Save")} onSend={save}>
-      <Input label={t("Name of the railway")} required maxLength={200} value={name} onText={setName} />
+      <Input
+        label={t("Name of the railway")}
+        required
+        maxLength={200}
+        value={name}
+        onText={setName}
+      />
       <Input
         label={t("Time zone")}
         hint={hint}

@@ -24,20 +24,26 @@ export function Field({ label, hint, children }: FieldProps) {
   );
 }
 
-type InputProps = Omit<FieldProps, "children"> &
-  Pick<
-    InputHTMLAttributes<HTMLInputElement>,
-    "required" | "disabled" | "maxLength" | "autocomplete" | "placeholder" | "inputMode" | "list"
-  > & { value: string; onText: (text: string) => void; isSecret?: boolean };
+interface InputProps extends Omit<FieldProps, "children"> {
+  value: string;
+  onText: (text: string) => void;
+  type?: "password";
+  required?: boolean;
+  disabled?: boolean;
+  maxLength?: number;
+  autocomplete?: string;
+  placeholder?: string;
+  inputMode?: "url";
+  list?: string;
+}
 
-export function Input({ label, hint, onText, isSecret, ...input }: InputProps) {
+export function Input({ label, hint, onText, ...input }: InputProps) {
   return (
     <Field {...{ label, hint }}>
       {(control) => (
         <input
           {...control}
-          {...input}
-          {...(isSecret ? { type: "password" } : {})}
+          {...(input as InputHTMLAttributes<HTMLInputElement>)}
           spellcheck={false}
           autocapitalize="off"
           onInput={(event) => onText(event.currentTarget.value)}

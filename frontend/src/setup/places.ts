@@ -1,14 +1,14 @@
-export interface Place {
-  lat_deg: number;
-  lon_deg: number;
-}
+import type { Place } from "../network/railway";
 
 export const placeText = ({ lat_deg, lon_deg }: Place) =>
   `${lat_deg.toFixed(6)}, ${lon_deg.toFixed(6)}`;
 
 const NUMBER = String.raw`\d+(?:[.,]\d+)?`;
 const ANGLE = String.raw`(-?)(${NUMBER})(?:°\s*(?:(${NUMBER})['′]\s*(?:(${NUMBER})(?:"|′′|''))?)?)?\s*`;
-const PLACE = new RegExp(String.raw`^\(?${ANGLE}([NS]?)\s*(?:[,;、]\s*|\s)${ANGLE}([EW]?)\)?$`, "i");
+const PLACE = new RegExp(
+  String.raw`^\(?${ANGLE}([NS]?)\s*(?:[,;、]\s*|\s)${ANGLE}([EW]?)\)?$`,
+  "i",
+);
 
 function degrees([sign, whole, minutes, seconds, side]: (string | undefined)[]): number {
   const [d = 0, m = 0, s = 0] = [whole, minutes, seconds].map((n) => +(n ?? "0").replace(",", "."));

@@ -1,114 +1,106 @@
-import { type Page, useFetched } from "../live/api";
-import { link, nowMs } from "../live/store";
-import { LastRead } from "../markers/LastRead";
+import { NotRecorded } from "../desk/past/NotRecorded";
+import { link, past } from "../live/store";
 import { LineName } from "../network/LineName";
 import { Badge } from "../ui/Badge";
-import { percent, UNKNOWN } from "../ui/format";
 import { Panel } from "../ui/Panel";
+import { Link, useQuery } from "../ui/router";
 import { Age } from "../ui/Time";
 import { t } from "../ui/words";
-import { BoundTrend } from "./BoundTrend";
-import {
-  type Evidence,
-  pathOf,
-  type Position,
-  type Train,
-  trains,
-  tripOf,
-  vehicleOf,
-} from "./model";
-import { SkyPlot } from "./SkyPlot";
+import { type Train, trains, tripOf, vehicleOf } from "./model";
+import "./page/page.css";
+import { Facts, Positioning } from "./page/Positioning";
+import { Calls, Lateness, tripRowOf, Why } from "./page/Running";
 import { TrainMap } from "./TrainMap";
 import { TripChoice, TripName } from "./TripChoice";
-import { basisOf, bound, chainage, speed, statusOf } from "./words";
+import { basisOf, speed, statusOf } from "./words";
 
-function Facts({ train, tracks }: { train: Train; tracks: Evidence["tracks"] }) {
-  const likely = tracks.filter(({ probability }) => probability >= 0.01);
-  const shares = likely.map((one) => `${one.track_id} ${percent(one.probability)}`).join(", ");
+function Vehicle({ train }: { train: Train }) {
+  const [tone, status] = statusOf(train);
   return (
-    <dl class="facts">
-      <dt>{t("Track")}</dt>
-      <dd>{likely.length > 1 ? shares : (train.track_id ?? t("none"))}</dd>
-      <dt>{t("Chainage")}</dt>
-      <dd>{chainage(train) || UNKNOWN}</dd>
-      <dt>{t("99 % bound")}</dt>
-      <dd>{bound(train) || UNKNOWN}</dd>
-      <dt>{t("Speed")}</dt>
-      <dd>{speed(train)}</dd>
-      <dt>{t("Trip")}</dt>
-      <dd>
-        <LineName id={train.line_id} /> <TripName train={train} />{" "}
-        <span class="quiet">{basisOf(train)[1] || (!tripOf(train) && UNKNOWN)}</span>
-      </dd>
-      <dt>{t("Place")}</dt>
-      <dd>
-        {train.lat_deg.toFixed(6)}, {train.lon_deg.toFixed(6)}
-      </dd>
-    </dl>
+    <p class="row quiet">
+      {train.stale ? (
+        <Badge tone="unknown">{t("Stale")}</Badge>
+      ) : (
+        <Badge tone={tone}>{status}</Badge>
+      )}
+      {!train.stale && train.speed_mps !== null && <span>{speed(train)}</span>}
+      <span>
+        {t("Age of the position:")} <Age time={train.time} />
+      </span>
+      <span>
+        {t("Trip")}: <TripName train={train} /> {basisOf(train)[1]}
+      </span>
+    </p>
   );
 }
 
-function Details({ train }: { train: Train }) {
-  const [path, second] = [pathOf(train.id), Math.floor(nowMs.value / 1000)];
-  const { data: evidence, error } = useFetched<Evidence>(`${path}/evidence`, second);
-  const history = useFetched<Page<Position>>(`${path}/positions?limit=300`, Math.floor(second / 3));
-  const satellites = evidence?.satellites ?? [];
-  const distrusted = satellites.filter((satellite) => !satellite.trusted).length;
-  const noSky =
-    train.status === "on_track" || train.status === "ambiguous"
-      ? t("This train sends fixes, and no raw observations.")
-      : t("No satellite is in use.");
+/** A train, its trip and its vehicle are one thing. Either of the last two may be unknown. */
+function Page({ train, tripId }: { train?: Train; tripId: string }) {
+  const trip = tripRowOf(tripId);
+  const name = trip?.name ?? (train && tripOf(train)) ?? tripId;
+  const bound = trip?.headsign && !name.endsWith(trip.headsign);
+  const title = bound ? t("{route} to {stop}", { route: name, stop: trip.headsign }) : name;
+  const map = train && (
+    <Panel title={t("Map")} summary={t("The circle is the 99 % bound")}>
+      <TrainMap id={train.id} />
+    </Panel>
+  );
   return (
-    <>
-      <Panel title={t("Map")} summary={t("The circle is the 99 % bound")}>
-        <TrainMap id={train.id} />
-      </Panel>
-      <Panel title={t("Position")} summary={statusOf(train)[2]}>
-        <div class="padded">
-          <Facts train={train} tracks={evidence?.tracks ?? []} />
-          <BoundTrend past={history.data?.items ?? []} />
-        </div>
-      </Panel>
-      <Panel
-        title={t("Satellites")}
-        summary={
-          satellites.length > 0 &&
-          t("{count} in view, {distrusted} distrusted", { count: satellites.length, distrusted })
-        }
-        empty={error ?? (!satellites.length && (evidence ? noSky : t("Loading…")))}
-      >
-        <SkyPlot satellites={satellites} />
-      </Panel>
-      <LastRead trainId={train.id} />
-    </>
+    <main class="page journey">
+      <div class="title">
+        <h2>
+          <LineName id={trip?.line_id ?? train?.line_id} />{" "}
+          {[title, train && vehicleOf(train)].filter(Boolean).join(" · ")}
+        </h2>
+        {tripId && (
+          <p class="row">
+            <Lateness tripId={tripId} />
+          </p>
+        )}
+        {train ? (
+          <Vehicle train={train} />
+        ) : (
+          <p class="quiet">{t("No train reports its position.")}</p>
+        )}
+        {train?.coupled_to && (
+          <Link to={`/trains/${encodeURIComponent(train.coupled_to)}`}>
+            {t("See the train that it is coupled to")}
+          </Link>
+        )}
+      </div>
+      {past.value ? (
+        <>
+          {map}
+          {train && (
+            <Panel title={t("Position")} summary={statusOf(train)[2]}>
+              <div class="padded">
+                <Facts train={train} />
+              </div>
+            </Panel>
+          )}
+          <NotRecorded what={t("Stop by stop")} />
+        </>
+      ) : (
+        <>
+          {tripId && <Calls tripId={tripId} />}
+          <div class={tripId ? "stacked" : "wide"}>
+            {tripId && <Why {...{ tripId, name }} />}
+            {map}
+          </div>
+          {train && <Positioning train={train} />}
+        </>
+      )}
+      <TripChoice />
+    </main>
   );
 }
 
 export function TrainPage({ id }: { id: string }) {
-  const train = trains.value.find((row) => row.id === id);
-  if (!train) {
-    return (
-      <main class="page">
-        {link.value === "live" ? t("There is no such train.") : t("Connecting…")}
-      </main>
-    );
-  }
-  const [tone, status] = statusOf(train);
-  return (
-    <main class="page train">
-      <div class="row heading">
-        <h2>{vehicleOf(train)}</h2>
-        {train.stale ? (
-          <Badge tone="unknown">{t("Stale")}</Badge>
-        ) : (
-          <Badge tone={tone}>{status}</Badge>
-        )}
-        <span class="quiet">
-          {t("Age of the position:")} <Age time={train.time} />
-        </span>
-      </div>
-      <Details train={train} />
-      <TripChoice />
-    </main>
+  const [tripId] = useQuery("trip");
+  const train = trains.value.find((row) =>
+    id ? row.id === id : row.trip_id === tripId && !row.stale,
   );
+  if (train || (!id && tripId)) return <Page train={train} tripId={train?.trip_id ?? tripId} />;
+  const nothing = past.value ? t("It was not reporting then.") : t("There is no such train.");
+  return <main class="page">{link.value === "live" ? nothing : t("Connecting…")}</main>;
 }

@@ -98,7 +98,10 @@ export function Findings({ found }: { found: Found }) {
       <dl class="facts">
         {facts
           .filter(([, value]) => value)
-          .flatMap(([name, value]) => [<dt key={name}>{name}</dt>, <dd key={`${name}:`}>{value}</dd>])}
+          .flatMap(([name, value]) => [
+            <dt key={name}>{name}</dt>,
+            <dd key={`${name}:`}>{value}</dd>,
+          ])}
       </dl>
       {cautions(found)
         .filter(Boolean)

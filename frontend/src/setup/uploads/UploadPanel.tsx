@@ -67,7 +67,9 @@ export function UploadPanel({ upload, onChange }: { upload: Upload; onChange: ()
   return (
     <Panel title={title} summary={found && <Badge tone="active">{t("Not yet accepted")}</Badge>}>
       <div class="beside">
-        {!!found?.drawn.length && <PlaceMap label={t("Map of what was found")} drawn={found.drawn} />}
+        {!!found?.drawn.length && (
+          <PlaceMap label={t("Map of what was found")} drawn={found.drawn} />
+        )}
         <div class="padded">
           {found && <Findings found={found} />}
           {state === "failed" ? (

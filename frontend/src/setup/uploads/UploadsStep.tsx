@@ -54,7 +54,9 @@ function Uploads() {
           {problem}
         </div>
       </Panel>
-      {uploads?.map((upload) => <UploadPanel key={upload.id} {...{ upload, onChange }} />)}
+      {uploads?.map((upload) => (
+        <UploadPanel key={upload.id} {...{ upload, onChange }} />
+      ))}
     </>
   );
 }

@@ -42,7 +42,10 @@ export async function send(files: File[], onStart: () => void): Promise<void> {
     show(0);
     onStart();
     for (let at = 0; at < whole.size; at += part_bytes) {
-      const part = await whole.slice(at, at + part_bytes).arrayBuffer().catch(unreadable);
+      const part = await whole
+        .slice(at, at + part_bytes)
+        .arrayBuffer()
+        .catch(unreadable);
       if (!(await sendPart(`uploads/${id}/parts/${at / part_bytes}`, part))) return;
       show((at + part.byteLength) / whole.size);
     }

@@ -1,5 +1,13 @@
 /** What a dispatcher asks first: how the trip is running, stop by stop, and why. */
-import { absentTrips, hasDelay, LATE_S, remark, tripPath, trips, unknownTrips } from "../../delays/model";
+import {
+  absentTrips,
+  hasDelay,
+  LATE_S,
+  remark,
+  tripPath,
+  trips,
+  unknownTrips,
+} from "../../delays/model";
 import { StoryPanel } from "../../delays/why/Story";
 import { useAnswer, useTick } from "../../live/api";
 import { Badge } from "../../ui/Badge";
@@ -13,7 +21,9 @@ import type { Journey } from "./journey";
 import { Stops } from "./Stops";
 
 export const tripRowOf = (tripId: string) =>
-  [...trips.value, ...unknownTrips.value, ...absentTrips.value].find((row) => row.trip_id === tripId);
+  [...trips.value, ...unknownTrips.value, ...absentTrips.value].find(
+    (row) => row.trip_id === tripId,
+  );
 
 /** Its train's page, or one of its own while no train is known to run it. */
 export function pageOfTrip(tripId: string): string {
@@ -25,7 +35,8 @@ export function pageOfTrip(tripId: string): string {
 
 export function Lateness({ tripId }: { tripId: string }) {
   const trip = tripRowOf(tripId);
-  if (trip && "cancelled" in trip && trip.cancelled) return <Badge tone="calm">{t("Cancelled")}</Badge>;
+  if (trip && "cancelled" in trip && trip.cancelled)
+    return <Badge tone="calm">{t("Cancelled")}</Badge>;
   if (!trip || !("next" in trip) || !hasDelay(trip)) {
     return <Badge tone="unknown">{t("Delay unknown")}</Badge>;
   }
@@ -35,7 +46,9 @@ export function Lateness({ tripId }: { tripId: string }) {
       <Badge tone={trip.delay_s >= LATE_S ? "warning" : "calm"}>
         {t("Delay")} {delay(trip.delay_s)}
       </Badge>
-      <span>{[remark(trip), t("{delay} forecast at {stop}", ahead)].filter(Boolean).join(" · ")}</span>
+      <span>
+        {[remark(trip), t("{delay} forecast at {stop}", ahead)].filter(Boolean).join(" · ")}
+      </span>
     </>
   );
 }

@@ -36,7 +36,8 @@ function Cells({ times }: { times: Times }) {
 
 function Platform({ call }: { call: JourneyCall }) {
   const platform = call.platform && t("platform {platform}", { platform: call.platform });
-  if (call.is_platform_changed) return <small>{t("changed to {what}", { what: platform || t("another platform") })}</small>;
+  if (call.is_platform_changed)
+    return <small>{t("changed to {what}", { what: platform || t("another platform") })}</small>;
   return platform ? <small class="quiet">{platform}</small> : null;
 }
 
