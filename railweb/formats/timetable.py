@@ -95,7 +95,9 @@ class PlannedTrip:
         ]
         names = self.trip_id, self.route_id, self.direction_id, self.block_id
         run = Run(day.isoformat(), *names, offset.total_seconds(), calls)
-        run.headsign = self.headsign or (calls[-1].stop_name if calls else "")
+        origin, end = (calls[0].stop_name, calls[-1].stop_name) if calls else ("", "")
+        # Some feeds give where the train is from.
+        run.headsign = end if self.headsign in ("", origin) else self.headsign
         run.label = self.number or label_of(run)
         run.relation = "unscheduled" if self.by_headway else "scheduled"
         return run

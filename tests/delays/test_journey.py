@@ -30,6 +30,13 @@ def test_each_stop_has_what_happened_or_what_is_forecast_and_never_both(railway)
     assert list(minutes(railway, "departure").values())[1:3] == [(5, 7.5, None), (10, None, 13)]
 
 
+def test_a_headsign_that_names_the_origin_is_not_the_destination(railway):
+    heading = "route_id,service_id,trip_id,trip_headsign\n"
+    for stated, shown in (("A", "F"), ("The coast", "The coast")):
+        railway.load(trips=f"{heading}R,S,T1,{stated}\n")
+        assert railway.viewer.get("trips/journey?trip_id=T1")["headsign"] == shown
+
+
 def test_a_trip_that_is_no_longer_reported_has_no_forecast(railway):
     railway.load()
     railway.hear(480, update(late("C", 180))).at(TEN_S + 1200)

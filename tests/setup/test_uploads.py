@@ -102,6 +102,14 @@ def test_a_shapefile_with_no_system_is_read_again_without_being_sent_again(chief
     assert Track.objects.get().points[0][0] == pytest.approx(9)
 
 
+def test_a_timetable_is_read_again_in_the_encoding_that_is_named(chief, tmp_path):
+    tables = {f"{name}.txt": text.encode() for name, text in TABLES.items()}
+    tables["agency.txt"] = TABLES["agency"].replace("Coast", "Łódź").encode("cp1250")
+    path = send(chief, tables)
+    assert "encoding" in carried_out(chief, path, "reading", encoding="none")["error"]
+    assert found_in(chief, path, encoding="cp1250")["timetable"]["name"] == "Łódź"
+
+
 def test_a_map_says_what_it_would_remove(chief, railweb, tmp_path):
     railweb("import", "track", saved(tmp_path, geojson(drawn((0, 900), (900, 900), id="old"))))
     path = send(chief, {"new.geojson": TRACK})

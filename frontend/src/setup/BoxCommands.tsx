@@ -19,7 +19,7 @@ export function BoxCommands({ source, sensors }: { source: string; sensors: stri
     });
   const link = `--source ${quoted(source)} --server ${location.origin} --token ${token}`;
   return token ? (
-    <div class="whole">
+    <div class="handout">
       <p>{t("Run this on the box. The token is shown only this once.")}</p>
       {sensors.map((sensor) => (
         <Command key={sensor} text={`railweb agent ${sensor} ${link}`} />

@@ -99,7 +99,7 @@ function Placing() {
         </Panel>
       )}
       <Panel title={t("Place a crossing")} summary={hasGround.value && t("Click or tap the map")}>
-        <div class="beside">
+        <div class="with-map">
           {hasGround.value && <PlaceMap label={t("Map to place it on")} {...{ pin, onPlace }} />}
           <Form
             button={isOff ? t("Place it there anyway") : t("Place it")}
@@ -141,7 +141,7 @@ function Placing() {
               value={typed.place}
               onText={(place) => set({ place })}
             />
-            <div role="status" class="entries">
+            <div role="status" class="form-fields">
               {fit ? <Verdict {...{ fit, onPlace }} own={typed.known} /> : error}
               {typed.place && !pin && <p class="caution">{t("That is not a place in degrees.")}</p>}
             </div>

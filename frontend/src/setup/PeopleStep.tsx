@@ -33,7 +33,7 @@ const linkFrom = async (path: string, body?: unknown) =>
 function OneTimeLink({ link, name }: { link: string; name: string }) {
   const isLocal = /^(localhost|127\.|\[::1\])/.test(new URL(link).hostname);
   return (
-    <div class="whole">
+    <div class="handout">
       <p>{t("Send this link to {name}. It works once, for a week.", { name })}</p>
       <Command text={link} />
       {isLocal && <p class="caution">{t("This address works only on the server itself.")}</p>}

@@ -17,7 +17,7 @@ export function SensorsStep() {
   return (
     <StepPage>
       <Panel title={t("Other sensors")}>
-        <div class="padded entries">
+        <div class="padded form-fields">
           <Select
             label={t("What the box reads")}
             hint={t("The other sensors are under railweb agent --help.")}

@@ -103,7 +103,7 @@ export function useRequest() {
 interface FormProps {
   button: string;
   /** It may return what to say of its success. */
-  onSend: () => Promise<string | void>;
+  onSend: () => Promise<string> | Promise<void>;
   disabled?: boolean;
   children: ComponentChildren;
 }
@@ -117,7 +117,7 @@ export function Form({ button, onSend, disabled, children }: FormProps) {
     run(async () => setOutcome((await onSend()) ?? ""));
   }
   return (
-    <form class="padded entries" onSubmit={submit} onInput={() => setOutcome("")}>
+    <form class="padded form-fields" onSubmit={submit} onInput={() => setOutcome("")}>
       {children}
       {problem}
       <div class="row">

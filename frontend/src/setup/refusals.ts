@@ -5,6 +5,7 @@ import { t } from "../ui/words";
 export const OPTION_NAMES = {
   replace: t("Replace what is there"),
   route: t("Only these routes"),
+  encoding: t("Text encoding"),
   crs: t("Coordinate system"),
   "lat-first": t("Latitude comes first"),
   kind: t("Only this kind of track"),
@@ -15,7 +16,9 @@ export const OPTION_NAMES = {
 const FLAG = new RegExp(`--(${Object.keys(OPTION_NAMES).join("|")})\\b`, "g");
 
 export const withoutFlags = (text: string) =>
-  text.replace(FLAG, (_, flag: keyof typeof OPTION_NAMES) => `“${OPTION_NAMES[flag]}”`);
+  text
+    .replace(/such as --[\w-]+ /g, "such as ")
+    .replace(FLAG, (_, flag: keyof typeof OPTION_NAMES) => `“${OPTION_NAMES[flag]}”`);
 
 /** The server says it in English. Each sentence that is known is translated. */
 export function refusal(text: string): string {

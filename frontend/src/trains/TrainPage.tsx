@@ -83,11 +83,12 @@ function Page({ train, tripId }: { train?: Train; tripId: string }) {
       ) : (
         <>
           {tripId && <Calls tripId={tripId} />}
-          <div class={tripId ? "stacked" : "wide"}>
+          {!tripId && map}
+          <div class="stacked">
             {tripId && <Why {...{ tripId, name }} />}
-            {map}
+            {tripId && map}
+            {train && <Positioning train={train} />}
           </div>
-          {train && <Positioning train={train} />}
         </>
       )}
       <TripChoice />

@@ -40,6 +40,7 @@ class Options(Schema):
 
     replace: bool = False
     route: Words = []
+    encoding: Word = ""
     crs: Word = ""
     lat_first: bool = False
     kind: Words = []
@@ -152,20 +153,19 @@ class MapContent:
 def read(files: Sequence[Path], options: Options) -> TimetableContent | MapContent:
     first, folder = files[0], files[0].parent
     with _noting(f"{folder}/") as notes, rare_collection():
-        if any(file.name.lower() == "stop_times.txt" for file in files):
-            return TimetableContent(
-                read_gtfs(folder, Dialect(), options.route), True, options, notes
-            )
+        is_unzipped = any(file.name.lower() == "stop_times.txt" for file in files)
+        if is_unzipped or (len(files) == 1 and _is_gtfs(first)):
+            dialect = Dialect(encoding=options.encoding or None)
+            timetable = read_gtfs(folder if is_unzipped else first, dialect, options.route)
+            return TimetableContent(timetable, True, options, notes)
         if all(map(is_odpt_timetable, files)):
             return TimetableContent(read_odpt(files), False, options, notes)
-        shapefiles = [file for file in files if file.suffix.lower() == ".shp"]
-        if len(files) > 1 and (len(shapefiles) != 1 or len({f.stem.lower() for f in files}) > 1):
+        # Any other file beside a shapefile would be passed over in silence.
+        shapes = [file for file in files if file.suffix.lower() == ".shp"]
+        names = {file.name.lower().partition(".")[0] for file in files}
+        if len(files) > 1 and (len(shapes), len(names)) != (1, 1):
             raise InputError("Send one timetable or one map at a time.")
-        if _is_gtfs(first):
-            return TimetableContent(
-                read_gtfs(first, Dialect(), options.route), True, options, notes
-            )
-        file, narrowing = [*shapefiles, first][0], Narrowing(options.kind, options.operator)
+        file, narrowing = [*shapes, first][0], Narrowing(options.kind, options.operator)
         found = read_map(file, options.lat_first, options.crs or None, narrowing, options.layer)
         return MapContent(found, file, options, notes)
 

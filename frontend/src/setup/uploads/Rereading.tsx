@@ -36,42 +36,54 @@ export function Rereading({ upload, found, onChange }: Props) {
   function read(event: Event): void {
     event.preventDefault();
     const [route, operator, layer] = [options.route, options.operator, options.layer].map(tidy);
-    const body = { ...options, route, operator, layer, crs: options.crs.trim() };
+    const body = { ...options, route, operator, layer };
     run(() => call(`uploads/${upload.id}/reading`, "POST", body).finally(onChange));
   }
+  const text = (name: "crs" | "encoding", hint: string) => (
+    <Input
+      label={OPTION_NAMES[name]}
+      hint={hint}
+      value={options[name]}
+      onText={(text) => set({ [name]: text.trim() })}
+    />
+  );
+  const tick = (name: "lat_first" | "replace", label: string) => (
+    <Tick label={label} checked={options[name]} onTick={(is) => set({ [name]: is })} />
+  );
+  const ofTimetable = {
+    route: <Input {...list("route")} hint={t("With commas between them.")} />,
+    encoding: text("encoding", t("Such as cp1250, if names look garbled.")),
+  };
+  const ofMap = {
+    kind: (
+      <Select
+        label={OPTION_NAMES.kind}
+        value={options.kind[0] ?? ""}
+        options={KINDS}
+        onChoice={(kind) => set({ kind: tidy([kind]) })}
+      />
+    ),
+    operator: <Input {...list("operator")} />,
+    layer: <Input {...list("layer")} />,
+    crs: text("crs", t("Such as EPSG:25832, if the file does not say.")),
+    lat_first: tick("lat_first", OPTION_NAMES["lat-first"]),
+  };
+  // After a failure, those that its message names, and those that may have caused it.
+  const bears = (name: keyof Options) =>
+    upload.error.includes(`--${name.replace("_", "-")}`) ||
+    [upload.options[name]].flat().some(Boolean);
+  const fields = Object.entries({
+    ...(!found?.map && ofTimetable),
+    ...(!found?.timetable && ofMap),
+    replace: tick("replace", OPTION_NAMES.replace),
+  }).filter(([name]) => found ?? bears(name as keyof Options));
   return (
-    <details open={upload.error.includes("--") || undefined}>
+    <details open={(!found && fields.length > 0) || undefined}>
       <summary>{t("Read it in another way")}</summary>
-      <form class="entries" onSubmit={read}>
-        {!found?.map && <Input {...list("route")} hint={t("With commas between them.")} />}
-        {!found?.timetable && (
-          <>
-            <Select
-              label={OPTION_NAMES.kind}
-              value={options.kind[0] ?? ""}
-              options={KINDS}
-              onChoice={(kind) => set({ kind: tidy([kind]) })}
-            />
-            <Input {...list("operator")} />
-            <Input {...list("layer")} />
-            <Input
-              label={OPTION_NAMES.crs}
-              hint={t("Such as EPSG:25832, if the file does not say.")}
-              value={options.crs}
-              onText={(crs) => set({ crs })}
-            />
-            <Tick
-              label={OPTION_NAMES["lat-first"]}
-              checked={options.lat_first}
-              onTick={(lat_first) => set({ lat_first })}
-            />
-          </>
-        )}
-        <Tick
-          label={OPTION_NAMES.replace}
-          checked={options.replace}
-          onTick={(replace) => set({ replace })}
-        />
+      <form class="form-fields" onSubmit={read}>
+        {fields.map(([name, field]) => (
+          <div key={name}>{field}</div>
+        ))}
         {problem}
         <p>
           <button disabled={busy}>{t("Read it again")}</button>

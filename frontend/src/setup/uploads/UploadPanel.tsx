@@ -66,7 +66,7 @@ export function UploadPanel({ upload, onChange }: { upload: Upload; onChange: ()
   }
   return (
     <Panel title={title} summary={found && <Badge tone="active">{t("Not yet accepted")}</Badge>}>
-      <div class="beside">
+      <div class="with-map">
         {!!found?.drawn.length && (
           <PlaceMap label={t("Map of what was found")} drawn={found.drawn} />
         )}

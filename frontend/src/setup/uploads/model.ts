@@ -5,6 +5,7 @@ export type Dates = [first: string | null, last: string | null];
 export interface Options {
   replace: boolean;
   route: string[];
+  encoding: string;
   crs: string;
   lat_first: boolean;
   kind: string[];

@@ -46,19 +46,17 @@ export function Positioning({ train }: { train: Train }) {
           <BoundTrend past={history.data?.items ?? []} />
         </div>
       </Panel>
-      <div class="stacked">
-        <Panel
-          title={t("Satellites")}
-          summary={
-            satellites.length > 0 &&
-            t("{count} in view, {distrusted} distrusted", { count: satellites.length, distrusted })
-          }
-          empty={error ?? (!satellites.length && (evidence ? noSky : t("Loading…")))}
-        >
-          <SkyPlot satellites={satellites} />
-        </Panel>
-        <LastRead trainId={train.id} />
-      </div>
+      <Panel
+        title={t("Satellites")}
+        summary={
+          satellites.length > 0 &&
+          t("{count} in view, {distrusted} distrusted", { count: satellites.length, distrusted })
+        }
+        empty={error ?? (!satellites.length && (evidence ? noSky : t("Loading…")))}
+      >
+        <SkyPlot satellites={satellites} />
+      </Panel>
+      <LastRead trainId={train.id} />
     </>
   );
 }

@@ -1,5 +1,4 @@
 import { LATE_S } from "../../delays/model";
-import { Badge } from "../../ui/Badge";
 import { delay, UNKNOWN } from "../../ui/format";
 import { clock } from "../../ui/Time";
 import { t } from "../../ui/words";
@@ -25,7 +24,7 @@ function Cells({ times }: { times: Times }) {
             ?
           </span>
         ) : delayS >= LATE_S ? (
-          <Badge tone="warning">{delay(delayS)}</Badge>
+          <b>{delay(delayS)}</b>
         ) : (
           delay(delayS)
         )}
@@ -46,12 +45,12 @@ export function Stops({ journey: { calls, cancelled } }: { journey: Journey }) {
   const isInferred = calls.some((call) => call.arrival.is_inferred || call.departure.is_inferred);
   return (
     <>
-      <table class="stops">
+      <table class="calls">
         <thead>
           <tr>
-            <th colSpan={2}>{t("Station or stop")}</th>
-            <th class="figure">{t("Planned time")}</th>
-            <th class="figure">{t("Actual time")}</th>
+            <th colSpan={2}>{t("Station")}</th>
+            <th class="figure">{t("Plan")}</th>
+            <th class="figure">{t("Actual")}</th>
             <th class="figure">{t("Forecast")}</th>
             <th class="figure">{t("Delay")}</th>
           </tr>

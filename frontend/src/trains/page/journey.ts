@@ -28,7 +28,7 @@ export interface Journey {
   calls: JourneyCall[];
 }
 
-const APART_MS = 60_000;
+const APART_MS = 120_000;
 
 /** The times that a stop shows: a train only leaves its first, and only reaches its last. */
 export function eventsOf(call: JourneyCall, n: number, count: number) {

@@ -105,6 +105,8 @@ export default {
   "This needs the role {role}.": "この操作には「{role}」の役割が必要です。",
   "Replace what is there": "既存のものを置き換える",
   "Only these routes": "取り込む系統",
+  "Text encoding": "文字コード",
+  "Such as cp1250, if names look garbled.": "名前が文字化けする場合に、cp932 のように指定します。",
   "Coordinate system": "座標系",
   "Latitude comes first": "緯度が先に書かれている",
   "Only this kind of track": "取り込む線路の種類",
