@@ -1,0 +1,17 @@
+export default {
+  "arr.": "着",
+  "dep.": "発",
+  "platform {platform}": "{platform} 番線",
+  "changed to {what}": "{what}に変更",
+  "another platform": "別の番線",
+  Plan: "所定",
+  "Does not stop": "通過",
+  "Under a forecast is its 80 % range.": "予測の下は 80 % の範囲です。",
+  "A time with ≈ was worked out, and not reported.": "≈ の付いた時刻は、報告ではなく推定です。",
+  "{delay} forecast at {stop}": "{stop}で {delay} の見込み",
+  "It has no planned times.": "所定の時刻はありません。",
+  "No times are known for this trip.": "この列車の時刻はわかりません。",
+  "Stop by stop": "各駅の時刻",
+  "No train reports its position.": "位置を報告している車両はありません。",
+  "See the train that it is coupled to": "併結相手の列車を見る",
+};
