@@ -14,7 +14,7 @@ from railweb.desk.models import Handover
 SAME_CHANGE = timedelta(hours=1)
 
 
-class HandoverRow(BaseModel):
+class HandoverRow(BaseModel, from_attributes=True):
     id: int
     signed_by: str
     signed_at: datetime
@@ -36,7 +36,7 @@ def taken_over(since: datetime, until: datetime) -> list[HandoverRow]:
     by_then = signed().filter(signed_at__lte=until)
     if last := by_then.first():
         since = min(since, last.signed_at - SAME_CHANGE)
-    return [HandoverRow(**vars(handover)) for handover in by_then.filter(signed_at__gte=since)]
+    return list(map(HandoverRow.model_validate, by_then.filter(signed_at__gte=since)))
 
 
 def sign(report: BaseModel, author: str, note: str, key: str, now: datetime) -> Handover:

@@ -1,7 +1,7 @@
 import csv
 import io
 import time
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 
@@ -74,6 +74,28 @@ def test_the_past_is_as_it_was_and_a_gap_is_not_filled(feed, api):
         feed(fix("u", ago(back_s), lat_deg=lat_deg))
         history.record(ago(back_s))
     assert [trains_at(ago(s)) for s in (2000, 990, 700, 490)] == [None, [35], None, [36]]
+
+
+def test_the_past_says_where_it_goes_on_and_whether_the_server_had_stopped(api):
+    viewer, now_s = api("viewer"), int(time.time())
+    old_s = now_s - 2 * 86_400  # by when one record a minute is all that is kept
+    for time_s in (old_s, old_s + 60, now_s - 300, now_s - 295, now_s - 235):
+        history.record(instant(time_s))
+
+    def after(time_s):
+        answer = viewer.get(f"history?time={instant(time_s):%FT%TZ}")
+        next_s = answer["next"] and datetime.fromisoformat(answer["next"]).timestamp()
+        return next_s and next_s - time_s, answer["gap"]
+
+    asked_s = old_s - 9, old_s, now_s - 1000, now_s - 299, now_s - 295, now_s
+    assert list(map(after, asked_s)) == [
+        (9, True),
+        (60, False),
+        (700, True),
+        (4, False),
+        (60, True),
+        (None, False),
+    ]
 
 
 def test_old_history_is_thinned_and_then_forgotten(db):

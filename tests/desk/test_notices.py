@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from railweb.desk.models import Notice, Recipient
 from railweb.desk.notices import send_notices
+from railweb.maintenance.screening import screen_alarms
+from tests.support.frames import ago, alarm
 
 
 @pytest.fixture
@@ -64,3 +66,17 @@ def test_it_escalates_only_if_nobody_acknowledges(conflict, api, settings, mailo
         "[Railweb] Not acknowledged in 5 min. Conflict at Mill Lane (u1)",
     ]
     assert [mail.subject for mail in mailoutbox] == subjects[: 1 if answered else 2]
+
+
+def test_a_notice_names_the_signs_in_its_recipients_language(feed, hook):
+    feed(*(alarm("EC-1", sign, ago(5), place="B") for sign in ("encoder", "ec_link", "oil_low")))
+    screen_alarms(timezone.now() + timedelta(seconds=2))
+    for language in ("en", "ja"):
+        Recipient.objects.create(name=language, address=hook.url, language=language)
+    after(0)
+    english, japanese = (json.loads(body) for _, body in hook.posts)
+    assert (
+        english["text"] == "Urgent incident: EC-1 (B · Encoder link fault, Encoder fault, oil low)"
+    )
+    assert japanese["text"] == "至急の故障：EC-1（B · EC間伝送装置故障、符号処理器故障、oil low）"
+    assert english["matter"]["detail"] == "B · ec_link, encoder, oil_low"

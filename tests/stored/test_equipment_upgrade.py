@@ -44,6 +44,11 @@ Sign.objects.filter(equipmenttype=2).update(limit_s=600)
 assert [known_signs().on(device)["encoder"].limit_s for device in ("PM-1", "EC-1")] == [600, 60]
 assert Part.objects.get(name="motor").strong.get().limit_s == 600
 assert Part.objects.get(name="CP8").strong.get().limit_s == 60
+from railweb.formats.equipment import ATS_P, read_equipment
+shipped = read_equipment(ATS_P)
+for one, other in zip(ats_p.signs + ats_p.parts, shipped.signs + shipped.parts, strict=True):
+    assert (one.label_en, one.label_ja) == (other.label_en, other.label_ja), one
+assert points.signs[0].label_en == ""
 assert known_signs()["loose"].limit_s == 17
 assert Repair.objects.filter(outcome="no_effect").count() == 6
 """

@@ -30,12 +30,15 @@ function What({ heard }: { heard: Detection }) {
 
 function DetectionRow({ heard, onJudged }: { heard: Detection; onJudged: () => void }) {
   const { run, busy, problem } = useAction();
+  const [day, time] = clock(heard.start, "day").split(" ");
   const wrong = !heard.marked_wrong_by;
   const judge = () =>
     run(() => call(`detections/${heard.id}/verdict`, "POST", { wrong }).then(onJudged));
   return (
     <tr>
-      <td>{clock(heard.start, "day")}</td>
+      <td>
+        <span class="desk-only">{day}</span> {time}
+      </td>
       <td>
         <What heard={heard} />
       </td>
@@ -103,7 +106,7 @@ export function Detections({ crossingId, revision, until }: Props) {
             <tr>
               <th>{t("Time")}</th>
               <th>{t("What")}</th>
-              <th>{t("Direction, from behind the microphones")}</th>
+              <th>{t("Direction")}</th>
               <th class="figure">{t("Verdict")}</th>
             </tr>
           </thead>
@@ -114,6 +117,7 @@ export function Detections({ crossingId, revision, until }: Props) {
           </tbody>
         </table>
       </div>
+      <p class="padded quiet">{t("Left and right are as seen from behind the microphones.")}</p>
     </Panel>
   );
 }

@@ -36,9 +36,7 @@ export function Timeline({ states }: { states: History["states"] }) {
       <Plot
         height="7.5rem"
         left={LANES.map((state) => STATES[state][1])}
-        below={[0, 0.25, 0.5, 0.75, 1].map((share) =>
-          clock(fromMs + share * minutes * 60_000, "second"),
-        )}
+        below={[0, 0.5, 1].map((share) => clock(fromMs + share * minutes * 60_000, "second"))}
       >
         <svg
           viewBox="0 0 1 5.8"

@@ -80,7 +80,7 @@ export function LookingBack() {
       aria-label={t("Looking back")}
     >
       <strong>{t("Not live")}</strong>
-      <span onFocusIn={() => pause()}>
+      <span class="moment" onFocusIn={() => pause()}>
         <TimeInput label={t("Date and time")} ms={ms} onChange={scrubTo} />
       </span>
       <button onClick={() => scrubTo(ms - BACK_MS)}>{t("5 min back")}</button>

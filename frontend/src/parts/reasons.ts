@@ -44,11 +44,11 @@ export function inSentences(incident: Reasoned, name: (sign: string) => string):
   function chatter(found: Found): string {
     // An earlier release kept the count at which the chatter began.
     if (signs.length === 1 && alarms > Number(found.count))
-      return t("{sign} keeps coming and going: {count} times in all.", {
+      return t("{sign} came and went {count} times in all.", {
         sign: one(found).sign,
         count: alarms,
       });
-    return t("{sign} keeps coming and going: {count} times in {span}.", {
+    return t("{sign} came and went {count} times in {span}.", {
       ...one(found),
       count: found.count ?? "",
     });
@@ -78,10 +78,10 @@ export function inSentences(incident: Reasoned, name: (sign: string) => string):
     ],
     ["SIGN (?:stood past its limit of 0 s|stands)", (f) => t("{sign} was raised.", one(f))],
     ["SIGN stood past its limit of SPAN", (f) => t("{sign} lasted longer than {span}.", one(f))],
-    ["SIGN has not cleared in SPAN", (f) => t("{sign} has stood for over {span}.", one(f))],
+    ["SIGN has not cleared in SPAN", (f) => t("{sign} stood for over {span}.", one(f))],
     [
       "SIGN has hardly cleared in SPAN",
-      (found) => t("{sign} has stood for over {span}, with only short breaks.", one(found)),
+      (found) => t("{sign} stood for over {span}, with only short breaks.", one(found)),
     ],
     [
       "SIGN keeps clearing, but stands for most of the time",

@@ -1,7 +1,7 @@
 /** What to pack for a round of visits. A spare that cures nothing goes on to the next device. */
 
-/** The van runs out of any one part on no more than this share of rounds. */
-const RUNS_OUT = 0.05;
+/** The same as each incident's own spares cover. */
+const COVER = 0.9;
 
 export interface Need {
   incident_id: number;
@@ -27,7 +27,10 @@ function howMany(chances: number[]): number[] {
 
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 
-/** `cover` is the share of the real failures that can expect their part to be in the van. */
+/** One of each, and then the most useful next one until they cover enough.
+ *
+ * `cover` is the share of the real failures that can expect their part to be in the van.
+ */
 export function pack(needs: Need[]): { packed: Packed[]; cover: number } {
   const ranked = needs.filter((need) => need.part);
   const parts = new Map<string, Need[]>();
@@ -35,14 +38,20 @@ export function pack(needs: Need[]): { packed: Packed[]; cover: number } {
     const key = JSON.stringify([need.equipment, need.part]);
     parts.set(key, [...(parts.get(key) ?? []), need]);
   }
-  let cured = 0;
-  const packed = [...parts.values()].map((same) => {
-    const failed = howMany(same.map((need) => need.chance_real * (need.probability ?? 0)));
-    let count = 1;
-    while (sum(failed.slice(count + 1)) > RUNS_OUT) count++;
-    cured += sum(failed.map((chance, n) => chance * Math.min(n, count)));
-    return { equipment: same[0]?.equipment ?? null, part: same[0]?.part ?? "", count };
-  });
+  const stocks = [...parts.values()].map((same) => ({
+    item: { equipment: same[0]?.equipment ?? null, part: same[0]?.part ?? "", count: 1 },
+    failed: howMany(same.map((need) => need.chance_real * (need.probability ?? 0))),
+  }));
+  /** What one more would cure is the chance that more fail than are packed. */
+  const gain = ({ item, failed }: (typeof stocks)[number]) => sum(failed.slice(item.count + 1));
   const real = sum([...new Map(ranked.map((n) => [n.incident_id, n.chance_real])).values()]);
-  return { packed: packed.sort((a, b) => b.count - a.count), cover: real && cured / real };
+  let cured = sum(stocks.map(({ failed }) => sum(failed.slice(1))));
+  while (cured < COVER * real) {
+    const best = stocks.reduce((a, b) => (gain(b) > gain(a) ? b : a));
+    if (!gain(best)) break;
+    cured += gain(best);
+    best.item.count++;
+  }
+  const packed = stocks.map(({ item }) => item).sort((a, b) => b.count - a.count);
+  return { packed, cover: real && cured / real };
 }

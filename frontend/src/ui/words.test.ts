@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { JA } from "./ja";
 
 const sources = import.meta.glob<string>(["../**/*.{ts,tsx}", "!**/*.test.ts", "!**/ja/*"], {
@@ -16,5 +16,19 @@ test("every text has its Japanese, with the same values in it", () => {
   expect([...new Set(texts)].filter((text) => !(text in JA))).toEqual([]);
   for (const [english, japanese] of Object.entries(JA)) {
     expect(names(japanese), english).toEqual(names(english));
+  }
+});
+
+test("what an agent or the server says is put into Japanese, with its units and kinds", async () => {
+  vi.stubGlobal("document", { documentElement: { lang: "ja" } });
+  const { said } = await import("./words");
+  for (const text of [
+    "its clock is 10 min ahead, by the server's; times are corrected",
+    "the spool is full: dropped its oldest frames (3 stop_event, 2 fix), measured from 1 to 2; 5 so far",
+    "the sound card has overflowed 2 times, and 1.5 s of sound is lost",
+    "the broker is away; jobs do not run",
+    "row 1 column 2 missing; 900 MB free",
+  ]) {
+    expect(said(text)).not.toMatch(/[a-z]/);
   }
 });

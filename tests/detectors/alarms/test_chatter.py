@@ -111,3 +111,9 @@ def test_an_alarm_that_is_said_again_every_few_hours_ages_and_asks_again():
 def test_another_units_first_failure_is_no_return():
     (incident,) = screened(("d", "repeater 3", 0, 400), ("d", "repeater 4", 1000, 1400))
     assert (incident.units, incident.returns) == (("repeater 3", "repeater 4"), 0)
+
+
+def test_the_reason_counts_its_own_sign_for_as_long_as_it_chatters():
+    (incident,) = screened(*blips(0, 2 * HOUR_S, 30), ("d", "ec_link", 1012, 1200))
+    assert incident.alarms == 241
+    assert incident.reason.startswith("chatter: encoder was raised 240 times in 2 h;")

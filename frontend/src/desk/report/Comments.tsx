@@ -1,4 +1,4 @@
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { call, hasRole } from "../../live/api";
 import { Panel } from "../../ui/Panel";
 import { Link } from "../../ui/router";
@@ -43,7 +43,7 @@ export function CommentForm({ about, name, onSent, onTyping }: Props) {
   const [text, setText] = useDraft(about);
   const [isOpen, setOpen] = useState(!!text);
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     onTyping(isOpen);
     if (!text) input.current?.focus();
   }, [isOpen]);

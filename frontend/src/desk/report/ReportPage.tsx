@@ -20,7 +20,13 @@ function Heading({ shift, children }: { shift?: Shift; children?: ComponentChild
   return (
     <div class="row">
       <h2 class="grow">
-        {t("Shift report")} {shift && `${minute(shift.since)} – ${minute(shift.until)}`}
+        {t("Shift report")}{" "}
+        {shift && (
+          <>
+            <span class="unbroken">{minute(shift.since)} –</span>{" "}
+            <span class="unbroken">{minute(shift.until)}</span>
+          </>
+        )}
       </h2>
       <span class="row no-print">
         {children}

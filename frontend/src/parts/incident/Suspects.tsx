@@ -18,7 +18,7 @@ function Signs({ evidence, incident }: { evidence: Evidence[]; incident: Inciden
   return (
     <td>
       <p>{named(true)}</p>
-      {named(false) && <p class="quiet">{t("Not shown: {signs}", { signs: named(false) })}</p>}
+      {named(false) && <p class="quiet">{t("Not raised: {signs}", { signs: named(false) })}</p>}
     </td>
   );
 }
@@ -59,7 +59,7 @@ export function Suspects({ incident }: { incident: Ranked }) {
             <tr>
               <th>{t("Part")}</th>
               <th class="figure">{t("Probability")}</th>
-              <th>{t("Could be")}</th>
+              <th class="desk-only">{t("Could be")}</th>
               <th>{t("For")}</th>
               <th>{t("Against")}</th>
             </tr>
@@ -75,7 +75,7 @@ export function Suspects({ incident }: { incident: Ranked }) {
                 ) : (
                   <>
                     <td class="figure">{chance(suspect.probability)}</td>
-                    <td class="unbroken">
+                    <td class="unbroken desk-only">
                       <Interval {...suspect} /> {chance(suspect.low)} – {chance(suspect.high)}
                     </td>
                     <Signs evidence={suspect.signs_for} incident={incident} />

@@ -26,7 +26,7 @@ export function WorkList({ incident }: { incident: IncidentDetails }) {
           <li key={part}>
             <span>
               <b>{partName(part, incident)}</b>{" "}
-              <span class="quiet">
+              <span class="quiet unbroken">
                 {chance(probability)} · {t("{count} min", { count: swap_min })}
               </span>
             </span>

@@ -143,7 +143,6 @@ export default {
     "{kind}：この踏切では現在検知できないため不明です。",
   "Left to right": "左から右へ",
   "Right to left": "右から左へ",
-  "Direction, from behind the microphones": "方向（マイクの後ろから見て）",
   Microphone: "マイク",
   "Right microphone": "右のマイク",
   "Left microphone": "左のマイク",
@@ -154,4 +153,5 @@ export default {
   "In front": "正面",
   Right: "右",
   "Where sound comes from, against time": "音の来る方向の推移",
+  "Left and right are as seen from behind the microphones.": "左右はマイクの後ろから見た向きです。",
 };

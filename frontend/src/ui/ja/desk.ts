@@ -142,5 +142,5 @@ export default {
     "開始は終了より前にし、期間は7日以内にしてください",
   "that item is over; put the comment in the hand-over's note":
     "この案件は終了しました。コメントは申し送りに書いてください",
-  "Discard": "破棄",
+  Discard: "破棄",
 };

@@ -307,10 +307,10 @@ export default {
   "they can be tried again from the admin": "管理画面から再試行できます",
   "it gives nothing": "何も届きません",
   "it is not understood": "内容を解読できません",
-  "{sign} keeps coming and going: {count} times in all.":
-    "{sign}が発生と回復を繰り返しています（計{count}回）。",
-  "{sign} keeps coming and going: {count} times in {span}.":
-    "{sign}が発生と回復を繰り返しています（{span}で{count}回）。",
+  "{sign} came and went {count} times in all.":
+    "{sign}が発生と回復を繰り返しました（計{count}回）。",
+  "{sign} came and went {count} times in {span}.":
+    "{sign}が発生と回復を繰り返しました（{span}で{count}回）。",
   "{count} devices raised alarms at once.": "{count}台の装置が同時に発報しました。",
   "{count} devices on {line} raised alarms at once.": "{line}の装置{count}台が同時に発報しました。",
   "It has come back once.": "1回再発しています。",
@@ -319,9 +319,9 @@ export default {
     "その後も続いていますが、この装置では普段どおりの頻度です。",
   "{sign} was raised.": "{sign}が発生しました。",
   "{sign} lasted longer than {span}.": "{sign}が{span}を超えて続きました。",
-  "{sign} has stood for over {span}.": "{sign}が{span}以上続いています。",
-  "{sign} has stood for over {span}, with only short breaks.":
-    "{sign}が短い回復を挟んで{span}以上続いています。",
+  "{sign} stood for over {span}.": "{sign}が{span}以上続きました。",
+  "{sign} stood for over {span}, with only short breaks.":
+    "{sign}が短い回復を挟んで{span}以上続きました。",
   "{sign} keeps clearing, but stands for most of the time.":
     "{sign}は回復を繰り返しますが、大半の時間は発生しています。",
   "{signs} were raised together.": "{signs}が同時に発生しました。",
@@ -329,7 +329,7 @@ export default {
     "この装置の部品は未登録のため、候補はありません。",
   "Likely and quick swaps first": "可能性が高く、早く済む順",
   "To have the failed part nine times in ten, take:": "10回に9回は故障部品が含まれる予備品：",
-  "Not shown: {signs}": "表示なし：{signs}",
+  "Not raised: {signs}": "表示なし：{signs}",
   "Could be": "考えられる範囲",
   "Listed for just these signs: {parts}": "この表示の組み合わせに該当する部品：{parts}",
   cable: "ケーブル",
