@@ -23,6 +23,8 @@ WRITERS = {
     "post /api/v1/account/password": READERS,
     "post /api/v1/setup/crossings": {"maintainer", "administrator"},
     "post /api/v1/attention/acknowledge": READERS - {"viewer"},
+    "post /api/v1/attention/comments": READERS - {"viewer"},
+    "post /api/v1/handovers": READERS - {"viewer"},
     "post /api/v1/sources/1/retirement": READERS - {"viewer"},
     "delete /api/v1/sources/1/retirement": READERS - {"viewer"},
     "post /api/v1/planned-work": READERS - {"viewer"},

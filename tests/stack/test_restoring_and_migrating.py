@@ -22,6 +22,8 @@ for name in ("kept", "stolen", "deleted"):
 Token.issue("lowered", "maintainer")
 for name in ("stays", "left", "demoted"):
     set_up_user(name, "administrator")
+from railweb.accounts.invitations import invite
+invite("administrator", made_by=User.objects.get(username="stays"))
 """
 TAKE_AWAY = """
 from railweb.accounts.users import set_up_user
@@ -57,6 +59,7 @@ def test_a_restore_gives_back_no_access_that_was_taken_away_and_names_it(stopped
     stopped.run("shell", "-c", TAKE_AWAY)
     said = outcome(stopped, "restore", backup, "--replace").stderr
     for words in (
+        "1 invitation(s) in the backup no longer work",
         "token stolen (agent) was revoked",
         "token deleted (agent) was deleted",
         "token lowered (maintainer) was changed",
