@@ -26,16 +26,17 @@ def unheard_trains(
     crossing_ids: Collection[str], since: datetime, until: datetime
 ) -> dict[str, list[datetime]]:
     """When trains came that only their positions tell of, as all do while a crossing learns."""
-    its_sound = Detection.objects.filter(
-        crossing=OuterRef("crossing"),
-        kind=Detection.Kind.TRAIN,
-        marked_wrong_by="",
-        end__gte=OuterRef("arrival") - MATCH,
-        start__lte=OuterRef("arrival") + MATCH,
+    sounds = Detection.objects.filter(
+        crossing=OuterRef("crossing"), kind=Detection.Kind.TRAIN, marked_wrong_by=""
     )
-    visits = Visit.objects.filter(crossing__in=crossing_ids).filter(~Exists(its_sound))
+    then = OuterRef("arrival")
+    # The first finds nearly all, and spares SQLite the second's slow sums of times.
+    was_heard = Exists(sounds.filter(end__gte=then, start__lte=then)) | Exists(
+        sounds.filter(end__gte=then - MATCH, start__lte=then + MATCH)
+    )
+    visits = Visit.objects.filter(crossing__in=crossing_ids)
     times = defaultdict(list)
-    during = visits.filter(arrival__gte=since, arrival__lt=until)
+    during = visits.filter(arrival__gte=since, arrival__lt=until).exclude(was_heard)
     for crossing_id, arrival in during.values_list("crossing", "arrival"):
         times[crossing_id].append(arrival)
     # A conflict has a train before that is noted, and even if it never is.
@@ -43,6 +44,7 @@ def unheard_trains(
     for conflict in conflicts.filter(start__gte=since, start__lt=until):
         first, last = conflict.start - MATCH, (conflict.end or until) + CONFLICT_MARGIN
         noted = heard([conflict.crossing_id], Detection.Kind.TRAIN, conflict.start, last).count()
-        noted += visits.filter(crossing=conflict.crossing_id, arrival__range=(first, last)).count()
+        near = visits.filter(crossing=conflict.crossing_id, arrival__range=(first, last))
+        noted += near.exclude(was_heard).count()
         times[conflict.crossing_id] += [conflict.start] * (conflict.trains - noted)
     return times

@@ -163,6 +163,23 @@ def test_playing_waits_for_a_slow_link_skips_a_gap_and_stops(stack, browser, inc
         expect(region(page, "Parts to replace")).to_contain_text("WT-1")
 
 
+def test_a_crossings_page_asks_one_question_at_a_time_while_the_past_plays(stack, browser):
+    first = recorded(stack, lambda topics: True)
+    with stack.page(browser, "viewer") as page:
+        held, path = [], "**/crossings/lane/history?*"
+        eventually(lambda: stack.request(f"history?time={first}")["next"])
+        page.route(path, lambda route: held.append(route))
+        page.goto(f"{stack.url}/crossings/lane?at={first}")
+        expect(region(page, "States")).to_be_visible()
+        page.get_by_role("button", name="Play", exact=True).click()
+        expect(region(page, "Looking back")).to_contain_text("This is the newest record")
+        page.wait_for_timeout(200)
+        assert len(held) == 1
+        with page.expect_request(path):
+            held[0].continue_()
+        page.unroute_all(behavior="ignoreErrors")
+
+
 def test_a_backup_holds_the_hand_over(stack, tmp_path):
     stack.run("backup", backup := tmp_path / "backup.zip")
     restored = Stack(tmp_path)

@@ -19,10 +19,10 @@ def test_the_pages_say_which_model_is_in_use_as_it_changes(stack, browser, tmp_p
         expect(suspects).to_contain_text("is tried from 40 repairs, and this type has 39")
         repair = {"part": "P0", "outcome": "fixed"}
         stack.request(f"incidents/{first['id']}/repairs", "maintainer", repair)
-        expect(suspects).to_contain_text("The regression is in use.")
+        expect(suspects).to_contain_text("The fitted model is in use.")
         assert serious_faults(page) == []
         page.goto(f"{stack.url}/parts/learning")
-        expect(page.get_by_role("region", name="Doors: the model")).to_contain_text("Log loss")
-        expect(page.get_by_role("region", name="ATS-P: the model")).to_contain_text("thesis's")
+        expect(page.get_by_role("region", name="Doors: the model")).to_contain_text("Surprise")
+        expect(page.get_by_role("region", name="ATS-P: the model")).to_contain_text("simple")
         assert serious_faults(page) == []
     assert "Traceback" not in stack.log()

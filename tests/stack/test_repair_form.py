@@ -48,8 +48,8 @@ def test_two_parts_are_logged_from_an_incident_and_undone_together(stack, browse
     with stack.page(browser, "maintainer", **PHONE) as phone:
         phone.get_by_role("article", name="EC-3").get_by_role("link").tap()
         phone.get_by_role("link", name="Log a repair").tap()
-        expect(tick(phone, "ec_link")).to_be_checked()
-        expect(tick(phone, "repeater").last).not_to_be_checked()
+        expect(tick(phone, "Encoder link fault")).to_be_checked()
+        expect(tick(phone, "Repeater fault")).not_to_be_checked()
         tick(phone, "CP8").tap()
         tick(phone, "LT3").tap()
         phone.get_by_label("Note").fill("<b>wet</b>")
@@ -60,7 +60,7 @@ def test_two_parts_are_logged_from_an_incident_and_undone_together(stack, browse
 
         expect(phone.get_by_role("region", name="EC-3")).to_contain_text("Repaired")
         history = phone.get_by_role("region", name="History")
-        expect(history).to_contain_text("CP8 + LT3 fixed it: <b>wet</b>")
+        expect(history).to_contain_text("module) + LT3 (Encoder module) fixed it: <b>wet</b>")
         expect(phone.get_by_text("Its alarms still stand")).to_be_in_viewport()
         assert [repair["share"] for repair in stack.items("repairs")] == [0.5, 0.5]
         phone.get_by_role("button", name="Undo").last.tap()
@@ -95,7 +95,7 @@ def test_a_lost_answer_and_a_reload_lose_nothing_and_count_once(stack, browser):
     with stack.page(browser, "maintainer", **PHONE) as phone:
         phone.goto(f"{stack.url}{FORM}?device=EC-2&place=Cedar")
         tick(phone, "OPM").tap()
-        tick(phone, "encoder").tap()
+        tick(phone, "Encoder fault").tap()
         phone.get_by_label("Note").fill("in the tunnel")
         phone.route("**/api/v1/repairs", lambda route: (route.fetch(), route.abort()), times=1)
         phone.get_by_role("button", name="Log the repair").tap()
@@ -112,7 +112,7 @@ def test_a_lost_answer_and_a_reload_lose_nothing_and_count_once(stack, browser):
 def test_a_part_that_fails_again_is_flagged_and_a_viewer_finds_it_all(stack, browser):
     swap = {"device": "EC-3", "parts": ["MOE"], "signs": ["encoder"], "time": str(ago(3 * 87_000))}
     stack.request("repairs", "maintainer", swap)
-    flag = "The same signs came back 3 d after MOE was swapped"
+    flag = "The same signs came back 3 d after MOE (MT block) was swapped"
     with stack.page(browser, "viewer", **PHONE) as phone:
         expect(phone.get_by_role("article", name="EC-3")).to_contain_text(flag)
         phone.get_by_role("article", name="EC-3").get_by_role("link").tap()
@@ -120,14 +120,16 @@ def test_a_part_that_fails_again_is_flagged_and_a_viewer_finds_it_all(stack, bro
         incident = re.search(r"/parts/(\d+)", phone.url)[1]
         phone.get_by_role("link", name="EC-3 (Dale)").tap()
         expect(phone.get_by_role("region", name="Repairs")).to_contain_text(flag)
-        expect(phone.get_by_role("region", name="Alarms")).to_contain_text("ec_link")
+        expect(phone.get_by_role("region", name="Alarms")).to_contain_text("Encoder link fault")
         expect(phone.get_by_role("main").get_by_text(re.compile("Log a|Undo|Edit"))).to_have_count(
             0
         )
 
         stack.request("repairs", "maintainer", {"incident_id": incident, "parts": ["MOE"]})
         phone.get_by_role("link", name="Repair log").tap()
-        expect(phone.get_by_role("main")).to_contain_text("MOE was swapped again after 3 d")
+        expect(phone.get_by_role("main")).to_contain_text(
+            "MOE (MT block) was swapped again after 3 d"
+        )
         phone.get_by_role("link", name="Closed incidents").tap()
         phone.get_by_label("Search incidents").fill("nothing")
         expect(phone.get_by_role("main")).to_contain_text("0 found")
@@ -173,5 +175,5 @@ def test_the_admin_ticks_the_signs_of_the_incident_that_is_chosen(stack, browser
         phone.goto(f"{stack.url}/admin/maintenance/repair/add/")
         phone.get_by_label("Incident:").select_option(str(incident["id"]))
         expect(phone.get_by_role("combobox", name="Place")).to_have_value(incident["place"])
-        expect(tick(phone, "ec_link")).to_be_checked()
+        expect(tick(phone, "Encoder link fault")).to_be_checked()
         expect(tick(phone, "T1")).to_have_count(0)

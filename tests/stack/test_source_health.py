@@ -42,7 +42,7 @@ def test_a_dead_alarm_agent_asks_for_attention_until_it_is_retired(stack, browse
             assert (health(stack)["hut"]["state"], stack.items("attention")) == ("working", [])
         item = page.get_by_role("listitem").filter(has_text="Source silent")
         item.get_by_role("link", name="hut").click()
-        row = page.get_by_role("row").filter(has_text="hut (alarm)")
+        row = page.get_by_role("row").filter(has_text="hut (Alarms)")
         expect(row).to_contain_text("Silent")
         row.get_by_role("button", name="Retire hut").click()
         expect(row).to_contain_text("Retired by dispatcher")

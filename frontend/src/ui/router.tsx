@@ -9,7 +9,7 @@ const query = signal(new URLSearchParams(location.search));
 
 /** These go along from page to page. `at` is a moment in the past. */
 const SHARED = ["pick", "line", "q", "mode", "at"];
-const WITH_A_PAST = /^\/(|line|(crossings|trains)\/.+|parts\/\d+)$/;
+const WITH_A_PAST = /^\/(|line|trains|(crossings|trains)\/.+|parts\/\d+)$/;
 
 export const showsThePast = (page: string) => WITH_A_PAST.test(page);
 /** Whether the search and the choice of line narrow it. */

@@ -76,7 +76,8 @@ export function Suspects({ incident }: { incident: Ranked }) {
                   <>
                     <td class="figure">{chance(suspect.probability)}</td>
                     <td class="unbroken desk-only">
-                      <Interval {...suspect} /> {chance(suspect.low)} – {chance(suspect.high)}
+                      <Interval {...suspect} />{" "}
+                      {[...new Set([suspect.low, suspect.high].map(chance))].join(" – ")}
                     </td>
                     <Signs evidence={suspect.signs_for} incident={incident} />
                     <Signs evidence={suspect.signs_against} incident={incident} />

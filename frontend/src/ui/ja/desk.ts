@@ -18,13 +18,7 @@ export default {
   "Part of the server is not answering, so new data may wait.":
     "サーバーの一部が応答していません。新しいデータの反映が遅れることがあります。",
   "Getting started": "はじめに",
-  "Import a line": "路線を取り込む",
-  "On the server: its timetable, and its track if you have one.":
-    "サーバーで時刻表を取り込みます。線路データがあれば、それも取り込みます。",
   "Make a token": "トークンを作成",
-  "Start an agent": "エージェントを起動",
-  "Where the data is. The other sensors are under railweb agent --help.":
-    "データのある場所で実行します。他のセンサーは railweb agent --help を参照してください。",
   done: "完了",
   Copy: "コピー",
   Copied: "コピーしました",
