@@ -5,7 +5,7 @@ import { picking } from "../focus/pick";
 import { call, hasRole } from "../live/api";
 import { topic } from "../live/store";
 import { LineTag } from "../network/LineName";
-import { Badge, type Tone } from "../ui/Badge";
+import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
@@ -13,55 +13,12 @@ import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
 import { useAction } from "../ui/useAction";
 import { useSteady } from "../ui/useSteady";
-import { said, t } from "../ui/words";
+import { t } from "../ui/words";
 import "./desk.css";
+import { detailOf, headline, pageOf } from "./matterWords";
 import { type Matter, matters } from "./model";
 
 const MAX_SHOWN = 100;
-const MAX_NAMED = 6;
-
-function headline({ kind, minutes }: Matter): [Tone, string] {
-  const headlines: Record<Matter["kind"], [Tone, string]> = {
-    conflict: ["danger", t("Conflict")],
-    urgent_incident: ["warning", t("Failure")],
-    server_fault: ["warning", t("Server fault")],
-    outage: ["warning", t("Outage")],
-    silent_source: ["unknown", t("Source silent")],
-    sensor_fault: ["unknown", t("Sensor fault")],
-    server_clock: ["warning", t("Server clock")],
-    wrong_clock: ["unknown", t("Wrong clock")],
-    low_disk: ["warning", t("Disk nearly full")],
-    failed_backup: ["active", t("Backup failed")],
-    set_aside: ["active", t("Data set aside")],
-    agent_notice: ["active", t("Agent's notice")],
-    silent_feed: ["unknown", t("Feed silent")],
-    frozen_feed: ["unknown", t("Feed frozen")],
-    silent_train: ["unknown", t("Fell silent")],
-    lost_train: ["unknown", t("Off the network")],
-    missing: ["unknown", t("Missing")],
-    late: ["active", t("{count} min late", { count: minutes ?? 0 })],
-    incident: ["calm", t("Possible failure")],
-  };
-  return headlines[kind];
-}
-
-function pageOf({ subject, subject_id, route_id }: Matter): string {
-  if (["feed", "source", "server"].includes(subject)) return "/system";
-  if (subject === "trip")
-    return `/delays?${new URLSearchParams({ route: route_id, trip: subject_id })}`;
-  return `/${subject === "incident" ? "parts" : `${subject}s`}/${encodeURIComponent(subject_id)}`;
-}
-
-function detailOf({ subject, detail, affected, sources = [] }: Matter): string {
-  const names = sources.slice(0, MAX_NAMED).join(", ") + (sources.length > MAX_NAMED ? ", …" : "");
-  return [
-    subject === "source" || subject === "server" ? said(detail) : detail,
-    affected && t("Trips affected: {count}", { count: affected }),
-    sources.length > 1 && names,
-  ]
-    .filter(Boolean)
-    .join(" · ");
-}
 
 function MatterRow({ matter }: { matter: Matter }) {
   const { run, busy, problem } = useAction();

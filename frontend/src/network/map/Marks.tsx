@@ -68,14 +68,16 @@ const isFirst = (mark: Mark) => Number(!!(mark.isUrgent || mark.props?.["aria-cu
 
 interface Props {
   map: Leaflet;
+  /** A new one at each move, since with the same props nothing is drawn again. */
+  view: { zoom: number };
   marks: Mark[];
   /** Without the network's stations and level crossings. */
   isBare: boolean;
 }
 
-export function Marks({ map, marks, isBare }: Props) {
+export function Marks({ map, view, marks, isBare }: Props) {
   const { x: width, y: height } = map.getSize();
-  const aroundPx = 256 * 2 ** map.getZoom();
+  const aroundPx = 256 * 2 ** view.zoom;
   const pxPerM = aroundPx / (EQUATOR_M * Math.cos((map.getCenter().lat * Math.PI) / 180));
   const inView = <T extends Place>(places: T[], radiusPx: number) =>
     places.flatMap((place) => {

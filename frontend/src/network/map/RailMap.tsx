@@ -42,7 +42,7 @@ const railwayGround = computed(() => {
 function useLeaflet(onPan: () => void) {
   const canvas = useRef<HTMLDivElement>(null);
   const [made, setMade] = useState<{ map: L.Map; camera: Camera }>();
-  const [, setMoves] = useState(0);
+  const [view, setView] = useState({ zoom: 1 });
   useLayoutEffect(() => {
     const map = L.map(canvas.current as HTMLElement, {
       ...{ center: [30, 0], zoom: 1, minZoom: 1, maxZoom: MAX_ZOOM, zoomSnap: 0 },
@@ -51,11 +51,11 @@ function useLeaflet(onPan: () => void) {
       ...{ zoomControl: false, attributionControl: false, trackResize: false },
     });
     L.control.scale({ imperial: false }).addTo(map);
-    map.on("move resize", () => setMoves((count) => count + 1));
+    map.on("move resize", () => setView({ zoom: map.getZoom() }));
     setMade({ map, camera: new Camera(map, onPan) });
     return () => void map.remove();
   }, []);
-  return [canvas, made?.map ?? null, made?.camera] as const;
+  return [canvas, made?.map ?? null, made?.camera, view] as const;
 }
 
 function useLayer(map: L.Map | null, make: () => L.Layer | null, inputs: unknown[]): void {
@@ -85,7 +85,7 @@ function Credits() {
 export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props) {
   const [frame, { width, height }] = useSize<HTMLDivElement>();
   const [wantsToFollow, setFollowing] = useState(!!followed?.spanM);
-  const [canvas, map, camera] = useLeaflet(() => setFollowing(false));
+  const [canvas, map, camera, view] = useLeaflet(() => setFollowing(false));
   const [gestures, hint] = useGestures(map);
   const railway = railwayGround.value;
   const ground = useMemo(() => (drawn ? groundOf(drawn, []) : railway), [drawn, railway]);
@@ -99,7 +99,7 @@ export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props
   // With no ground, the marks are all there is to go by.
   const hasStrays =
     !ground.bounds.isValid() &&
-    (map?.getZoom() === 1 || marks.some((mark) => !map?.getBounds().contains(toLatLng(mark))));
+    (view.zoom === 1 || marks.some((mark) => !map?.getBounds().contains(toLatLng(mark))));
   useLayoutEffect(() => {
     if (!camera || !width || !height) return;
     camera.resize();
@@ -109,7 +109,7 @@ export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props
   }, [camera, width, height, ground, hasStrays && marks, following?.spanM]);
   useLayoutEffect(() => {
     if (following) camera?.centre(following);
-  }, [camera, width, height, following?.lat_deg, following?.lon_deg, map?.getZoom()]);
+  }, [camera, width, height, following?.lat_deg, following?.lon_deg, view.zoom]);
   useEffect(() => {
     if (shown && !map?.getBounds().contains(toLatLng(shown))) camera?.centre(shown);
   }, [camera, shown?.lat_deg, shown?.lon_deg]);
@@ -134,7 +134,7 @@ export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props
     return () => void map.off(handlers);
   }, [map, onPlace]);
 
-  const isThin = ground.track.length > MOST_BROAD_LINES && (map?.getZoom() ?? 0) < BROAD_FROM_ZOOM;
+  const isThin = ground.track.length > MOST_BROAD_LINES && view.zoom < BROAD_FROM_ZOOM;
   return (
     <div
       class={`map ${isThin ? "thin" : ""} ${onPlace ? "placing" : ""}`}
@@ -142,7 +142,7 @@ export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props
       {...gestures}
     >
       <div ref={canvas} role="group" aria-label={label}>
-        {map && width > 0 && <Marks map={map} marks={marks} isBare={!!drawn} />}
+        {map && width > 0 && <Marks map={map} view={view} marks={marks} isBare={!!drawn} />}
       </div>
       <div class="map-buttons">
         <button type="button" aria-label={t("Zoom in")} onClick={() => map?.zoomIn()}>
