@@ -3,7 +3,7 @@
 The page is the real one. Its socket is fed from here, so that a day takes minutes.
 """
 
-import gzip
+import contextlib
 import json
 import math
 import shutil
@@ -16,14 +16,12 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from railweb.terminal.output import print_table
-from tests.support.pages import DESK
-from tests.support.places import ROOT
+from tests.support.pages import DESK, first_load_bytes
+from tests.support.played import Player
 from tests.support.stack import Stack
 
 STOPS = 20
-WATCH = """window.longest = 0;
-new PerformanceObserver(l => l.getEntries().forEach(e => longest = Math.max(longest, e.duration)))
-  .observe({type: "longtask"});"""
+PAGES = {"overview": "/", "map": "/line"}
 STATES = ["clear"] * 6 + ["road_traffic", "train_approaching", "train_passing", "unknown"]
 
 
@@ -40,6 +38,7 @@ def railway_at(now, trains):
         trip_id, share = f"{n}-{leg % 1000:.0f}", share if n % 2 else 1 - share
         delay_s = round(400 * math.sin(hours + n) ** 9 if n % 7 == 0 else 20)
         stop = {"stop_name": f"Stop {int(share * STOPS)}", "delay_s": delay_s}
+        stop |= {"station_id": f"{int(share * STOPS)}", "scheduled": stamp}
         stop |= {"low_s": delay_s - 30, "high_s": delay_s + 50}
         topics["trains"].append(
             {
@@ -81,63 +80,61 @@ def railway_at(now, trains):
     return topics
 
 
-class Player:
-    """Stands in for the dashboard socket, and for the route list."""
+@contextlib.contextmanager
+def longest_task(browser, page):
+    """Fills a list with the longest main-thread task in ms: by the clock, and in CPU time.
 
-    def __init__(self, page, trains):
-        self.page, self.trains, self.number, self.ids, self.socket = page, trains, 0, {}, None
-        stops = [{"id": n, "name": f"Stop {n}", **place(n / STOPS)} for n in range(STOPS + 1)]
-        routes = {"items": [{"id": "R", "direction_id": "0", "stops": stops}]}
-        page.route("**/api/v1/routes", lambda route: route.fulfill(json=routes))
-        page.route_web_socket("**/ws/dashboard/v1", lambda socket: setattr(self, "socket", socket))
-        page.reload()
-        while not self.socket:
-            page.wait_for_timeout(50)
-
-    def show(self, now):
-        topics = {}
-        for name, rows in railway_at(now, self.trains).items():
-            ids = {str(row["id"]) for row in rows}
-            topics[name] = {"put": rows, "drop": list(self.ids.get(name, ids) - ids)}
-            self.ids[name] = ids
-        kind = "changes" if self.number else "snapshot"
-        message = {"type": kind, "number": self.number, "time": now.isoformat(), "topics": topics}
-        self.socket.send(json.dumps(message))
-        self.number += 1
-        self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+    They differ by the time that the machine gave to other processes.
+    """
+    browser.start_tracing(page=page, categories=["disabled-by-default-devtools.timeline"])
+    yield (found := [])
+    events = json.loads(browser.stop_tracing())["traceEvents"]
+    main = {(e["pid"], e["tid"]) for e in events if e["args"].get("name") == "CrRendererMain"}
+    tasks = [e for e in events if e["name"] == "RunTask" and (e["pid"], e["tid"]) in main]
+    found += [round(max(task.get(us, 0) for task in tasks) / 1000) for us in ("dur", "tdur")]
 
 
-def play(stack, browser, trains, seconds):
+def play(stack, browser, name, trains, seconds):
+    """The page opens, and then sees a day. Its map is zoomed in and out meanwhile."""
+    stations = [{"id": f"{n}", "name": f"Stop {n}", **place(n / STOPS)} for n in range(STOPS + 1)]
     with stack.page(browser, "dispatcher", **DESK) as page:
-        player, tools = Player(page, trains), page.context.new_cdp_session(page)
-        player.show(start := datetime.now(UTC))
-        page.wait_for_timeout(1000)
-        page.evaluate(WATCH)
-        for quarter in range(1, 5):
-            began_s, sent = time.monotonic(), player.number
-            while (share := (time.monotonic() - began_s) / (seconds / 4)) < 1:
-                player.show(start + timedelta(hours=6 * (quarter - 1 + share)))
-            longest_ms = page.evaluate("longest")
+        page.locator("main .panel").first.wait_for()
+        tools, start = page.context.new_cdp_session(page), datetime.now(UTC)
+
+        def memory():
             tools.send("HeapProfiler.collectGarbage")
             heap_mb = tools.send("Runtime.getHeapUsage")["usedSize"] / 2**20
-            nodes = tools.send("Memory.getDOMCounters")["nodes"]
-            page.evaluate("new Promise(done => setTimeout(() => done(longest = 0), 200))")
-            figures = player.number - sent, f"{heap_mb:.1f}", nodes, longest_ms or "under 50"
-            yield [trains, 6 * quarter, *figures]
+            return f"{heap_mb:.1f}", tools.send("Memory.getDOMCounters")["nodes"]
+
+        with longest_task(browser, page) as longest_ms:
+            player = Player(page, stack.url + PAGES[name], stations)
+            player.show(start, **railway_at(start, trains))
+            page.wait_for_timeout(1000)
+        yield [name, trains, "opening", 1, *memory(), *longest_ms]
+        for half in range(2):
+            began_s, sent = time.monotonic(), player.number
+            with longest_task(browser, page) as longest_ms:
+                while (share := (time.monotonic() - began_s) / (seconds / 2)) < 1:
+                    now = start + timedelta(hours=12 * (half + share))
+                    player.show(now, **railway_at(now, trains))
+                    if name == "map" and player.number % 10 == 0:
+                        page.locator(".map").hover()
+                        page.mouse.wheel(0, 100 if player.number % 20 else -100)
+            yield [name, trains, 12 * (half + 1), player.number - sent, *memory(), *longest_ms]
 
 
 if __name__ == "__main__":
-    seconds = float(sys.argv[1]) if sys.argv[1:] else 120
+    seconds = float(sys.argv[1]) if sys.argv[1:] else 40
     with (
         tempfile.TemporaryDirectory() as folder,
         Stack(Path(folder)) as stack,
         sync_playwright() as playwright,
     ):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        print_table(
-            ["trains", "hours", "updates", "heap, MB", "DOM nodes", "longest task, ms"],
-            [*play(stack, browser, 10, seconds / 6), *play(stack, browser, 200, seconds)],
-        )
-    bundle = (ROOT / "railweb/live/static/dashboard").iterdir()
-    size = sum(len(gzip.compress(file.read_bytes())) for file in bundle)
-    print(f"The bundle is {size / 1000:.0f} kB gzipped.")
+        headings = ["page", "trains", "hours", "updates", "heap, MB", "DOM nodes"]
+        runs = [("overview", 10, seconds / 4), ("overview", 200, seconds), ("map", 200, seconds)]
+        rows = [row for run in runs for row in play(stack, browser, *run)]
+        print_table([*headings, "longest task, ms", "in CPU, ms"], rows)
+        with stack.page(browser, "viewer") as page:
+            page.locator("main .panel").first.wait_for()
+            print(f"The first load is {first_load_bytes(page, stack.url) / 1000:.0f} kB, as sent.")

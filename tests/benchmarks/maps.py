@@ -18,15 +18,19 @@ from tests.benchmarks.measuring import cost_of
 from tests.support.places import RAILWEB, RECORDINGS
 from tests.support.stack import Stack
 
-DRAG = """async () => {
-  const map = document.querySelector(".map"), frame = () => new Promise(requestAnimationFrame);
-  const started = performance.now();
-  for (let n = 0; n < 30; n++) {
-    map.dispatchEvent(new PointerEvent("pointermove", {buttons: 1, movementX: 3}));
-    await frame();
-  }
-  return (performance.now() - started) / 30;
-}"""
+STEPS = 30
+
+
+def drag_ms(page):
+    """For each step of a drag, with the frame that follows it."""
+    page.locator(".map").hover()
+    page.mouse.down()
+    box, started_s = page.locator(".map").bounding_box(), time.perf_counter()
+    for n in range(STEPS):
+        page.mouse.move(box["x"] + box["width"] / 2 + 3 * n, box["y"] + box["height"] / 2)
+        page.evaluate("new Promise(requestAnimationFrame)")
+    page.mouse.up()
+    return 1000 * (time.perf_counter() - started_s) / STEPS
 
 
 def write_towns(file, count):
@@ -53,6 +57,7 @@ def measure(folder, browser, count):
         tracks = len(stack.request("network")["tracks"])
         started_s = time.perf_counter()
         page.goto(f"{stack.url}/line")
+        page.locator("path.track[d*=L]").wait_for()
         page.get_by_role("button", name="Zoom in").click()
         shown_s = time.perf_counter() - started_s
         seconds = (baseline.cpu_s, first.cpu_s, again.cpu_s, shown_s)
@@ -60,7 +65,7 @@ def measure(folder, browser, count):
             tracks,
             *(f"{s:.1f}" for s in seconds),
             f"{again.peak_mb:.0f}",
-            f"{page.evaluate(DRAG):.0f}",
+            f"{drag_ms(page):.0f}",
         ]
 
 

@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -60,7 +61,9 @@ def test_a_map_is_imported_while_serving_and_drawn(stack, browser, maps, name):
         assert (len(network["tracks"]), length_km, *points) == figures
         assert faults_on(page, f"{stack.url}/line") == []
         drawn = page.get_by_role("region", name="Map")
-        assert drawn.locator("path.track").get_attribute("d").count("M") == figures[0]
+        expect(drawn.locator("path.track")).to_have_attribute(
+            "d", re.compile(f"^(M[^M]+){{{figures[0]}}}$")
+        )
         expect(drawn.locator(".level-crossings")).to_have_count(int(figures[3] > 0))
         expect(drawn.get_by_role("link", name="OpenStreetMap")).to_have_count(int(not flags))
 

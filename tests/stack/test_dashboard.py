@@ -7,10 +7,11 @@ import msgspec
 from playwright.sync_api import expect
 
 from tests.support.frames import ago, alarm, fix, frame
-from tests.support.pages import DESK, PHONE, PLAIN_PAGES, faults_on
+from tests.support.pages import DESK, LAPTOP, PHONE
 from tests.support.running import run, stop_events
 from tests.support.stack import WEB
 from tests.support.waiting import eventually
+from tests.support.walk import Walk
 
 
 def region(page, name):
@@ -20,11 +21,12 @@ def region(page, name):
 def test_the_first_day_says_what_to_do_and_its_command_works(stack, browser, tmp_path):
     (log := tmp_path / "monitor.csv").write_text(f"time,device,sign,state\n{ago(0)},d,x,cleared\n")
     with stack.page(browser, "administrator") as page:
-        assert [
-            fault for path in PLAIN_PAGES[::-1] for fault in faults_on(page, stack.url + path)
-        ] == []
+        assert Walk(page, stack.url).everywhere([LAPTOP], admin=False) == []
+        page.goto(stack.url)
+        page.get_by_role("link", name="Other sensors").click()
         page.get_by_role("button", name="Make a token").click()
         command = page.get_by_text(re.compile("railweb agent alarms .* --token rw_")).inner_text()
+        page.get_by_role("link", name="Overview").click()
         with stack.agent(*command.replace("monitor.csv", str(log)).split()[2:]):
             expect(region(page, "Needs you now")).to_contain_text("Nothing does")
 

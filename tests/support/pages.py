@@ -55,3 +55,10 @@ def faults_on(page, url):
     faults += serious_faults(page)
     page.remove_listener("console", note)
     return [f"{url}: {fault}" for fault in faults]
+
+
+def first_load_bytes(page, url):
+    """All that comes over HTTP for the overview, with nothing cached. The socket is not counted."""
+    page.context.new_cdp_session(page).send("Network.clearBrowserCache")
+    page.goto(url, wait_until="networkidle")
+    return page.evaluate("performance.getEntries().reduce((n, e) => n + (e.transferSize ?? 0), 0)")

@@ -8,16 +8,20 @@ from tests.support.waiting import eventually
 
 SIZES = (DESK, LAPTOP, PHONE)
 _NOT_A_PAGE = re.compile(r"/(api|static)/|/logout/")
-_ID = re.compile(r"(?<=/crossings/).+|(?<=/trains/).+|(?<=/devices/).+|[^/]+(?=/change/$)|[^/]*\d[^/]*")
+_ID = re.compile(
+    r"(?<=/crossings/).+|(?<=/trains/).+|(?<=/devices/).+|[^/]+(?=/change/$)|[^/]*\d[^/]*"
+)
+_VIEWS = ("trip", "only", "at")  # in an address, these make another page of it
 _FRAMES = """async () => {
   for (let n = 0; n < 4; n++) await new Promise(requestAnimationFrame);
 }"""
 
 
 def kind_of(url):
-    """The same for two trains' pages. A trip that is named makes another page of the chart."""
+    """The same for two trains' pages."""
     parts = urlsplit(url)
-    return _ID.sub("*", parts.path) + "?trip" * ("trip" in parse_qs(parts.query))
+    asked = parse_qs(parts.query)
+    return _ID.sub("*", parts.path) + "".join(f"?{key}" for key in _VIEWS if key in asked)
 
 
 class Walk:
@@ -30,9 +34,9 @@ class Walk:
         page.on("requestfailed", lambda request: self.asked.discard(request))
         page.on("console", lambda said: said.type == "error" and self._note([said.text]))
 
-    def everywhere(self, sizes=SIZES):
+    def everywhere(self, sizes=SIZES, admin=True):
         """The faults so far."""
-        seen = set()
+        seen = set() if admin else {"/admin/"}
         while kind := next((kind for kind in self.pages if kind not in seen), None):
             seen.add(kind)
             self._open(self.pages[kind], sizes[0])
@@ -43,10 +47,10 @@ class Walk:
                 self._note(clipped(self.page) + code_names(self.page) + serious_faults(self.page))
         return [f"{where}: {fault}" for fault, where in self.faults.items()]
 
-    def in_japanese_and_the_dark(self, sizes):
+    def in_japanese_and_the_dark(self, sizes, admin=True):
         self.page.context.add_cookies([{"name": "django_language", "value": "ja", "url": self.url}])
         self.page.emulate_media(color_scheme="dark")
-        return self.everywhere(sizes)
+        return self.everywhere(sizes, admin)
 
     def _open(self, url, size):
         self.page.set_viewport_size(size["viewport"])
@@ -62,7 +66,9 @@ class Walk:
         return not waits.count() and not self.asked
 
     def _follow_links(self):
-        for url in self.page.evaluate("[...document.links].filter(a => !a.download).map(a => a.href)"):
+        for url in self.page.evaluate(
+            "[...document.links].filter(a => !a.download).map(a => a.href)"
+        ):
             if url.startswith(f"{self.url}/") and not _NOT_A_PAGE.search(url):
                 self.pages.setdefault(kind_of(url), url.partition("#")[0])
 

@@ -35,8 +35,8 @@ export function App() {
       <div class="banners">
         <crossings.ConflictBanner />
         <Banners />
+        <LookingBack />
       </div>
-      <LookingBack />
       <Page />
       <parts.LoggedBar />
     </>

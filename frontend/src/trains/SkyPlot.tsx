@@ -1,17 +1,21 @@
+import { withRoom } from "../ui/room";
 import { t } from "../ui/words";
 import type { Satellite } from "./model";
 
 const RADIUS = 100;
+const NAME_PX = 20;
 
-function place({ azimuth_deg, elevation_deg }: Satellite): string {
+function place({ azimuth_deg, elevation_deg }: Satellite) {
   const out = RADIUS * (1 - elevation_deg / 90);
   const bearing = (azimuth_deg * Math.PI) / 180;
-  return `translate(${out * Math.sin(bearing)},${-out * Math.cos(bearing)})`;
+  return { xPx: out * Math.sin(bearing), yPx: -out * Math.cos(bearing), widthPx: NAME_PX };
 }
 
 /** The sky from below the antenna: north up, and the zenith in the middle. */
 export function SkyPlot({ satellites }: { satellites: Satellite[] }) {
   const distrusted = satellites.filter((satellite) => !satellite.trusted);
+  const marks = satellites.map((satellite) => ({ ...satellite, ...place(satellite) }));
+  const named = withRoom(marks.toSorted((a, b) => +a.trusted - +b.trusted));
   return (
     <div class="sky">
       <svg viewBox="-118 -118 236 236" role="img" aria-label={t("Where the satellites are")}>
@@ -19,14 +23,15 @@ export function SkyPlot({ satellites }: { satellites: Satellite[] }) {
           <circle key={share} class="ring" r={RADIUS * share} />
         ))}
         <text y={-RADIUS - 5}>N</text>
-        {satellites.map((satellite) => (
-          <g key={satellite.id} transform={place(satellite)}>
+        {marks.map((satellite) => (
+          <g key={satellite.id} transform={`translate(${satellite.xPx},${satellite.yPx})`}>
+            <title>{satellite.id}</title>
             {satellite.trusted ? (
               <circle class="trusted" r={3.5} />
             ) : (
               <path class="distrusted" d="M-4,-4L4,4M-4,4L4,-4" />
             )}
-            <text y={13}>{satellite.id}</text>
+            {named.has(satellite) && <text y={13}>{satellite.id}</text>}
           </g>
         ))}
       </svg>

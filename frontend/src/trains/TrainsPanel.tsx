@@ -87,7 +87,7 @@ export function TrainsPanel() {
       title={t("Trains")}
       summary={
         <>
-          {rows.length} · <Link to="/line">{t("Map")}</Link>{" "}
+          {rows.length} · <Link to="/line?only=map">{t("Map")}</Link>{" "}
           <span class="add-train">
             <AddTrainLink />
           </span>

@@ -3,4 +3,4 @@ import { TrainPage } from "./TrainPage";
 import "./trains.css";
 
 export { TrainsPanel as Overview } from "./TrainsPanel";
-export const ROUTES: Route[] = [[/^\/trains\/(.+)$/, TrainPage]];
+export const ROUTES: Route[] = [[/^\/trains(?:\/(.+))?$/, TrainPage]];

@@ -1,6 +1,8 @@
 import { type Page, useAnswer, useTick } from "../../live/api";
+import { pageOfTrip } from "../../trains/page/Running";
 import { delay } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
+import { Link } from "../../ui/router";
 import { clock } from "../../ui/Time";
 import { t } from "../../ui/words";
 import { causeOf, isToCome, placeOf, type Story } from "./model";
@@ -19,7 +21,13 @@ export function StoryPanel({ tripId, name, onPick }: Props) {
   return (
     <Panel
       title={t("Why it is late")}
-      summary={story && `${story.name} ${delay(story.delay_s)}`}
+      summary={
+        story && (
+          <>
+            <Link to={pageOfTrip(tripId)}>{story.name}</Link> {delay(story.delay_s)}
+          </>
+        )
+      }
       empty={
         tripId
           ? (error ?? (!story?.chapters.length && nothing))

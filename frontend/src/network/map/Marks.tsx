@@ -15,7 +15,8 @@ export interface Mark extends Place {
   givesWay?: boolean;
   /** It is named first, and nothing covers it. */
   isUrgent?: boolean;
-  props?: { "aria-current"?: boolean };
+  /** The keyboard picks in the lists, and here moves the map. */
+  props?: { "aria-current"?: boolean; onClick?: () => void };
   draw: () => VNode;
   /** What lies on the ground at its true place. */
   drawUnder?: (pxPerM: number) => VNode;
@@ -99,24 +100,36 @@ export function Marks({ map, view, marks, isBare }: Props) {
   const crossings = mapped.length <= MOST_CROSSINGS ? mapped : [];
 
   const names: VNode[] = [];
-  function name(key: string, text: string, spot: Spot, isGround: boolean): void {
-    if (!text || names.length > Math.max((width * height) / PX2_PER_NAME, 24)) return;
+  function name(key: string, text: string, spot: Spot, isGround: boolean): boolean {
+    if (!text || names.length > Math.max((width * height) / PX2_PER_NAME, 24)) return false;
     const [weight, sides] = isGround ? [400, BELOW_FIRST] : [600, ABOVE_FIRST];
     const widthPx = widthOf(text, weight);
     // A station's name goes further out when a train stands on it.
     const at =
       room.beside(spot, widthPx, sides) ??
       (isGround && isSparse && room.beside({ ...spot, radiusPx: 20 }, widthPx, sides.slice(0, 2)));
-    if (!at) return;
+    if (!at) return false;
     names.push(
       <text key={key} class={isGround ? "quiet" : undefined} x={at[0]} y={at[1] + 4}>
         {text}
       </text>,
     );
+    return true;
   }
   const ranked = placed.toSorted((a, b) => isFirst(b.mark) - isFirst(a.mark));
   for (const { mark, at } of ranked) name(mark.key, mark.name, at, false);
-  for (const stop of stops) name(`stop ${stop.id}`, stop.name, { ...stop, radiusPx: 7 }, true);
+  const named = stops.filter((stop) => {
+    // Among many, only a named station has a full dot, which needs room too.
+    if (!isSparse && !room.isFree(stop)) return false;
+    const isNamed = name(
+      `stop ${stop.id}`,
+      stop.name,
+      { ...stop, radiusPx: isSparse ? 7 : 4 },
+      true,
+    );
+    if (isNamed) room.keep(stop);
+    return isNamed;
+  });
   for (const crossing of isSparse ? crossings : []) {
     const isNamed = marks.some((mark) => mark.name === crossing.name);
     if (!isNamed) name(`mapped ${crossing.id}`, crossing.name, crossing, true);
@@ -124,16 +137,14 @@ export function Marks({ map, view, marks, isBare }: Props) {
 
   const dots = (spots: Spot[], shape: string) =>
     spots.map(({ xPx, yPx }) => `M${xPx},${yPx}${shape}`).join("");
-  const r = isSparse ? 4 : 1.5;
+  const ring = (r: number) => `m${-r},0a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
   return (
     <svg class="marks" width={width} height={height} aria-hidden="true">
       {crossings.length > 0 && (
         <path class="level-crossings" d={dots(crossings, "m-3,-3l6,6m-6,0l6,-6")} />
       )}
-      <path
-        class={isSparse ? "stops" : "stops dense"}
-        d={dots(stops, `m${-r},0a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`)}
-      />
+      {!isSparse && <path class="stops dense" d={dots(stops, ring(1.2))} />}
+      <path class="stops" d={isSparse ? dots(stops, ring(4)) : dots(named, ring(3))} />
       <g>
         {wanted.map(
           (mark) =>
@@ -150,7 +161,12 @@ export function Marks({ map, view, marks, isBare }: Props) {
       />
       <g class="pickable">
         {ranked.toReversed().map(({ mark, at }) => (
-          <g key={mark.key} transform={moved(at)} {...mark.props}>
+          <g
+            key={mark.key}
+            transform={moved(at)}
+            aria-current={mark.props?.["aria-current"]}
+            onClick={mark.props?.onClick}
+          >
             {mark.draw()}
           </g>
         ))}

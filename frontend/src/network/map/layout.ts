@@ -53,6 +53,10 @@ export class Room {
     this.block(box(xPx, yPx, 2 * radiusPx));
   }
 
+  isFree({ xPx, yPx, radiusPx }: Spot): boolean {
+    return !this.taken.collides(box(xPx, yPx, 2 * radiusPx));
+  }
+
   /** The free spot that is nearest to this one, or itself if none is near. */
   near(spot: Spot): Spot {
     const stepPx = 2 * spot.radiusPx + 1;

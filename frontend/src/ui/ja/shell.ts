@@ -59,4 +59,6 @@ export default {
   "{count} ended conflicts: {names}": "解消した支障{count}件：{names}",
   "{count} live conflicts": "発生中の支障{count}件",
   "No crossing is being listened to.": "監視中の踏切はありません。",
+  "Show the lines too": "路線図も表示",
+  "Fill the screen": "地図を広げる",
 };
