@@ -18,6 +18,7 @@ from railweb.core.streaming import Streamed
 
 APPS = "accounts ingest network maintenance positions trackers markers crossings delays desk live"
 APPS += " site"
+APPS += " register"
 
 
 class Api(NinjaAPI):

@@ -76,6 +76,7 @@ INSTALLED_APPS = [
     "railweb.crossings",
     "railweb.delays",
     "railweb.desk",
+    "railweb.register",
     "railweb.site",
     "railweb.live",
 ]

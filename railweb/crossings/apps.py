@@ -9,6 +9,13 @@ class CrossingsConfig(AppConfig):
 
     def ready(self) -> None:
         post_delete.connect(_clear_alarm, "crossings.Crossing")
+        post_delete.connect(_forget_identity, "crossings.Crossing")
+
+
+def _forget_identity(instance: Any, **_: Any) -> None:
+    from railweb.ingest import identities
+
+    identities.forget(identities.Kind.CROSSING, instance.pk)
 
 
 def _clear_alarm(instance: Any, **_: Any) -> None:

@@ -16,6 +16,7 @@ from railweb.crossings.trains import (
     train_position,
     trains_apart,
 )
+from railweb.positions.rows import train_name
 
 FASTER = 1.3  # than when it was last heard, a train may have run
 OVERDUE_S, OVERDUE_SHARE = 30.0, 0.5  # and it may come later than reckoned by the greater of these
@@ -55,10 +56,10 @@ def _doubt(
     if to_go_m > reach_m:
         return None
     if not is_stale:
-        return Doubt(f"{train.id} is near, and its way is not known", False)
+        return Doubt(f"{train_name(train.id)} is near, and its way is not known", False)
     lag_s = (train.received - train.time).total_seconds() if train.received else 0.0
     if lag_s > STALE_AFTER.total_seconds() and now - train.received < SENDING_WITHIN:
-        why = f"The clock of {train.id}, or its link, is {in_words(-lag_s)}"
+        why = f"The clock of {train_name(train.id)}, or its link, is {in_words(-lag_s)}"
         return Doubt(why, to_go_m <= near_m and now - train.received < STALE_AFTER)
     due_s = math.inf if speed_mps < MOVING_MPS else (to_go_m + bound_m) / speed_mps
     overdue_s = max(OVERDUE_S, OVERDUE_SHARE * due_s)

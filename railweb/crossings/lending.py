@@ -5,10 +5,13 @@ from detectors.crossing.paper import PaperModel
 from detectors.errors import InputError
 from railweb.crossings.models import Crossing
 from railweb.crossings.models.learning import model_of
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 
 
 def crossing_called(crossing_id: str) -> Crossing:
-    crossing = Crossing.objects.defer("stream").filter(pk=crossing_id).first()
+    key = identities.kept(Kind.CROSSING, crossing_id)
+    crossing = Crossing.objects.defer("stream").filter(pk=key).first()
     if not crossing:
         lenders = Crossing.objects.exclude(model=None).order_by("id").values_list("id", flat=True)
         hint = f"; these have a model: {', '.join(lenders[:20])}" if lenders else ""

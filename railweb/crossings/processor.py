@@ -15,6 +15,8 @@ from railweb.crossings.models import Crossing, Detection, Excerpt
 from railweb.crossings.models.learning import model_of
 from railweb.crossings.stream import Stream
 from railweb.crossings.summary import HEARD, summarise
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.protocol.base import Frame
 from railweb.protocol.crossings import Audio
 
@@ -26,6 +28,7 @@ HISTORY_FROM_S = 600.0
 class Results:
     frames: Sequence[Frame[Audio]] = ()
     known: set[str] = field(default_factory=set)  # the crossings that were there before
+    merged: dict[str, str] = field(default_factory=dict)
     told: dict[str, datetime] = field(default_factory=dict)  # of each `seen_empty` that was used
     crossings: list[Crossing] = field(default_factory=list)
     detections: list[Detection] = field(default_factory=list)
@@ -33,7 +36,9 @@ class Results:
 
 
 def analyse(frames: Sequence[Frame[Audio]]) -> Results:
-    results, sources = Results(frames), sorted({frame.source for frame in frames})
+    results = Results(frames, merged=identities.merges(Kind.CROSSING))
+    frames = identities.redirected(frames, results.merged)
+    sources = sorted({frame.source for frame in frames})
     known = Crossing.objects.select_related("model").defer("model__data").in_bulk(sources)
     results.known = set(known)
     for source in sources:
@@ -102,8 +107,14 @@ def _detection(crossing: Crossing, event: Passage | Vehicle) -> Detection:
     return found
 
 
-def store(results: Results) -> None:
+def _is_outdated(results: Results) -> bool:
     if some_are_gone(Crossing, results.known):
+        return True
+    return bool(results.frames) and results.merged != identities.merges(Kind.CROSSING)
+
+
+def store(results: Results) -> None:
+    while _is_outdated(results):
         results = analyse(results.frames)
     upsert(results.crossings, ["id"], ["stream", *HEARD])
     for crossing_id, seen_empty in results.told.items():  # unless it has been said again since

@@ -14,6 +14,8 @@ from railweb.crossings.learning import give
 from railweb.crossings.lending import crossing_called, model_to_lend
 from railweb.crossings.models import Crossing, SiteModel
 from railweb.formats.crossing_model import model_bytes, read_model
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.protocol.base import Latitude, Longitude, Name, Text
 from railweb.terminal.output import say
 
@@ -37,6 +39,14 @@ class CrossingEntry(Struct, forbid_unknown_fields=True):
 
 
 def load_crossings(entries: list[CrossingEntry], folder: Path) -> None:
+    """A name that a person gave stays, as does what a crossing has from one merged into it."""
+    merged = identities.merges(Kind.CROSSING)
+    named = set(identities.of_kind(Kind.CROSSING).exclude(name="").values_list("key", flat=True))
+    listed = {entry.id for entry in entries}
+    for entry in entries:
+        if merged.get(entry.id) in listed:
+            say(f"{entry.id} is left out, as it was merged into {merged[entry.id]}.")
+    entries = [entry for entry in entries if merged.get(entry.id) not in listed]
     for entry in entries:
         settings = asdict(entry)
         del settings["id"], settings["model"], settings["model_from"]
@@ -45,7 +55,13 @@ def load_crossings(entries: list[CrossingEntry], folder: Path) -> None:
         if entry.model and entry.model_from:
             raise InputError(f"crossing {entry.id}: give model or model_from, not both")
         _check(Crossing(entry.id, **settings))
-        crossing, _ = Crossing.objects.update_or_create(id=entry.id, defaults=settings)
+        key = merged.get(entry.id, entry.id)
+        if key in merged.values():
+            unsaid = asdict(CrossingEntry(key))
+            settings = {k: v for k, v in settings.items() if v != unsaid[k]}
+        if key in named:
+            settings.pop("name", None)
+        crossing, _ = Crossing.objects.update_or_create(id=key, defaults=settings)
         if entry.model:
             import_model(crossing, read_model(folder / entry.model.replace("\\", "/")))
     lenders = {entry.id: entry.model_from for entry in entries if entry.model_from}

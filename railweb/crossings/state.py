@@ -10,6 +10,8 @@ from railweb.core.clock import FUTURE_FROM_S
 from railweb.crossings.doubt import train_in_doubt
 from railweb.crossings.models import Crossing
 from railweb.crossings.trains import Coming, any_in_earshot, recent_trains, site_of, trains_coming
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.network.store import current_network
 from railweb.positions.models import Train
 
@@ -56,8 +58,18 @@ class Status:
 
 def statuses(now: datetime) -> Iterator[tuple[Crossing, Status]]:
     network, trains = current_network(), recent_trains(now)
-    for crossing in Crossing.objects.defer("stream").order_by("id"):
-        yield crossing, status_of(crossing, site_of(crossing, network), trains, now)
+    said = identities.of_kind(Kind.CROSSING)
+    retired = set(said.exclude(retired_at=None).values_list("key", flat=True))
+    crossings = Crossing.objects.exclude(pk__in=said.exclude(merged_into="").values("key"))
+    for crossing in crossings.defer("stream").order_by("id"):
+        if crossing.id not in retired or has_news(crossing, now):
+            yield crossing, status_of(crossing, site_of(crossing, network), trains, now)
+
+
+def has_news(crossing: Crossing, now: datetime) -> bool:
+    """While it has, it is shown even if it is retired."""
+    is_heard = _fault(crossing, now) != "no_feed" or _is_fresh(crossing, now)
+    return is_heard or bool(crossing.vehicle_since) or _in_conflict(crossing)
 
 
 def status_of(

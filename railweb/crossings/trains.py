@@ -15,6 +15,8 @@ from detectors.track import earth
 from detectors.track.network import Network
 from railweb.core.clock import FUTURE_FROM_S
 from railweb.crossings.models import Crossing
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.ingest.models import Feed
 from railweb.positions.models import Train
 from railweb.protocol.positions import Fix, Gnss
@@ -51,12 +53,16 @@ _site = functools.lru_cache(maxsize=1024)(Site)
 
 def recent_trains(now: datetime) -> list[Any]:
     """As named tuples, which are much cheaper to make than models."""
-    feeds = Feed.objects.filter(source=OuterRef("id"), kind__in=[Fix.kind, Gnss.kind])
+    merged = identities.of_kind(Kind.TRAIN).exclude(merged_into="")
+    others = merged.filter(merged_into=OuterRef(OuterRef("id"))).values("key")
+    its_own = Q(source=OuterRef("id")) | Q(source__in=others)
+    feeds = Feed.objects.filter(its_own, kind__in=[Fix.kind, Gnss.kind])
     received = Subquery(feeds.order_by("-last_received").values("last_received")[:1])
     recent = Train.objects.annotate(received=received).filter(
         Q(time__gt=now - FORGOTTEN_AFTER) | Q(received__gt=now - SENDING_WITHIN),
         time__lt=now + _FUTURE_FROM,
     )
+    recent = recent.exclude(pk__in=merged.values("key"))
     return list(recent.values_list("id", "lat_deg", "lon_deg", "received", *FIELDS, named=True))
 
 

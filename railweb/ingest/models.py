@@ -63,3 +63,27 @@ class SetAsideFrame(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} from {self.source}"
+
+
+class Identity(models.Model):
+    """What people have said of a train, a crossing or a device. `railweb.register` writes it."""
+
+    class Kind(models.TextChoices):
+        TRAIN = "train"
+        CROSSING = "crossing"
+        DEVICE = "device"
+
+    kind = models.CharField(max_length=10, choices=Kind)
+    key = models.TextField(help_text="Its source, or a device's key.")
+    name = models.CharField(max_length=200, blank=True)
+    place = models.CharField(max_length=200, blank=True, help_text="A device's.")
+    merged_into = models.TextField(blank=True, help_text="A key that is not itself merged.")
+    retired_at = models.DateTimeField(null=True)
+    retired_by = models.CharField(max_length=200, blank=True)
+    heard = models.DateTimeField(null=True, help_text="While it is retired: its last sign of life.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["kind", "key"], name="one_identity")]
+
+    def __str__(self) -> str:
+        return self.name or self.key

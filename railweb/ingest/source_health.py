@@ -7,8 +7,9 @@ from detectors.cadence import MISSED
 from detectors.clock_offset import WRONG_FROM_S
 from railweb.core.packing import unpack
 from railweb.core.rows import Row, instant
+from railweb.ingest import identities
 from railweb.ingest.heartbeats import SILENT_AFTER_S, Report
-from railweb.ingest.models import Feed
+from railweb.ingest.models import Feed, Identity
 from railweb.ingest.timing import KEEP_THEIR_TIMES, Timing
 from railweb.protocol.heartbeat import CLOCKS_AGREE_S
 
@@ -43,7 +44,7 @@ class SourceRow(Row):
 
 def source_rows(now: datetime, **filters: Any) -> list[SourceRow]:
     stored = Feed.objects.filter(**filters).exclude(kind="unknown").order_by("source", "kind")
-    feeds = [(feed, _report(feed)) for feed in stored]
+    feeds = [(feed, _report(feed)) for feed in _less_superseded(list(stored))]
     # An agent names one kind for a sensor, which may give others beside it.
     beating = {(feed.source, report.agent): report for feed, report in feeds if report}
     return [
@@ -52,6 +53,19 @@ def source_rows(now: datetime, **filters: Any) -> list[SourceRow]:
         if report or _is_outlived(beating.get((feed.source, feed.agent)), feed)
         if (row := _row(feed, report, now))
     ]
+
+
+def _less_superseded(feeds: list[Feed]) -> list[Feed]:
+    """A thing that goes on under a merged source is not retired because its first source is."""
+    if not any(feed.retired_at for feed in feeds):
+        return feeds
+    working = {(feed.source, feed.kind) for feed in feeds if not feed.retired_at}
+    superseded: set[tuple[str, str]] = set()
+    for merged in Identity.objects.exclude(merged_into=""):
+        kinds = identities.FRAMES[merged.kind]
+        if any((merged.key, kind) in working for kind in kinds):
+            superseded.update((merged.merged_into, kind) for kind in kinds)
+    return [f for f in feeds if not (f.retired_at and (f.source, f.kind) in superseded)]
 
 
 def _report(feed: Feed) -> Report | None:

@@ -9,6 +9,8 @@ from django.db.models import Model
 
 from detectors.alarms.names import device_key, folded
 from detectors.diagnosis.equipment import Equipment
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.maintenance.models import AlarmRecord, Incident, Repair
 
 
@@ -35,9 +37,12 @@ class Devices:
     """It reads the keys once, so make a new one for each request."""
 
     def __init__(self) -> None:
-        watched = _keys_in(AlarmRecord) | _keys_in(Incident)
+        said = list(identities.of_kind(Kind.DEVICE))
+        self._merged = {one.key: one.merged_into for one in said if one.merged_into}
+        self.retired = {one.key for one in said if one.retired_at}
+        watched = {self._merged.get(k, k) for k in _keys_in(AlarmRecord) | _keys_in(Incident)}
         named = defaultdict(list)
-        for key in sorted(watched | _keys_in(Repair)):
+        for key in sorted(watched | {self._merged.get(k, k) for k in _keys_in(Repair)}):
             named[key.partition("\t")[0]].append(key)
         # A repair with no place belongs to the device of that name, if there is only one.
         self._owners = {
@@ -49,11 +54,20 @@ class Devices:
         self.watched = watched
 
     def keys(self) -> list[str]:
-        return [key for keys in self._named.values() for key in keys]
+        """Of those that are not retired."""
+        return [key for keys in self._named.values() for key in keys if key not in self.retired]
 
     def named(self, name: str, place: str | None = None) -> list[str]:
-        """The keys of the devices of that name: at any place, at one, or with "" at none."""
+        """The keys of the devices of that name: at any place, at one, or with "" at none.
+
+        A name that a device had before finds it too.
+        """
+        if place is not None and (into := self._merged.get(device_key(name, place))):
+            return [into]
         keys = self._named.get(folded(name), [])
+        if not (keys or place):
+            formerly = (key for key in self._merged if key.partition("\t")[0] == folded(name))
+            return sorted({self._merged[key] for key in formerly})
         if place is None or (len(keys) == 1 and not place):
             return keys
         return [key for key in keys if key == device_key(name, place)]
@@ -69,7 +83,9 @@ class Devices:
 
 
 def spelled(key: str) -> Device:
-    """As its monitor last wrote it, or else as a crew did."""
+    """As the register has it, or as its monitor last wrote it, or else as a crew did."""
+    if given := identities.of_kind(Kind.DEVICE).filter(key=key).exclude(name="").first():
+        return Device(given.name, given.place)
     if alarm := AlarmRecord.objects.filter(device_key=key).order_by("time").last():
         return Device(alarm.device, alarm.place or alarm.line)
     if incident := Incident.objects.filter(device_key=key).last():

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from detectors.alarms.names import device_key, folded
 from railweb.core import clock
+from railweb.maintenance.merged_devices import redirect
 from railweb.maintenance.models import AlarmRecord
 from railweb.protocol.alarms import Alarm
 from railweb.protocol.base import Frame
@@ -33,6 +34,7 @@ def analyse(frames: Sequence[Frame[Alarm]]) -> list[AlarmRecord]:
 
 def store(records: list[AlarmRecord]) -> None:
     """A repeat counts once. Raised, cleared and raised in one instant is a bounce, no repeat."""
+    redirect(records)
     stored: dict[Instant, list[AlarmRecord]] = defaultdict(list)
     for record in AlarmRecord.objects.filter(time__in={r.time for r in records}).order_by("id"):
         stored[_instant(record)].append(record)

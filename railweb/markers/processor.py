@@ -13,6 +13,8 @@ from railweb.core import clock, hints
 from railweb.core.batches import some_are_gone
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.markers import upkeep, whereabouts
 from railweb.markers.models import Lidar, Marker, MarkerGrid, Pass
 from railweb.positions import landmarks
@@ -48,6 +50,7 @@ class Results:
 
 def analyse(frames: Sequence[Frame[protocol.Lidar]]) -> Results:
     results, grid = Results(frames), MarkerGrid.the()
+    frames = identities.redirected(frames, identities.merges(Kind.TRAIN))
     for source in sorted({frame.source for frame in frames}):
         own = sorted((f for f in frames if f.source == source), key=lambda frame: frame.time)
         lidar = Lidar.objects.filter(id=source).first() or Lidar(source, b"", own[0].time)

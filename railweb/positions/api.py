@@ -8,6 +8,8 @@ from pydantic import AliasChoices, Field
 
 from railweb.core import clock
 from railweb.core.packing import unpack
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.positions.following import Memory
 from railweb.positions.models import Filter, PastPosition, Train, Working
 from railweb.positions.rows import PositionRow, TrainRow, train_rows
@@ -47,6 +49,7 @@ def trains(request: HttpRequest) -> list[TrainRow]:
 @paginate
 def positions(request: HttpRequest, train_id: str) -> QuerySet[PastPosition]:
     """Newest first, each with its trip as that is now known."""
+    train_id = identities.kept(Kind.TRAIN, train_id)
     workings = Working.objects.filter(train_id=train_id, start__lte=OuterRef("time"))
     then = workings.filter(Q(end=None) | Q(end__gte=OuterRef("time"))).order_by("-start")
     history = get_object_or_404(Train, pk=train_id).history.order_by("-time")
@@ -56,6 +59,7 @@ def positions(request: HttpRequest, train_id: str) -> QuerySet[PastPosition]:
 @router.get("/trains/{path:train_id}/evidence", response=Evidence)
 def evidence(request: HttpRequest, train_id: str) -> dict[str, object]:
     """The satellites of the last epoch, and the tracks that the train may be on."""
+    train_id = identities.kept(Kind.TRAIN, train_id)
     memory = unpack(get_object_or_404(Filter, pk=train_id).state, Memory)
     tracks: dict[str, float] = {}
     for candidate in memory.last.candidates if memory.last else ():

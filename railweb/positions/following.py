@@ -21,6 +21,7 @@ from railweb.core.rows import instant
 from railweb.network.timetable import Plan, current_plan
 from railweb.positions import feeding, landmarks
 from railweb.positions.models import Landmark, PastPosition
+from railweb.positions.senders import Senders
 from railweb.positions.sky import Sky
 from railweb.protocol.base import Frame
 from railweb.protocol.codec import LATE_S
@@ -42,6 +43,7 @@ class Memory:
     last: Position | None = None
     backlog: Tracker | None = None  # follows frames that live ones have overtaken
     cadence: Cadence = field(default_factory=Cadence)
+    senders: Senders = field(default_factory=Senders)
 
     def moor(self, network: Network) -> None:
         """The network may change before the next batch."""

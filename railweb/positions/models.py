@@ -5,6 +5,8 @@ from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
 from detectors.track.position import Status
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 
 
 class Whereabouts(models.Model):
@@ -156,3 +158,4 @@ def _forget_train(instance: Train, **_: Any) -> None:
     """If it sends again, it is a new train."""
     for model in (Filter, Vehicle, Working):
         model.objects.filter(train_id=instance.pk).delete()
+    identities.forget(Kind.TRAIN, instance.pk)

@@ -11,10 +11,13 @@ from railweb.core.new_rows import will_add_to
 from railweb.core.packing import pack, unpack
 from railweb.core.rows import instant
 from railweb.core.upsert import Upsert
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.network.store import current_network
 from railweb.network.track import current_rough_track
 from railweb.positions.following import Following, Memory, TrainFrame, whereabouts
 from railweb.positions.models import Filter, Landmark, PastPosition, Train
+from railweb.positions.senders import Place
 from railweb.positions.sky import Sky
 from railweb.protocol.base import Frame
 from railweb.protocol.positions import Ephemeris, Fix, Gnss, Odometer
@@ -26,6 +29,10 @@ _CHANGING = [f.name for f in Train._meta.fields if not f.primary_key]
 class Results:
     frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]] = ()
     known: set[str] = field(default_factory=set)  # the trains that were there before
+    merged: dict[str, str] = field(default_factory=dict)
+    shared: dict[str, bytes] = field(
+        default_factory=dict
+    )  # merged trains' states, as they were read
     sky: Sky = field(default_factory=Sky)
     rows: list[Upsert] = field(default_factory=list)
     vehicles: Upsert | None = None  # what a live feed says of them
@@ -35,16 +42,18 @@ class Results:
 
 def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Results:
     results, by_train = Results(frames), defaultdict(list)
+    merged = results.merged = identities.merges(Kind.TRAIN)
     for frame in frames:
         if isinstance(frame.data, Ephemeris):
             results.sky.add_orbits(frame.data)
         elif isinstance(frame.data, Gnss) and frame.data.base_ecef_m:
             results.sky.base_epochs[frame.data.gps_s, frame.source] = frame.data
         else:
-            by_train[frame.source].append(cast(TrainFrame, frame))
+            by_train[merged.get(frame.source, frame.source)].append(cast(TrainFrame, frame))
     network, rough, pending = current_network(), current_rough_track(), defaultdict(list)
     states = dict(Filter.objects.filter(pk__in=by_train).values_list("train_id", "state"))
     results.known = set(Train.objects.filter(pk__in=by_train).values_list("pk", flat=True))
+    results.shared = {id: bytes(states.get(id, b"")) for id in by_train.keys() & merged.values()}
     waiting = Landmark.objects.filter(train_id__in=by_train, verdict=Landmark.Verdict.PENDING)
     for landmark in waiting.order_by("time"):
         pending[landmark.train_id].append(landmark)
@@ -62,6 +71,8 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
             memory.last,
         )
         following.take(own)
+        if train_id in results.shared:
+            _note_senders(memory, own)
         filters.append(Filter(train_id, pack(memory), memory.cadence.usual_s(2)))
         results.judged += following.judged
         if (last := memory.last) is not None:
@@ -78,8 +89,23 @@ def analyse(frames: Sequence[Frame[Fix | Gnss | Ephemeris | Odometer]]) -> Resul
     return results
 
 
+def _note_senders(memory: Memory, frames: Sequence[TrainFrame]) -> None:
+    for frame in sorted(frames, key=lambda frame: frame.time):
+        if isinstance(fix := frame.data, Fix) and not fix.is_void:
+            said = fix.lat_deg, fix.lon_deg, fix.accuracy_m, fix.speed_mps
+            memory.senders.note(frame.source, Place(frame.time.timestamp(), *said))
+
+
+def _is_outdated(results: Results) -> bool:
+    """Its trains are held from here on. A merged one's sources may be in different shards."""
+    if some_are_gone(Train, results.known) or results.merged != identities.merges(Kind.TRAIN):
+        return True
+    states = Filter.objects.filter(pk__in=results.shared).values_list("train_id", "state")
+    return any(bytes(state) != results.shared[train_id] for train_id, state in states)
+
+
 def store(results: Results) -> None:
-    if some_are_gone(Train, results.known):
+    while _is_outdated(results):
         results = replace(analyse(results.frames), vehicles=results.vehicles)
     results.sky.store()
     will_add_to(PastPosition)

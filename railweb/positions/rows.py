@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,7 +10,9 @@ from detectors.track.position import Status
 from detectors.trips.duty import Basis
 from railweb.core.clock import FUTURE_FROM_S
 from railweb.core.rows import Row, Topic
-from railweb.ingest.models import Feed
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
+from railweb.ingest.models import Feed, Identity
 from railweb.network.timetable import current_plan
 from railweb.network.track import current_rough_track
 from railweb.positions.models import Filter, Train, Vehicle, Working
@@ -37,7 +40,7 @@ class PositionRow(BaseModel):
 class TrainRow(Row, PositionRow):
     stale: bool
     stale_after_s: float = STALE_AFTER.total_seconds()
-    name: str = ""  # the vehicle's label
+    name: str = ""  # as a person gave it, or else the vehicle's label
     trip_name: str | None = None
     line_id: str | None = None
     feed: str | None = None  # the live feed that it comes by, if any
@@ -49,6 +52,20 @@ class TrainRow(Row, PositionRow):
     next_trip_name: str | None = None
 
 
+def retired_trains(said: Sequence[Identity]) -> set[str]:
+    """Those that were retired themselves, and those whose every source was."""
+    placing = Feed.objects.filter(kind__in=[Fix.kind, Gnss.kind], retired_at__isnull=False)
+    sources = set(placing.values_list("source", flat=True))
+    sources -= {one.merged_into for one in said if one.key not in sources}
+    return sources | {one.key for one in said if one.retired_at}
+
+
+def train_name(train_id: str) -> str:
+    given = identities.of_kind(Kind.TRAIN).filter(key=train_id).values_list("name", flat=True)
+    labels = Vehicle.objects.filter(pk=train_id).values_list("label", flat=True)
+    return given.first() or labels.first() or train_id
+
+
 def train_rows(now: datetime) -> list[TrainRow]:
     trains: list[Any] = list(Train.objects.order_by("id").values())
     if not trains:
@@ -56,8 +73,10 @@ def train_rows(now: datetime) -> list[TrainRow]:
     plan, vehicles, rows = current_plan(), Vehicle.objects.in_bulk(), []
     rough = current_rough_track().sections if plan.editions else {}
     every_s = dict(Filter.objects.values_list("train_id", "every_s"))
-    placing = Feed.objects.filter(kind__in=[Fix.kind, Gnss.kind], retired_at__isnull=False)
-    retired = set(placing.values_list("source", flat=True))
+    said = list(identities.of_kind(Kind.TRAIN))
+    names, retired = {one.key: one.name for one in said}, retired_trains(said)
+    merged = {one.key: one.merged_into for one in said if one.merged_into}
+    vehicles = {merged[id]: vehicles[id] for id in merged.keys() & vehicles.keys()} | vehicles
     lasting = Working.objects.filter(end=None) if plan.editions else ()
     workings = {working.train_id: working for working in lasting}
     for train in trains:
@@ -72,14 +91,14 @@ def train_rows(now: datetime) -> list[TrainRow]:
         stale_after_s = round(max(usual_s, MISSED * (every_s.get(train["id"]) or 0)))
         age_s = (now - train["time"]).total_seconds()
         stale = not -FUTURE_FROM_S <= age_s <= stale_after_s
-        if stale and train["id"] in retired:
+        if train["id"] in merged or (stale and train["id"] in retired):
             continue
         rows.append(
             TrainRow(
                 **train,
                 stale=stale,
                 stale_after_s=stale_after_s,
-                name=vehicle.label if vehicle else train["id"],
+                name=names.get(train["id"]) or (vehicle.label if vehicle else train["id"]),
                 trip_name=run.name if run else train["trip_id"] and undated(train["trip_id"]),
                 line_id=plan.line_of(route_id).id if route_id else None,
                 feed=vehicle and vehicle.feed,

@@ -1,0 +1,60 @@
+export default {
+  Register: "台帳",
+  "A dispatcher or an administrator can rename, merge and retire trains.":
+    "列車の名称変更・統合・休止は、指令員か管理者が行えます。",
+  "A maintainer or an administrator can rename, merge and retire crossings.":
+    "踏切の名称変更・統合・休止は、保守員か管理者が行えます。",
+  "A maintainer or an administrator can rename, merge and retire devices.":
+    "装置の名称変更・統合・休止は、保守員か管理者が行えます。",
+  "A train appears here when it first sends a position.":
+    "列車は、初めて位置を送ると表示されます。",
+  "A crossing appears here when it is placed, or first sends sound.":
+    "踏切は、地図に置くか、初めて音を送ると表示されます。",
+  "A device appears here when an alarm or a repair names it.":
+    "装置は、警報か修理に名前が出ると表示されます。",
+  "{name} was renamed {other}.": "{name} の名称を {other} に変更しました。",
+  "{name} was merged into {other}.": "{name} を {other} に統合しました。",
+  "{name} was separated from {other}.": "{name} を {other} から切り離しました。",
+  "{name} was retired.": "{name} を休止しました。",
+  "{name} was brought back.": "{name} の使用を再開しました。",
+  "{name} came back, as it was heard from again.":
+    "{name} から再び受信したため、使用中に戻しました。",
+  "{name} was separated from {other}, as their data showed them to be two.":
+    "データから別のものと分かったため、{name} を {other} から切り離しました。",
+  "Joining histories": "履歴を統合中",
+  "Retired, but sending": "休止（送信は継続中）",
+  "Which to list": "表示する対象",
+  "In use and retired": "すべて",
+  "Those in use": "使用中のみ",
+  "Those retired": "休止のみ",
+  "Nothing is found.": "見つかりません。",
+  "Last raised": "最後の警報から",
+  "Last heard from": "最後の受信から",
+  "Who did what": "変更の記録",
+  "What will happen": "実行するとどうなるか",
+  "Which is the same as {name}?": "{name} と同じものはどれですか。",
+  "Search for the rest.": "ほかは検索してください。",
+  "Which one stays?": "どちらを残しますか。",
+  "Choose another": "選び直す",
+  "Merge them": "統合する",
+  "Its alarms, incidents and repairs": "警報・事象・修理の履歴",
+  "Positions (CSV)": "位置の履歴（CSV）",
+  "Trips (CSV)": "運用の履歴（CSV）",
+  "Detections (CSV)": "検知の履歴（CSV）",
+  "As it was when last heard": "最後に受信した時点を見る",
+  "Its page": "詳細ページ",
+  "Treat {name} as another one from now on? The history stays here.":
+    "今後 {name} を別のものとして扱いますか。これまでの履歴はこちらに残ります。",
+  "Rename…": "名称変更…",
+  "Merge…": "統合…",
+  "Retire…": "休止…",
+  "Retired by {name} at {time}.": "{time} に {name} が休止しました。",
+  "Also takes what comes as {name}.": "{name} として届くデータも含みます。",
+  Separate: "切り離す",
+  "What to do": "操作",
+  "Bring it back": "使用を再開する",
+  "New name": "新しい名称",
+  "Save the name": "名称を保存",
+  "Nothing needs to change in the field.": "現場の機器の設定を変える必要はありません。",
+  "Retire it": "休止する",
+};

@@ -1,0 +1,1 @@
+"""Renaming, merging and retiring trains, crossings and devices, with their history kept."""
