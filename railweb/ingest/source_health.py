@@ -44,7 +44,7 @@ class SourceRow(Row):
 
 def source_rows(now: datetime, **filters: Any) -> list[SourceRow]:
     stored = Feed.objects.filter(**filters).exclude(kind="unknown").order_by("source", "kind")
-    feeds = [(feed, _report(feed)) for feed in _less_superseded(list(stored))]
+    feeds = [(feed, _report(feed)) for feed in stored]
     # An agent names one kind for a sensor, which may give others beside it.
     beating = {(feed.source, report.agent): report for feed, report in feeds if report}
     return [
@@ -55,17 +55,21 @@ def source_rows(now: datetime, **filters: Any) -> list[SourceRow]:
     ]
 
 
-def _less_superseded(feeds: list[Feed]) -> list[Feed]:
-    """A thing that goes on under a merged source is not retired because its first source is."""
-    if not any(feed.retired_at for feed in feeds):
-        return feeds
-    working = {(feed.source, feed.kind) for feed in feeds if not feed.retired_at}
-    superseded: set[tuple[str, str]] = set()
-    for merged in Identity.objects.exclude(merged_into=""):
-        kinds = identities.FRAMES[merged.kind]
-        if any((merged.key, kind) in working for kind in kinds):
-            superseded.update((merged.merged_into, kind) for kind in kinds)
-    return [f for f in feeds if not (f.retired_at and (f.source, f.kind) in superseded)]
+def as_merged(rows: list[SourceRow]) -> list[SourceRow]:
+    """Each under the id of its train or crossing, which is not retired while one of them works."""
+    merged = {
+        (one.key, kind): one.merged_into
+        for one in Identity.objects.exclude(merged_into="").exclude(kind=Identity.Kind.DEVICE)
+        for kind in identities.FRAMES[one.kind]
+    }
+    rows = [
+        row.model_copy(update={"source": into})
+        if (into := merged.get((row.source, row.kind)))
+        else row
+        for row in rows
+    ]
+    in_use = {row.source for row in rows if row.state != "retired"} & set(merged.values())
+    return [row for row in rows if row.state != "retired" or row.source not in in_use]
 
 
 def _report(feed: Feed) -> Report | None:

@@ -69,7 +69,7 @@ def test_its_faults_take_its_new_name_and_still_clear(swapped, crossings):
     assert (incident["devices"], incident["place"], incident["end"]) == ([OLD], "Mill Lane", None)
     swapped.hear(quiet())
     wait(swapped, 0)
-    assert swapped.viewer.get(f"incidents/{incident['id']}")["incident"]["end"]
+    assert swapped.viewer.get(f"incidents/{incident['id']}")["end"]
 
 
 @pytest.mark.parametrize(("gone", "kept"), [(OLD, NEW), (NEW, OLD)])
