@@ -78,6 +78,7 @@ INSTALLED_APPS = [
     "railweb.desk",
     "railweb.register",
     "railweb.site",
+    "railweb.setup",
     "railweb.live",
 ]
 MIDDLEWARE = [

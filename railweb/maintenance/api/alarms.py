@@ -10,17 +10,19 @@ from django.http import HttpRequest
 from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
-from detectors.alarms.events import AlarmEvent, Signs
+from detectors.alarms.chatter import is_blamed
+from detectors.alarms.events import AlarmEvent, Reason, Signs
+from detectors.alarms.names import folded
 from detectors.alarms.paper import tagged_spells
 from detectors.alarms.report import Report, report
 from railweb.core import clock
 from railweb.core.rows import Comment, Moment
 from railweb.maintenance.equipment import known_signs
-from railweb.maintenance.models import AlarmRecord
+from railweb.maintenance.labels import codes_meant
+from railweb.maintenance.models import AlarmRecord, Incident
+from railweb.maintenance.search import words_of
 
 router = Router()
-
-MAX_WORDS = 10
 
 
 class AlarmRow(Schema):
@@ -47,9 +49,9 @@ def alarms(
     exact = {"device": device, "time__gte": since, "time__lte": until}
     found = AlarmRecord.objects.filter(**{name: value for name, value in exact.items() if value})
     signs = known_signs()
-    for word in search.split()[:MAX_WORDS]:
+    for word, codes in codes_meant(search, words_of(search)).items():
         anywhere = Q()
-        for name in (signs[word].name, *signs[word].aliases):
+        for name in (signs[word].name, *signs[word].aliases, *codes):
             anywhere |= Q(sign__icontains=name)  # it may carry a unit's number
         for spelling in {word, unicodedata.normalize("NFKC", word)}:
             for field in ("device", "sign", "line", "place"):
@@ -84,7 +86,19 @@ def alarm_report(
             for time, *rest in recent.values_list(*_FIELDS).iterator()
         ),
     )
-    return report(events, signs, (since.timestamp(), now.timestamp()), in_order=True)
+    span_s = since.timestamp(), now.timestamp()
+    return report(events, signs, span_s, in_order=True, chattering=_chattering(since))
+
+
+def _chattering(since: datetime) -> set[tuple[str, str]]:
+    found = Incident.objects.filter(Q(end=None) | Q(end__gte=since), reason_kind=Reason.CHATTER)
+    found = found.exclude(closure=Incident.Closure.WITHDRAWN)
+    return {
+        (key, folded(sign))
+        for key, signs, reason in found.values_list("device_key", "signs", "reason")
+        for sign in signs
+        if is_blamed(sign, reason)
+    }
 
 
 def _standing(events: Iterable[AlarmEvent], signs: Signs) -> list[AlarmEvent]:
