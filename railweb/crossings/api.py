@@ -13,6 +13,7 @@ from railweb.crossings import page, setting_up
 from railweb.crossings.models import Conflict, Crossing, Detection
 from railweb.crossings.rows import ConflictRow, CrossingRow, conflict_rows, crossing_rows
 from railweb.crossings.watch import see_empty
+from railweb.ingest import identities
 
 router = Router()
 
@@ -34,6 +35,11 @@ class Verdict(Schema):
     wrong: bool = True
 
 
+def _crossing(crossing_id: str) -> Crossing:
+    """One that was merged answers to its old id too."""
+    return get_object_or_404(Crossing, pk=identities.kept(identities.Kind.CROSSING, crossing_id))
+
+
 @router.get("/crossings", response=list[CrossingRow])
 @paginate
 def crossings(request: HttpRequest) -> list[CrossingRow]:
@@ -43,13 +49,13 @@ def crossings(request: HttpRequest) -> list[CrossingRow]:
 @router.get("/crossings/{path:crossing_id}/sound", response=page.LiveSound)
 def sound(request: HttpRequest, crossing_id: str) -> page.LiveSound:
     """The last seconds of the sound map, and the last minutes of the train probability."""
-    return page.live_sound(get_object_or_404(Crossing, pk=crossing_id))
+    return page.live_sound(_crossing(crossing_id))
 
 
 @router.get("/crossings/{path:crossing_id}/history", response=page.History)
 def history(request: HttpRequest, crossing_id: str, until: Moment | None = None) -> page.History:
     """An hour of states, and a day of counts by the hour, up to now or to `until`."""
-    return page.history(get_object_or_404(Crossing, pk=crossing_id), until or clock.now())
+    return page.history(_crossing(crossing_id), until or clock.now())
 
 
 @router.get("/crossings/{path:crossing_id}/detections", response=list[DetectionRow])
@@ -61,7 +67,7 @@ def detections(
     until: Moment | None = None,
 ) -> QuerySet[Detection]:
     """Newest first."""
-    found = get_object_or_404(Crossing, pk=crossing_id).detections.defer("lesson")
+    found = _crossing(crossing_id).detections.defer("lesson")
     found = found.filter(end__lte=until) if until else found
     return (found.filter(kind=kind) if kind else found).order_by("-end", "-id")
 
@@ -70,20 +76,22 @@ def detections(
 def vehicle_gone(request: HttpRequest, crossing_id: str) -> dict[str, str]:
     """Say that the crossing was seen to be empty, although no vehicle was heard to leave."""
     name = caller_of(request).name
-    see_empty(get_object_or_404(Crossing, pk=crossing_id), name, clock.now())
+    see_empty(_crossing(crossing_id), name, clock.now())
     return {"seen_gone_by": name}
 
 
 @router.get("/crossings/{path:crossing_id}/setup", response=setting_up.Setup)
 def setup(request: HttpRequest, crossing_id: str) -> setting_up.Setup:
     """Each channel's level, the checks of the wiring, and what the traffic shows."""
-    return setting_up.setup_of(get_object_or_404(Crossing, pk=crossing_id), clock.now())
+    return setting_up.setup_of(_crossing(crossing_id), clock.now())
 
 
 @router.post("/crossings/{path:crossing_id}/setup", auth=MAINTAINERS, response=setting_up.Setup)
 def set_up(request: HttpRequest, crossing_id: str, chosen: setting_up.Choice) -> setting_up.Setup:
     """Set the spacing or the polarity."""
-    Crossing.objects.filter(pk=crossing_id).update(**chosen.model_dump(exclude_unset=True))
+    Crossing.objects.filter(pk=_crossing(crossing_id).pk).update(
+        **chosen.model_dump(exclude_unset=True)
+    )
     hints.changed("crossings")
     return setup(request, crossing_id)
 

@@ -17,7 +17,7 @@ from railweb.desk.matter import URGENCY, first_of
 from railweb.desk.matter import Matter as Matter
 from railweb.desk.models import Acknowledgement
 from railweb.desk.silences import ended_silences, stoppages
-from railweb.ingest.source_health import source_rows
+from railweb.ingest.source_health import as_merged, source_rows
 from railweb.maintenance.actions import act
 from railweb.maintenance.rows import IncidentRow, incident_rows
 from railweb.network.store import current_network
@@ -42,7 +42,11 @@ def lasting(now: datetime) -> list[Matter]:
     """Also what has been acknowledged and goes on, but for incidents, which have their own list."""
     running = [trip for trip in trip_rows(now) if not _is_far_knock_on(trip)]
     feeds, unknown = live_feeds(now), unknown_rows(now)
-    sources, trains, failing = source_rows(now), train_rows(now), upkeep.failing_parts(now)
+    sources, trains, failing = (
+        as_merged(source_rows(now)),
+        train_rows(now),
+        upkeep.failing_parts(now),
+    )
     under_way = {trip.trip_id for trip in running if trip.next != trip.last}
     found = [
         *_feeds(feeds, len(running) + len(unknown), now),

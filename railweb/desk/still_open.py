@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from railweb.desk import attention
 from railweb.desk.matter import Matter
-from railweb.ingest.source_health import source_rows
+from railweb.ingest.source_health import as_merged, source_rows
 from railweb.maintenance.planned import WorkRow, work_rows
 from railweb.maintenance.rows import IncidentRow, incident_rows
 
@@ -25,7 +25,7 @@ class StillOpen(BaseModel):
 def still_open(now: datetime) -> StillOpen:
     matters = [matter for matter in attention.lasting(now) if matter.subject != "incident"]
     named = {source for matter in matters for source in matter.sources}
-    sources = source_rows(now)
+    sources = as_merged(source_rows(now))
     silent = {row.source for row in sources if row.state in NOT_HEARD}
     incidents = incident_rows(now)
     listed = [row for row in incidents if row.priority != "low" or row.note_count]

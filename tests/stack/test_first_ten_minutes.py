@@ -190,7 +190,9 @@ def test_a_railway_goes_live_with_no_command_but_serve(stack, browser, silesia, 
         "Unknown"
     )
     assert [t["track_id"] for t in items("trains") if t["id"] == "Car 12"] == ["main"]
-    assert [(repair["part"], repair["logged_by"]) for repair in items("repairs")] == [("CP8", "ken")]
+    assert [(repair["part"], repair["logged_by"]) for repair in items("repairs")] == [
+        ("CP8", "ken")
+    ]
     assert "Traceback" not in stack.log()
     assert faults == []
     for page in (chief, ken):

@@ -8,7 +8,9 @@ from tests.support.waiting import eventually
 
 SIZES = (DESK, LAPTOP, PHONE)
 _NOT_A_PAGE = re.compile(r"/(api|static)/|/logout/")
-_ID = re.compile(r"(?<=/crossings/).+|(?<=/trains/).+|(?<=/devices/).+|[^/]+(?=/change/$)|[^/]*\d[^/]*")
+_ID = re.compile(
+    r"(?<=/crossings/).+|(?<=/trains/).+|(?<=/devices/).+|[^/]+(?=/change/$)|[^/]*\d[^/]*"
+)
 _FRAMES = """async () => {
   for (let n = 0; n < 4; n++) await new Promise(requestAnimationFrame);
 }"""
@@ -62,7 +64,9 @@ class Walk:
         return not waits.count() and not self.asked
 
     def _follow_links(self):
-        for url in self.page.evaluate("[...document.links].filter(a => !a.download).map(a => a.href)"):
+        for url in self.page.evaluate(
+            "[...document.links].filter(a => !a.download).map(a => a.href)"
+        ):
             if url.startswith(f"{self.url}/") and not _NOT_A_PAGE.search(url):
                 self.pages.setdefault(kind_of(url), url.partition("#")[0])
 

@@ -4,6 +4,7 @@ import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { duration, UNKNOWN } from "../ui/format";
 import { Panel } from "../ui/Panel";
+import { TableBox } from "../ui/TableBox";
 import { clock } from "../ui/Time";
 import { useAction } from "../ui/useAction";
 import { t } from "../ui/words";
@@ -95,10 +96,9 @@ export function Detections({ crossingId, revision, until }: Props) {
       }
       empty={error ?? (!data?.count && t("Nothing yet."))}
     >
-      <div
-        class="scroll heard"
-        tabIndex={0}
-        onPointerEnter={() => setHeld(revision)}
+      <TableBox
+        class="heard"
+        onPointerMove={() => setHeld(held ?? revision)}
         onPointerLeave={() => setHeld(null)}
       >
         <table>
@@ -116,7 +116,7 @@ export function Detections({ crossingId, revision, until }: Props) {
             ))}
           </tbody>
         </table>
-      </div>
+      </TableBox>
       <p class="padded quiet">{t("Left and right are as seen from behind the microphones.")}</p>
     </Panel>
   );

@@ -3,6 +3,7 @@ import { type Page, useFetched, useTick } from "../live/api";
 import { CsvLink } from "../ui/CsvLink";
 import { Panel } from "../ui/Panel";
 import { useQuery } from "../ui/router";
+import { TableBox } from "../ui/TableBox";
 import { clock } from "../ui/Time";
 import { t } from "../ui/words";
 import { AlarmReport } from "./AlarmReport";
@@ -63,7 +64,7 @@ function AlarmSearch() {
         </div>
         {error && <p class="problem">{error}</p>}
       </div>
-      <div class="scroll" tabIndex={0}>
+      <TableBox>
         <table>
           <thead>
             <tr>
@@ -90,7 +91,7 @@ function AlarmSearch() {
             ))}
           </tbody>
         </table>
-      </div>
+      </TableBox>
     </Panel>
   );
 }

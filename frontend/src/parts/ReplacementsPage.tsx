@@ -3,6 +3,7 @@ import { CsvLink } from "../ui/CsvLink";
 import { chance } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link } from "../ui/router";
+import { TableBox } from "../ui/TableBox";
 import { t } from "../ui/words";
 import { DeviceLink } from "./devices/DeviceLink";
 import { incidents, type Priority, priorityName, shortList, title } from "./model";
@@ -110,7 +111,7 @@ export function ReplacementsPage() {
         }
         empty={error ?? (data && !rows.length && t("Nothing is waiting to be replaced."))}
       >
-        <div class="scroll" tabIndex={0}>
+        <TableBox>
           <table>
             <thead>
               <tr>
@@ -129,7 +130,7 @@ export function ReplacementsPage() {
               ))}
             </tbody>
           </table>
-        </div>
+        </TableBox>
       </Panel>
       <Van rows={rows} />
     </main>

@@ -1,5 +1,6 @@
 import { chance } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
+import { TableBox } from "../../ui/TableBox";
 import { listed, said, t } from "../../ui/words";
 import { spaced } from "../glossary";
 import type { Evidence, IncidentDetails, Suspect } from "../model";
@@ -25,7 +26,7 @@ function Signs({ evidence, incident }: { evidence: Evidence[]; incident: Inciden
 
 function Interval({ low, high, probability }: Suspect) {
   return (
-    <svg class="interval" width="140" height="12" aria-hidden="true">
+    <svg class="interval desk-only" width="140" height="12" aria-hidden="true">
       <line x1="0" x2="100%" y1="6" y2="6" />
       <rect x={`${100 * low}%`} width={`${100 * (high - low)}%`} y="3" height="6" />
       <circle cx={`${100 * probability}%`} cy="6" r="4" />
@@ -53,13 +54,13 @@ export function Suspects({ incident }: { incident: Ranked }) {
           <p>{t("Another model has taken over since these were ranked.")}</p>
         )}
       </div>
-      <div class="scroll" tabIndex={0}>
-        <table class="suspect-table">
+      <TableBox>
+        <table>
           <thead>
             <tr>
               <th>{t("Part")}</th>
               <th class="figure">{t("Probability")}</th>
-              <th class="desk-only">{t("Could be")}</th>
+              <th>{t("Could be")}</th>
               <th>{t("For")}</th>
               <th>{t("Against")}</th>
             </tr>
@@ -75,7 +76,7 @@ export function Suspects({ incident }: { incident: Ranked }) {
                 ) : (
                   <>
                     <td class="figure">{chance(suspect.probability)}</td>
-                    <td class="unbroken desk-only">
+                    <td class="unbroken">
                       <Interval {...suspect} />{" "}
                       {[...new Set([suspect.low, suspect.high].map(chance))].join(" – ")}
                     </td>
@@ -87,7 +88,7 @@ export function Suspects({ incident }: { incident: Ranked }) {
             ))}
           </tbody>
         </table>
-      </div>
+      </TableBox>
     </Panel>
   );
 }
