@@ -18,6 +18,7 @@ TIME_ZONE = environment.time_zone().key
 USE_TZ = True
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("ja", "日本語")]
+FORMAT_MODULE_PATH = "railweb.core.formats"
 PUBLIC_URL = os.environ.get("RAILWEB_URL", "http://127.0.0.1:8000").rstrip("/")
 HAS_PUBLIC_URL = "RAILWEB_URL" in os.environ
 TILE_URL = os.environ.get("RAILWEB_TILE_URL", "")
@@ -57,6 +58,7 @@ EMAIL_BACKEND, EMAIL_TIMEOUT = "railweb.desk.delivery.MailBackend", 5
 DEFAULT_FROM_EMAIL = os.environ.get("RAILWEB_MAIL_FROM", "railweb@localhost")
 
 INSTALLED_APPS = [
+    "railweb.core",  # first, as its templates replace the admin's
     "railweb.core.admin_site.SiteConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -65,7 +67,6 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "axes",
     "ninja",  # so that the API's docs come from here
-    "railweb.core",
     "railweb.accounts",
     "railweb.ingest",
     "railweb.network",
@@ -167,6 +168,7 @@ AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 10, timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_CLIENT_IP_CALLABLE = "railweb.accounts.callers.client_address"
 AXES_RESET_ON_SUCCESS, AXES_DISABLE_ACCESS_LOG, AXES_VERBOSE = True, True, False
+AXES_ENABLE_ADMIN = False  # railweb.accounts.admin has a plain page for unlocking
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword")

@@ -2,14 +2,74 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.core.exceptions import ValidationError
 from django.db.models import BinaryField, Model, QuerySet
+from django.forms import BaseForm, CheckboxInput
 from django.http import HttpRequest, HttpResponse
+from django.utils.text import capfirst
 
 from railweb.core import batches
 from railweb.core.deleting import consequences, delete_selected
+from railweb.core.words import said, t
 
 
-class BoundedAdmin(admin.ModelAdmin):
+class Titled:
+    """A row, for a template that would write it as the model does."""
+
+    def __init__(self, row: Model, title: str) -> None:
+        self.pk, self.title = row.pk, title
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class WordedAdmin(admin.ModelAdmin):
+    """Gives rows' titles and forms' errors in the reader's language."""
+
+    show_facets = admin.ShowFacets.NEVER
+
+    def title(self, row: Any) -> str:
+        return str(row)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        heading = {"title": capfirst(self.opts.verbose_name_plural)}
+        return super().changelist_view(request, heading | (extra_context or {}))
+
+    def action_checkbox(self, row: Model) -> str:
+        label = t("Select {name}", name=self.title(row))
+        box = CheckboxInput({"class": "action-select", "aria-label": label}, lambda _: False)
+        return box.render(ACTION_CHECKBOX_NAME, str(row.pk))
+
+    def render_change_form(
+        self, request: HttpRequest, context: Any, *args: Any, **more: Any
+    ) -> Any:
+        inlines = (form for inline in context["inline_admin_formsets"] for form in inline.formset)
+        for form in (context["adminform"].form, *inlines):
+            _reword_errors(form)
+        if (row := context["original"]) and row.pk:
+            context["original"] = context["subtitle"] = Titled(row, self.title(row))
+        return super().render_change_form(request, context, *args, **more)
+
+    def render_delete_form(self, request: HttpRequest, context: Any) -> Any:
+        context["object"] = Titled(context["object"], self.title(context["object"]))
+        return super().render_delete_form(request, context)
+
+    def history_view(self, request: HttpRequest, *args: Any, **more: Any) -> Any:
+        page: Any = super().history_view(request, *args, **more)
+        if context := getattr(page, "context_data", None):
+            context["object"] = row = Titled(context["object"], self.title(context["object"]))
+            context["title"] = t("Changes to {name}", name=row)
+        return page
+
+
+def _reword_errors(form: BaseForm) -> None:
+    """Those of models and of checks that commands share, which are made in English."""
+    for errors in form.errors.values():
+        errors.data = [ValidationError(said(str(message))) for message in errors]
+
+
+class BoundedAdmin(WordedAdmin):
     """Loads no whole history. The site puts it under every page that is registered."""
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:

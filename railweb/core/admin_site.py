@@ -5,22 +5,39 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.admin.apps import AdminConfig
 from django.http import HttpRequest
+from django.urls import re_path
+from django.views.generic import RedirectView
+
+from railweb.core.admin_wording import reword
+from railweb.core.words import later
 
 FIRST_APPS = ["maintenance", "crossings", "markers", "network", "delays", "positions", "desk"]
+FIRST_APPS += ["ingest", "accounts"]
 FIRST_MODELS = ["Repair", "Incident", "EquipmentType", "Sign", "Crossing", "Recipient", "Token"]
 
 
 class Site(admin.AdminSite):
     site_header = site_title = "Railweb"
-    index_template = "core/admin_index.html"
+    index_title = later("Admin")
+    enable_nav_sidebar = False
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
         from railweb.core.admin import BoundedAdmin  # it imports models
 
+        models = [model_or_iterable] if isinstance(model_or_iterable, type) else model_or_iterable
+        models = [model for model in models if model._meta.app_label != "auth"]  # see `get_urls`
+        for model in models:
+            reword(model)
         own = admin_class or BoundedAdmin
         if not issubclass(own, BoundedAdmin):
             own = type(own.__name__, (own, BoundedAdmin), {"__module__": own.__module__})
-        super().register(model_or_iterable, own, **options)
+        super().register(models, own, **options)
+
+    def get_urls(self) -> list[Any]:
+        """People and their passwords are looked after on the dashboard."""
+        moved = {"^auth/": "/setup/people", "^password_change/": "/account"}
+        links = [re_path(old, RedirectView.as_view(url=new)) for old, new in moved.items()]
+        return [*links, *super().get_urls()]
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         apps = super().get_app_list(request, app_label)

@@ -16,6 +16,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext, gettext_lazy
 
 from railweb.core.batches import dependants
+from railweb.core.words import t
 
 MOST_NAMED = 20
 MOST_LOGGED = 100  # one by one
@@ -30,13 +31,15 @@ def consequences(
     for fate, found in _fates(rows):
         model, count = found.model, found.count()
         if count and not model._meta.auto_created:
-            (counts if fate is CASCADE else protected)[model._meta.verbose_name_plural] += count
+            kind = t(str(model._meta.verbose_name_plural))
+            (counts if fate is CASCADE else protected)[kind] += count
             is_guarded = fate is CASCADE and site.is_registered(model)
             if is_guarded and not site.get_model_admin(model).has_delete_permission(request):
                 forbidden.add(model._meta.verbose_name)
-    names = list(map(str, rows[:MOST_NAMED]))
+    page: Any = site.get_model_admin(rows.model)
+    names = list(map(page.title, rows[:MOST_NAMED]))
     if (more := rows.count() - len(names)) > 0:
-        names.append(f"and {more:,} more")
+        names.append(t("and {count} more", count=f"{more:,}"))
     in_the_way = [f"{capfirst(kind)}: {count:,}" for kind, count in protected.items()]
     return names, {kind: f"{count:,}" for kind, count in counts.items()}, forbidden, in_the_way
 

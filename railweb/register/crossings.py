@@ -74,7 +74,7 @@ class Crossings(Things):
         counts = {"detections": f"{one.detections.count():,}", "conflicts": one.conflicts.count()}
         return [
             t(
-                "Its detections ({detections}), conflicts ({conflicts}), models and faults "
+                "The other's detections ({detections}), conflicts ({conflicts}), models and faults "
                 "move to {name}.",
                 name=kept,
                 **counts,

@@ -70,7 +70,7 @@ class Devices(Things):
         )
         effects = [
             t(
-                "Its alarms ({alarms}), incidents ({incidents}) and repairs ({repairs}) "
+                "The other's alarms ({alarms}), incidents ({incidents}) and repairs ({repairs}) "
                 "move to {name}.",
                 alarms=alarms,
                 incidents=incidents,

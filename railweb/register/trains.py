@@ -70,7 +70,7 @@ class Trains(Things):
         count = f"{PastPosition.objects.filter(train=gone.key).count():,}"
         return [
             t(
-                "Its positions ({count}), trips and passages move to {name}.",
+                "The other's positions ({count}), trips and passages move to {name}.",
                 count=count,
                 name=kept,
             ),

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.http import urlencode
+from django.utils.text import capfirst
 
 from detectors.railway.findings import LoopFinding, SectionFinding
 from detectors.railway.layout import section_of
@@ -18,29 +19,33 @@ from detectors.railway.stated import plain
 from detectors.railway.survey import Survey
 from railweb.core import clock
 from railweb.core.admin import RecordAdmin
+from railweb.core.words import later, t
 from railweb.delays.layout import current_survey
 from railweb.network.admin import RevisingAdmin
 from railweb.network.models import LoopCorrection, SectionCorrection, SiteStretch
 
 _SAID = {
-    "person": "A person corrected it",
-    "site": "The site file says so",
-    "track": "The imported track is drawn so",
+    "person": later("A person corrected it"),
+    "site": later("The site file says so"),
+    "track": later("The imported track is drawn so"),
 }
 _SECTION_REASONS = {
-    ("single", "timetable"): "Trains are timetabled to meet at stations, and never between them",
-    ("double", "timetable"): "Trains are timetabled to pass each other here",
-    ("multiple", "timetable"): "Trains are timetabled to overtake here",
-    ("double", "seen"): "Trains were seen to pass each other here",
-    ("double", "assumed"): "Assumed, as nothing shows otherwise",
+    ("single", "timetable"): later(
+        "Trains are timetabled to meet at stations, and never between them"
+    ),
+    ("double", "timetable"): later("Trains are timetabled to pass each other here"),
+    ("multiple", "timetable"): later("Trains are timetabled to overtake here"),
+    ("double", "seen"): later("Trains were seen to pass each other here"),
+    ("double", "assumed"): later("Assumed, as nothing shows otherwise"),
 }
 _LOOP_REASONS = {
-    (True, "timetable"): "Trains are timetabled to meet or overtake here",
-    (True, "seen"): "Trains were seen to meet or overtake here",
-    (True, "assumed"): "Assumed, as the single track ends or forks here",
-    (False, "assumed"): "Assumed, as no trains are known to meet here",
+    (True, "timetable"): later("Trains are timetabled to meet or overtake here"),
+    (True, "seen"): later("Trains were seen to meet or overtake here"),
+    (True, "assumed"): later("Assumed, as the single track ends or forks here"),
+    (False, "assumed"): later("Assumed, as no trains are known to meet here"),
 }
-NOT_IN_USE = "Corrected, but it is not part of the layout now"
+_TRACKS = {"single": later("Single"), "double": later("Double"), "multiple": later("Multiple")}
+NOT_IN_USE = later("Corrected, but it is not part of the layout now")
 
 
 class Belief(NamedTuple):
@@ -76,9 +81,9 @@ class BeliefAdmin(RevisingAdmin):
         query = request.GET.get("q", "")
         found = [belief for belief in self._listed() if plain(query) in plain(belief.name)]
         context = self.admin_site.each_context(request) | {
-            "title": str(self.opts.verbose_name_plural).capitalize(),
+            "title": capfirst(self.opts.verbose_name_plural),
             "opts": self.opts,
-            "help": f"{self.help} A correction outlives every import; delete it to take it back.",
+            "help": self.help,
             "headings": self.headings,
             "query": query,
             "page": Paginator(found, self.list_per_page).get_page(request.GET.get("p")),
@@ -90,7 +95,9 @@ class BeliefAdmin(RevisingAdmin):
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
         if db_field.name in self.keys:
-            return forms.ChoiceField(choices=[("", "---------"), *_stations()])
+            return forms.ChoiceField(
+                label=capfirst(db_field.verbose_name), choices=[("", "---------"), *_stations()]
+            )
         return super().formfield_for_dbfield(db_field, request, **options)
 
     def _listed(self) -> list[Belief]:
@@ -116,8 +123,10 @@ class SectionForm(forms.ModelForm):
             section = section_of(data["from_station"], data["to_station"])
             if section not in _survey().sections:
                 raise forms.ValidationError(
-                    "These stations are not neighbours. Correct each section between them, "
-                    "or state the stretch in the site file."
+                    t(
+                        "These stations are not neighbours. Correct each section between them, "
+                        "or state the stretch in the site file."
+                    )
                 )
             data["from_station"], data["to_station"] = section
         return super().clean() or data
@@ -125,32 +134,38 @@ class SectionForm(forms.ModelForm):
 
 @admin.register(SectionCorrection)
 class SectionAdmin(BeliefAdmin):
-    help = "The tracks between neighbouring stations. Choose a section to correct it."
-    headings = "Section", "Tracks", "Why"
+    help = later("The tracks between neighbouring stations. Choose a section to correct it.")
+    headings = later("Section"), later("Tracks"), later("Why")
     keys = ["from_station", "to_station"]
     fields = [*keys, "tracks"]
     form = SectionForm
 
     def beliefs(self, survey: Survey) -> Iterator[tuple[tuple[str, ...], str, str]]:
         for section, finding in survey.sections.items():
-            yield section, finding.tracks.capitalize(), _why(finding)
+            yield section, _TRACKS[finding.tracks], _why(finding)
 
 
 @admin.register(LoopCorrection)
 class LoopAdmin(BeliefAdmin):
-    help = "The stations on single track, and whether trains can pass there. Choose one to correct."
-    headings = "Station", "Loop", "Why"
+    help = later(
+        "The stations on single track, and whether trains can pass there. Choose one to correct."
+    )
+    headings = later("Station"), later("Loop"), later("Why")
     keys = ["station"]
     fields = [*keys, "has_loop"]
 
     def beliefs(self, survey: Survey) -> Iterator[tuple[tuple[str, ...], str, str]]:
         for station, finding in survey.loops.items():
-            yield (station,), "Loop" if finding.has_loop else "No loop", _why(finding)
+            yield (station,), t("Loop") if finding.has_loop else t("No loop"), _why(finding)
 
 
 @admin.register(SiteStretch)
 class SiteStretchAdmin(RecordAdmin, RevisingAdmin):
-    list_display = ["__str__", "tracks", "halts"]
+    fields = list_display = ["__str__", "tracks", "without_loop"]
+
+    @admin.display(description=later("stops with no loop"))
+    def without_loop(self, stretch: SiteStretch) -> str | None:
+        return ", ".join(stretch.halts) or None
 
 
 def _why(finding: SectionFinding | LoopFinding) -> str:

@@ -53,7 +53,7 @@ def test_a_maintainer_gets_only_the_maintenance_pages_of_the_admin(db, client):
     client.force_login(User.objects.get())
     assert client.get("/admin/maintenance/repair/add/").status_code == 200
     assert client.get("/admin/accounts/token/").status_code == 403
-    assert client.get("/admin/auth/user/").status_code == 403
+    assert client.get("/admin/axes/accessattempt/").status_code == 403
 
 
 def test_a_new_password_keeps_the_role(db):

@@ -16,11 +16,7 @@ EDIT = "view add change delete"
 # Viewers and dispatchers have no admin.
 DECIDED = {
     "accounts.token": ("", "revoke"),
-    "auth.group": ("", ""),
-    "auth.user": ("", ""),
-    "axes.accessattempt": ("", "cleanup_expired_attempts"),
-    "axes.accessfailurelog": ("", ""),
-    "axes.accesslog": ("", ""),
+    "axes.accessattempt": ("", "unlock"),
     "crossings.conflict": ("", ""),
     "crossings.crossing": ("", ""),
     "crossings.detection": ("", ""),
@@ -115,7 +111,8 @@ def test_the_pages_hold_to_it(db, valkey, client, role):
             client.post(root, {"action": "delete_selected", **everything})
             assert rows.count() == count, label
     own = User.objects.get().pk
-    assert client.get(f"/admin/auth/user/{own}/password/").status_code == 403
+    assert client.post(f"/admin/auth/user/{own}/password/").url == "/setup/people"
+    assert client.get("/admin/password_change/").url == "/account"
 
 
 def test_the_alarm_log_outlasts_all_that_a_maintainer_can_delete(db, valkey, client):

@@ -123,7 +123,13 @@ def test_reading_goes_on_while_the_database_is_read_only(transactional_db, wall,
     dispatcher, end = api("dispatcher"), Session.objects.get().expire_date
     wait(days=3)
     with read_only():
-        for page in ("/", "/api/v1/alarms", "/api/v1/attention", "/admin/auth/user/", "/metrics"):
+        for page in (
+            "/",
+            "/api/v1/alarms",
+            "/api/v1/attention",
+            "/admin/accounts/token/",
+            "/metrics",
+        ):
             assert wall.get(page).status_code == 200, page
         assert dispatcher.items("trains") == []
         refused = dispatcher.post("trackers", {"name": "unit-1"})

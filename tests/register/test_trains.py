@@ -88,7 +88,7 @@ def test_a_replaced_phone_is_one_train_with_one_history(replaced, trains, gone, 
     newest = Train.objects.get(pk=NEW).lat_deg
     assert replaced.attention() == [("silent_train", "Car 12")]
 
-    assert "Its positions (5)" in trains.outlook("merge", id=gone, into=kept)["effects"][0]
+    assert "positions (5)" in trains.outlook("merge", id=gone, into=kept)["effects"][0]
     assert trains.merge(gone, kept) == {"id": kept, "is_joining": False}
     assert (shown(replaced), Train.objects.get().lat_deg) == ({kept: "Car 12"}, newest)
     owners = Detection.objects.get().train_id, Working.objects.get(pk=99).train_id

@@ -12,6 +12,7 @@ from pathlib import Path
 from django.utils.functional import lazy
 from django.utils.translation import get_language
 
+MAX_SAID_LENGTH = 1000
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -42,7 +43,7 @@ def said(sentence: str) -> str:
     """The same for a sentence that has its values in it already, such as a stored reason."""
     if sentence in glossary():
         return t(sentence)
-    for key, pattern in _patterns():
+    for key, pattern in _patterns() if len(sentence) <= MAX_SAID_LENGTH else ():
         if found := pattern.fullmatch(sentence):
             return t(key, **found.groupdict())
     return sentence
@@ -56,7 +57,8 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
 
 
 def _as_pattern(key: str) -> str:
-    pieces = enumerate(PLACEHOLDER.split(key))
-    return "".join(
-        f"(?P<{piece}>.{{1,500}}?)" if n % 2 else re.escape(piece) for n, piece in pieces
-    )
+    """`{n}` stands for a number."""
+    pieces = PLACEHOLDER.split(key)
+    pieces[::2] = map(re.escape, pieces[::2])
+    pieces[1::2] = (r"(?P<n>\d+)" if name == "n" else f"(?P<{name}>.+?)" for name in pieces[1::2])
+    return "".join(pieces)

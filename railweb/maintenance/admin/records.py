@@ -4,17 +4,42 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
+from django.utils.html import format_html
 
 from railweb.core.admin import RecordAdmin
+from railweb.core.admin_columns import by_name, named
+from railweb.core.words import later
+from railweb.maintenance.admin.naming import sign_names, some_of
 from railweb.maintenance.models import AlarmRecord, Incident, PlannedWork
+
+REASONS = {
+    "lasting": later("It lasted"),
+    "persistent": later("It has not cleared"),
+    "together": later("Several signs at once"),
+    "chatter": later("Chatter"),
+    "flood": later("Flood"),
+}
 
 
 @admin.register(Incident)
 class IncidentAdmin(RecordAdmin):
-    list_display = ["__str__", "start", "end", "priority", "closure", "assignee"]
-    list_filter = ["closure", "priority", "reason_kind"]
+    list_display = ["title", "start", "end", "priority", "closure", "assignee"]
+    list_filter = ["closure", "priority", by_name("reason_kind", "why it was opened", REASONS)]
     search_fields = ["devices", "signs", "line", "place"]
-    exclude = ["ranking", "screen_key", "diagnosed", "device_key", "pattern", "last_record"]
+    fields = [
+        *("on_dashboard", "line", "place", "start", "end", "alarms", "returns", "why", "equipment"),
+        *("priority", "acknowledged_by", "shelved_until", "assignee", "closure", "closed_at"),
+    ]
+    why = named("reason_kind", "why it was opened", REASONS)
+
+    @admin.display(description=later("incident"), ordering="id")
+    def title(self, incident: Incident) -> str:
+        signs = sign_names(incident.signs, incident.devices[0])
+        return f"#{incident.pk} {some_of(incident.devices)}: {signs}"
+
+    @admin.display(description=later("on the dashboard"))
+    def on_dashboard(self, incident: Incident) -> str:
+        return format_html('<a href="/parts/{}">{}</a>', incident.pk, self.title(incident))
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False  # their verdicts are what priorities are learnt from
@@ -35,7 +60,14 @@ class PlannedWorkAdmin(RecordAdmin):
 
 @admin.register(AlarmRecord)
 class AlarmRecordAdmin(RecordAdmin):
-    list_display = ["time", "device", "sign", "raised", "line", "place", "source"]
+    fields = list_display = ["time", "device", "shown", "raised", "line", "place", "source"]
     list_filter = ["raised"]
     search_fields = ["device", "sign", "line", "place"]
     ordering = ["-time"]
+
+    def title(self, alarm: AlarmRecord) -> str:
+        return f"{alarm.device}: {self.shown(alarm)}"
+
+    @admin.display(description=later("sign"), ordering="sign")
+    def shown(self, alarm: AlarmRecord) -> str:
+        return sign_names([alarm.sign], alarm.device)

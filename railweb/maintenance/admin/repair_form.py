@@ -5,12 +5,13 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.html import format_html
 
 from railweb.core import clock
+from railweb.core.words import later, t
+from railweb.maintenance.admin.naming import part_name, sign_name, sign_names
 from railweb.maintenance.devices import Device, device_of
 from railweb.maintenance.models import EquipmentType, Incident, Part, Repair
 from railweb.maintenance.repairs.checks import MAX_NAME, Refusal, Visit, check_visit, visit_of
@@ -31,7 +32,11 @@ class _Described(forms.widgets.ChoiceWidget):
 
 
 class Ticks(_Described, forms.CheckboxSelectMultiple):
-    pass
+    words = ""  # for the field that filters them
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> Any:
+        boxes, more = super().render(name, value, attrs, renderer), t("{n} more: type to find them")
+        return format_html('{}<span data-find="{}" data-more="{}"></span>', boxes, self.words, more)
 
 
 class Incidents(_Described, forms.Select):
@@ -53,7 +58,7 @@ class SignsField(forms.MultipleChoiceField):
 class WhenField(forms.SplitDateTimeField):
     def compress(self, data_list: Any) -> datetime | None:
         if data_list and not all(part is not None for part in data_list):
-            raise forms.ValidationError("Give both the date and the time.")
+            raise forms.ValidationError(t("Give both the date and the time."))
         # Django's own refuses the hour that comes twice when the clocks go back.
         return timezone.make_aware(datetime.combine(*data_list)) if data_list else None
 
@@ -61,26 +66,42 @@ class WhenField(forms.SplitDateTimeField):
 class RepairForm(forms.ModelForm):
     """Of a whole visit, which is a row for each part."""
 
-    incident = forms.ModelChoiceField(Incident.objects.none(), required=False, widget=Incidents)
-    device = forms.CharField(max_length=MAX_NAME, required=False, widget=Suggesting)
-    place = forms.CharField(max_length=MAX_NAME, required=False, widget=Suggesting)
-    part = forms.ModelMultipleChoiceField(
-        Part.objects.select_related("equipment"), label="Parts", required=False, widget=Ticks
+    incident = forms.ModelChoiceField(
+        Incident.objects.none(), label=later("Incident"), required=False, widget=Incidents
     )
-    outcome = forms.ChoiceField(choices=Repair.Outcome.choices, widget=forms.RadioSelect)
-    signs = SignsField(required=False, widget=Ticks, help_text="With none, the incident's.")
-    time = WhenField(
-        label="When",
+    device = forms.CharField(
+        label=later("Device"), max_length=MAX_NAME, required=False, widget=Suggesting
+    )
+    place = forms.CharField(
+        label=later("Place"), max_length=MAX_NAME, required=False, widget=Suggesting
+    )
+    part = forms.ModelMultipleChoiceField(
+        Part.objects.select_related("equipment"), label=later("Parts"), required=False, widget=Ticks
+    )
+    outcome = forms.ChoiceField(
+        label=later("Outcome"),
+        choices=[(value, later(name)) for value, name in Repair.Outcome.choices],
+        widget=forms.RadioSelect,
+    )
+    signs = SignsField(
+        label=later("Signs"),
         required=False,
-        help_text=f"In {settings.TIME_ZONE}.",
+        widget=Ticks,
+        help_text=later("With none, the incident's."),
+    )
+    time = WhenField(
+        label=later("When"),
+        required=False,
         widget=forms.SplitDateTimeWidget(
             date_format="%Y-%m-%d",
             time_format="%H:%M",
-            date_attrs={"type": "date", "aria-label": "Date"},
-            time_attrs={"type": "time", "aria-label": "Time"},
+            date_attrs={"type": "date", "aria-label": later("Date")},
+            time_attrs={"type": "time", "aria-label": later("Time")},
         ),
     )
-    note = forms.CharField(max_length=4000, required=False, widget=forms.Textarea({"rows": 3}))
+    note = forms.CharField(
+        label=later("Note"), max_length=4000, required=False, widget=forms.Textarea({"rows": 3})
+    )
 
     class Meta:
         model = Repair
@@ -92,6 +113,7 @@ class RepairForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["time"].help_text = t("In {zone}.", zone=timezone.get_current_timezone_name())
         self.stored = self.instance.whole_visit() if self.instance.pk else []
         if self.stored:
             self.initial = vars(visit_of(self.stored)) | {"part": [s.part for s in self.stored]}
@@ -117,23 +139,27 @@ class RepairForm(forms.ModelForm):
     def _offer_ticks(self, others: list[str]) -> None:
         parts: Any = self.fields["part"]
         parts.widget.facts = {str(p.pk): {"types": [p.equipment_id]} for p in Part.objects.all()}
-        if EquipmentType.objects.count() == 1:
-            parts.label_from_instance = lambda part: part.name
+        is_one_type = EquipmentType.objects.count() == 1
+        parts.label_from_instance = part_name if is_one_type else _with_type
+        parts.widget.words = t("Find a part")
         facts: dict[str, Any] = {}
+        names: dict[str, str] = {}
         for kind in EquipmentType.objects.prefetch_related("signs"):
             for sign in kind.signs.all():
                 fact = facts.setdefault(sign.name, {"types": [], "aliases": ""})
                 fact["types"].append(kind.pk)
-                fact["aliases"] += f" {sign.aliases}"
+                fact["aliases"] += f" {sign.name} {sign.aliases}"
+                names.setdefault(sign.name, sign_name(sign))
         facts |= {name: {"types": []} for name in others if name not in facts}
         signs: Any = self.fields["signs"]
-        signs.choices, signs.widget.facts = [(name, name) for name in facts], facts
+        signs.choices = [(code, names.get(code) or sign_names([code])) for code in facts]
+        signs.widget.facts, signs.widget.words = facts, t("Find a sign")
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         parts = list(data.get("part", []))
         if len({part.equipment_id for part in parts}) > 1:
-            self.add_error("part", "These parts are of different types.")
+            self.add_error("part", t("These parts are of different types."))
         if self.errors:
             return data
         self.visit = Visit(
@@ -157,7 +183,11 @@ class RepairForm(forms.ModelForm):
         return stored if self.stored and name not in self.changed_data else said
 
 
+def _with_type(part: Part) -> str:
+    return f"{part_name(part)} ({part.equipment})"
+
+
 def _label(incident: Incident) -> str:
-    device = device_of(incident) or f"{len(incident.devices)} devices"
+    device = device_of(incident) or t("{n} devices", n=len(incident.devices))
     began = f"{timezone.localtime(incident.start):%Y-%m-%d %H:%M}"
     return f"#{incident.pk} {device}, {began}: {incident.get_closure_display().lower()}"

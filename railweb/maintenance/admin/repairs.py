@@ -8,11 +8,18 @@ from django.http import HttpRequest
 
 from railweb.core.batches import Keys
 from railweb.core.database import exclusive, in_turn
+from railweb.core.words import later
+from railweb.maintenance.admin.naming import part_name, sign_names
 from railweb.maintenance.admin.repair_form import RepairForm
 from railweb.maintenance.diagnosis import LOCK
-from railweb.maintenance.models import Repair
+from railweb.maintenance.models import Part, Repair
 from railweb.maintenance.repairs.log import log_visit, undo_repair
 from railweb.maintenance.search import with_words
+
+
+class PartFilter(admin.RelatedFieldListFilter):
+    def field_choices(self, field: Any, request: HttpRequest, page: Any) -> list[tuple[Any, str]]:
+        return [(part.pk, part_name(part)) for part in Part.objects.all()]
 
 
 @admin.register(Repair)
@@ -21,16 +28,19 @@ class RepairAdmin(admin.ModelAdmin):
 
     form = RepairForm
     fields = ["incident", "device", "place", "part", "outcome", "signs", "time", "note"]
-    list_display = ["__str__", "time", "device", "place", "shown", "logged_by"]
-    list_filter = ["outcome", "part"]
+    list_display = ["title", "time", "device", "place", "shown", "logged_by"]
+    list_filter = ["outcome", ("part", PartFilter)]
     list_select_related = ["part"]
     search_fields = ["device", "place", "part__name", "signs", "note", "logged_by"]
     ordering = ["-id"]
 
-    @admin.display(description="signs")
+    @admin.display(description=later("signs"))
     def shown(self, repair: Repair) -> str:
-        more = f" and {len(repair.signs) - 5} more" if len(repair.signs) > 5 else ""
-        return ", ".join(repair.signs[:5]) + more
+        return sign_names(repair.signs, repair.device)
+
+    @admin.display(description=later("repair"))
+    def title(self, repair: Repair) -> str:
+        return f"{part_name(repair.part)}: {repair.get_outcome_display().lower()}"
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet, search_term: str

@@ -8,24 +8,25 @@ addEventListener("DOMContentLoaded", () => {
   const factsOf = (element) => JSON.parse(element.dataset.facts ?? "{}");
   const folded = (text) => text.normalize("NFKC").toLowerCase();
 
-  function ticks(id, label) {
+  function ticks(id) {
     const group = document.getElementById(id);
+    const texts = group.nextElementSibling.dataset;
     const boxes = [...group.querySelectorAll("input")].map((box) => {
       const { types, aliases = "" } = factsOf(box);
       return { box, types, words: folded(box.parentElement.textContent + aliases) };
     });
     const filter = Object.assign(document.createElement("input"), { type: "search" });
-    filter.placeholder = filter.ariaLabel = label;
+    filter.placeholder = filter.ariaLabel = texts.find;
     if (boxes.length > MAX_SHOWN) group.prepend(filter);
     const more = group.appendChild(document.createElement("p"));
-    return { boxes, filter, more };
+    return { boxes, filter, more, texts };
   }
-  const [parts, signs] = [ticks("id_part", "Find a part"), ticks("id_signs", "Find a sign")];
+  const [parts, signs] = [ticks("id_part"), ticks("id_signs")];
 
   function narrow() {
     const ofIncident = factsOf(incident.selectedOptions[0]).type;
     const ofPart = parts.boxes.find(({ box }) => box.checked)?.types[0];
-    for (const [{ boxes, filter, more }, type] of [
+    for (const [{ boxes, filter, more, texts }, type] of [
       [parts, ofPart ?? ofIncident],
       [signs, ofPart ?? ofIncident],
     ]) {
@@ -38,7 +39,7 @@ addEventListener("DOMContentLoaded", () => {
         const isShown = isFound && (room-- > 0 || folded(box.value) === words.join(" "));
         box.closest("div").hidden = !isShown && !box.checked;
       }
-      more.textContent = room < 0 ? `${-room} more: type to find them` : "";
+      more.textContent = room < 0 ? texts.more.replace("{n}", -room) : "";
     }
   }
 

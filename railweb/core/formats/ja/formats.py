@@ -1,0 +1,3 @@
+from railweb.core.formats.en.formats import DATE_FORMAT, DATETIME_FORMAT, TIME_FORMAT
+
+__all__ = ["DATETIME_FORMAT", "DATE_FORMAT", "TIME_FORMAT"]

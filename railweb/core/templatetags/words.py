@@ -1,0 +1,6 @@
+from django import template
+
+from railweb.core.words import t
+
+register = template.Library()
+register.simple_tag(t)
