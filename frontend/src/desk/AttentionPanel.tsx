@@ -1,7 +1,11 @@
+import { computed } from "@preact/signals";
+import { endedWords } from "../crossings/ConflictBanner";
+import type { Conflict } from "../crossings/model";
 import { picking } from "../focus/pick";
 import { call, hasRole } from "../live/api";
+import { topic } from "../live/store";
 import { LineTag } from "../network/LineName";
-import { Badge, type Tone } from "../ui/Badge";
+import { Badge } from "../ui/Badge";
 import { CsvLink } from "../ui/CsvLink";
 import { byName } from "../ui/format";
 import { Panel } from "../ui/Panel";
@@ -9,55 +13,12 @@ import { Link } from "../ui/router";
 import { Age } from "../ui/Time";
 import { useAction } from "../ui/useAction";
 import { useSteady } from "../ui/useSteady";
-import { said, t } from "../ui/words";
+import { t } from "../ui/words";
 import "./desk.css";
+import { detailOf, headline, pageOf } from "./matterWords";
 import { type Matter, matters } from "./model";
 
 const MAX_SHOWN = 100;
-const MAX_NAMED = 6;
-
-function headline({ kind, minutes }: Matter): [Tone, string] {
-  const headlines: Record<Matter["kind"], [Tone, string]> = {
-    conflict: ["danger", t("Conflict")],
-    urgent_incident: ["warning", t("Failure")],
-    server_fault: ["warning", t("Server fault")],
-    outage: ["warning", t("Outage")],
-    silent_source: ["unknown", t("Source silent")],
-    sensor_fault: ["unknown", t("Sensor fault")],
-    server_clock: ["warning", t("Server clock")],
-    wrong_clock: ["unknown", t("Wrong clock")],
-    low_disk: ["warning", t("Disk nearly full")],
-    failed_backup: ["active", t("Backup failed")],
-    set_aside: ["active", t("Frames set aside")],
-    agent_notice: ["active", t("Agent's notice")],
-    silent_feed: ["unknown", t("Feed silent")],
-    frozen_feed: ["unknown", t("Feed frozen")],
-    silent_train: ["unknown", t("Fell silent")],
-    lost_train: ["unknown", t("Off the network")],
-    missing: ["unknown", t("Missing")],
-    late: ["active", t("{count} min late", { count: minutes ?? 0 })],
-    incident: ["calm", t("Possible failure")],
-  };
-  return headlines[kind];
-}
-
-function pageOf({ subject, subject_id, route_id }: Matter): string {
-  if (["feed", "source", "server"].includes(subject)) return "/system";
-  if (subject === "trip")
-    return `/delays?${new URLSearchParams({ route: route_id, trip: subject_id })}`;
-  return `/${subject === "incident" ? "parts" : `${subject}s`}/${encodeURIComponent(subject_id)}`;
-}
-
-function detailOf({ subject, detail, affected, sources = [] }: Matter): string {
-  const names = sources.slice(0, MAX_NAMED).join(", ") + (sources.length > MAX_NAMED ? ", …" : "");
-  return [
-    subject === "source" || subject === "server" ? said(detail) : detail,
-    affected && t("Trips affected: {count}", { count: affected }),
-    sources.length > 1 && names,
-  ]
-    .filter(Boolean)
-    .join(" · ");
-}
 
 function MatterRow({ matter }: { matter: Matter }) {
   const { run, busy, problem } = useAction();
@@ -70,24 +31,22 @@ function MatterRow({ matter }: { matter: Matter }) {
     event.detail < 2 && run(() => call("attention/acknowledge", "POST", { id: matter.id }));
   return (
     <li class="matter" {...picking(matter.subject, matter.subject_id)}>
-      <div>
-        <div class="row">
-          <Badge tone={tone}>{words}</Badge>
-          <LineTag id={matter.line_id} />
-          <Link to={pageOf(matter)}>
-            <b>{matter.name}</b>
-          </Link>
-        </div>
-        <p class="quiet">
+      <Badge tone={tone}>{words}</Badge>
+      <p>
+        <LineTag id={matter.line_id} />{" "}
+        <Link to={pageOf(matter)}>
+          <b>{matter.name}</b>
+        </Link>{" "}
+        <span class="quiet">
           {matter.since && <Age time={matter.since} />}
           {matter.since && detail && " · "}
           {detail}
-        </p>
-        {matter.acknowledged_by && (
-          <p class="quiet">{t("Acknowledged by {name}", { name: matter.acknowledged_by })}</p>
-        )}
-        {problem}
-      </div>
+        </span>
+      </p>
+      {matter.acknowledged_by && (
+        <p class="quiet">{t("Acknowledged by {name}", { name: matter.acknowledged_by })}</p>
+      )}
+      {problem}
       {may && !matter.acknowledged_by && (
         <button
           disabled={busy}
@@ -101,12 +60,22 @@ function MatterRow({ matter }: { matter: Matter }) {
   );
 }
 
+const drawn = (rows: Matter[]) => rows.map((row) => <MatterRow key={row.id} matter={row} />);
+const isConflict = ({ kind }: Matter) => kind === "conflict";
+
+const conflicts = topic<Conflict>("conflicts");
+const endedIds = computed(
+  () => new Set(conflicts.value.filter(({ end }) => end).map(({ id }) => `conflict:${id}`)),
+);
+
 export function AttentionPanel() {
   const sorted = matters.value.toSorted(
     (a, b) =>
       a.urgency - b.urgency || (a.kind === "late" ? b.level - a.level : 0) || byName(a.id, b.id),
   );
-  const [rows, holding] = useSteady(sorted.slice(0, MAX_SHOWN));
+  const ended = sorted.filter(({ id }) => endedIds.value.has(id));
+  const going = sorted.filter(({ id }) => !endedIds.value.has(id));
+  const [rows, holding] = useSteady(going.slice(0, MAX_SHOWN), isConflict);
   return (
     <Panel
       title={t("Needs you now")}
@@ -115,12 +84,19 @@ export function AttentionPanel() {
           {sorted.length} <CsvLink path="attention" />
         </>
       }
-      empty={!rows.length && t("Nothing does.")}
+      empty={!sorted.length && t("Nothing does.")}
     >
       <ol class="scroll matters" tabIndex={0} {...holding}>
-        {rows.map((matter) => (
-          <MatterRow key={matter.id} matter={matter} />
-        ))}
+        {drawn(rows.filter(isConflict))}
+        {ended.length > 0 && (
+          <li class="ended-conflicts">
+            <details>
+              <summary>{endedWords(ended)}</summary>
+              <ol class="matters">{drawn(ended)}</ol>
+            </details>
+          </li>
+        )}
+        {drawn(rows.filter((matter) => !isConflict(matter)))}
       </ol>
     </Panel>
   );
