@@ -7,8 +7,9 @@ from detectors.cadence import MISSED
 from detectors.clock_offset import WRONG_FROM_S
 from railweb.core.packing import unpack
 from railweb.core.rows import Row, instant
+from railweb.ingest import identities
 from railweb.ingest.heartbeats import SILENT_AFTER_S, Report
-from railweb.ingest.models import Feed
+from railweb.ingest.models import Feed, Identity
 from railweb.ingest.timing import KEEP_THEIR_TIMES, Timing
 from railweb.protocol.heartbeat import CLOCKS_AGREE_S
 
@@ -52,6 +53,23 @@ def source_rows(now: datetime, **filters: Any) -> list[SourceRow]:
         if report or _is_outlived(beating.get((feed.source, feed.agent)), feed)
         if (row := _row(feed, report, now))
     ]
+
+
+def as_merged(rows: list[SourceRow]) -> list[SourceRow]:
+    """Each under the id of its train or crossing, which is not retired while one of them works."""
+    merged = {
+        (one.key, kind): one.merged_into
+        for one in Identity.objects.exclude(merged_into="").exclude(kind=Identity.Kind.DEVICE)
+        for kind in identities.FRAMES[one.kind]
+    }
+    rows = [
+        row.model_copy(update={"source": into})
+        if (into := merged.get((row.source, row.kind)))
+        else row
+        for row in rows
+    ]
+    in_use = {row.source for row in rows if row.state != "retired"} & set(merged.values())
+    return [row for row in rows if row.state != "retired" or row.source not in in_use]
 
 
 def _report(feed: Feed) -> Report | None:
