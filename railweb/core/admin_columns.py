@@ -9,6 +9,8 @@ from django.http import HttpRequest
 
 from railweb.core.words import later
 
+EMPTY = "-"  # as Django writes it
+
 Column = Callable[[Any, Any], Any]
 
 
@@ -17,16 +19,16 @@ def named(field: str, heading: str, names: Mapping[Any, Any]) -> Column:
 
     @admin.display(description=later(heading), ordering=field)
     def column(page: Any, row: Any) -> Any:
-        return names.get(getattr(row, field))
+        return names.get(getattr(row, field), EMPTY)
 
     return column
 
 
 def rounded(field: str, heading: str, digits: int = 0) -> Column:
     @admin.display(description=later(heading), ordering=field)
-    def column(page: Any, row: Any) -> str | None:
+    def column(page: Any, row: Any) -> str:
         value = getattr(row, field)
-        return None if value is None else f"{value:,.{digits}f}"
+        return EMPTY if value is None else f"{value:,.{digits}f}"
 
     return column
 

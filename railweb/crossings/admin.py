@@ -10,7 +10,7 @@ from django.utils.text import capfirst
 from detectors.crossing.listener import Model
 from detectors.errors import InputError
 from railweb.core.admin import RecordAdmin
-from railweb.core.admin_columns import named, rounded
+from railweb.core.admin_columns import EMPTY, named, rounded
 from railweb.core.words import later, said, t
 from railweb.crossings.learning import give, use
 from railweb.crossings.lending import model_to_lend
@@ -54,8 +54,8 @@ class CrossingAdmin(admin.ModelAdmin):
         return sorted(super().get_fields(request, obj), key=lambda name: name != "id")
 
     @admin.display(description=later("model in use"))
-    def model_in_use(self, crossing: Crossing) -> str | None:
-        return crossing.model and _model_name(crossing.model)
+    def model_in_use(self, crossing: Crossing) -> str:
+        return _model_name(crossing.model) if crossing.model else EMPTY
 
     def save_model(self, request: HttpRequest, obj: Crossing, form: Any, change: bool) -> None:
         # The workers write the rest of the row all the time.

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from detectors.markers.codebook import codebook
 from railweb.core.admin import RecordAdmin
-from railweb.core.admin_columns import by_name, named, rounded
+from railweb.core.admin_columns import EMPTY, by_name, named, rounded
 from railweb.core.words import later, said, t
 from railweb.markers import sheet
 from railweb.markers.models import Lidar, Marker, MarkerGrid, Pass
@@ -107,9 +107,9 @@ class PassAdmin(RecordAdmin):
         return VERDICTS.get(passed.outcome) or passed.get_result_display()
 
     @admin.display(description=later("what each cell looked like"))
-    def seen(self, passed: Pass) -> str | None:
+    def seen(self, passed: Pass) -> str:
         if not passed.cells:
-            return None
+            return EMPTY
         columns = [t("column {n}", n=n) for n, _ in enumerate(passed.cells[0], 1)]
         looks = ([LOOKS[look] for look in row] for row in passed.cells)
         return _grid(columns, [(t("row {n}", n=n), row) for n, row in enumerate(looks, 1)], [])

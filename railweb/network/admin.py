@@ -27,8 +27,7 @@ class RevisingAdmin(admin.ModelAdmin):
 class TrackAdmin(RecordAdmin, RevisingAdmin):
     list_display = ["id", "length", "source"]
     fields = [*list_display, "from_osm", "ends"]
-    list_filter = ["source"]
-    search_fields = ["id"]
+    search_fields = ["id", "source"]
     length = rounded("length_m", "length, m")
 
     @admin.display(description=later("from and to (latitude, longitude)"))

@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from railweb.core.admin import RecordAdmin
-from railweb.core.admin_columns import named, rounded
+from railweb.core.admin_columns import EMPTY, named, rounded
 from railweb.core.words import later
 from railweb.ingest import identities
 from railweb.ingest.identities import Kind
@@ -16,8 +16,8 @@ DIRECTIONS = {1: later("Chainage rises"), -1: later("Chainage falls")}
 
 
 @admin.display(description=later("train"), ordering="train_id")
-def train_column(page: Any, row: Any) -> str | None:
-    return row.train_id and train_name(row.train_id)
+def train_column(page: Any, row: Any) -> str:
+    return train_name(row.train_id) if row.train_id else EMPTY
 
 
 @admin.register(Train)

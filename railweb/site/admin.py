@@ -19,6 +19,7 @@ from detectors.railway.stated import plain
 from detectors.railway.survey import Survey
 from railweb.core import clock
 from railweb.core.admin import RecordAdmin
+from railweb.core.admin_columns import EMPTY
 from railweb.core.words import later, t
 from railweb.delays.layout import current_survey
 from railweb.network.admin import RevisingAdmin
@@ -164,8 +165,8 @@ class SiteStretchAdmin(RecordAdmin, RevisingAdmin):
     fields = list_display = ["__str__", "tracks", "without_loop"]
 
     @admin.display(description=later("stops with no loop"))
-    def without_loop(self, stretch: SiteStretch) -> str | None:
-        return ", ".join(stretch.halts) or None
+    def without_loop(self, stretch: SiteStretch) -> str:
+        return ", ".join(stretch.halts) or EMPTY
 
 
 def _why(finding: SectionFinding | LoopFinding) -> str:

@@ -36,8 +36,7 @@ class Shown(HTMLParser):
 
     def handle_starttag(self, tag, attrs):
         said, self.is_typed = dict(attrs), tag in ("textarea", "script")
-        if tag == "td":
-            self.is_hidden = said.get("class") == "original"  # by the stylesheet
+        self.is_hidden = said.get("class") == "inline_label"  # by the stylesheet
         self.texts += filter(None, map(said.get, ["title", "aria-label", "placeholder"]))
         self.texts += [said["value"]] if said.get("type") == "submit" else []
         self.texts += ["['a text area of JSON']"] * bool(

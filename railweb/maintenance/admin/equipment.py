@@ -102,7 +102,7 @@ class SignForm(NamedForm):
         self.keep_old_name()
 
 
-class PartInline(admin.TabularInline):
+class PartInline(admin.StackedInline):
     model = Part
     form = PartForm
     fields = PART_FIELDS

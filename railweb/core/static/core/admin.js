@@ -22,13 +22,18 @@ addEventListener("DOMContentLoaded", () => {
   }
   document.querySelector("img[alt=Search]")?.setAttribute("alt", words.search);
 
-  // Django leaves fields in tables with no name, and wide tables out of the keyboard's reach.
-  for (const field of document.querySelectorAll("td :is(input, select, textarea)")) {
-    const cell = field.closest("td");
-    const heading = cell.closest("table").tHead?.rows[0].cells[cell.cellIndex];
-    field.ariaLabel ??= heading?.textContent.trim() ?? null;
+  const table = document.getElementById("result_list");
+  if (!table) return;
+  for (const cell of table.querySelectorAll("tbody td:not(.action-checkbox)")) {
+    cell.dataset.heading = table.tHead.rows[0].cells[cell.cellIndex].querySelector(".text").textContent.trim();
+    // Django leaves the fields of a list with no name.
+    cell.querySelector("input")?.setAttribute("aria-label", cell.dataset.heading);
   }
-  for (const wide of document.querySelectorAll(".results, .tabular .wrapper, .sheet")) {
-    wide.tabIndex = 0;
+
+  function fit() {
+    table.classList.remove("cards");
+    table.classList.toggle("cards", table.scrollWidth > table.parentElement.clientWidth + 1);
   }
+  fit();
+  addEventListener("resize", fit);
 });
