@@ -5,6 +5,7 @@ import { Banners } from "../desk/Banners";
 import { LookingBack } from "../desk/LookingBack";
 import { LinePage } from "../line/LinePage";
 import * as parts from "../parts";
+import * as register from "../register";
 import * as setup from "../setup";
 import * as trackers from "../trackers";
 import * as trains from "../trains";
@@ -17,7 +18,9 @@ import { TopBar } from "./TopBar";
 const ROUTES: Route[] = [
   [/^\/$/, Overview],
   [/^\/line$/, LinePage],
-  ...[crossings, trains, trackers, delays, parts, desk, setup].flatMap((part) => part.ROUTES),
+  ...[crossings, trains, trackers, delays, parts, desk, register, setup].flatMap(
+    (part) => part.ROUTES,
+  ),
 ];
 
 function Page() {

@@ -12,6 +12,8 @@ import { t } from "../ui/words";
 import { Preferences } from "./Preferences";
 import { SoundSwitch } from "./SoundSwitch";
 
+const keepsTheRegister = caller.roles.includes("dispatcher") || caller.roles.includes("maintainer");
+
 const Clock = () => (
   <span class="pair clock">
     {clock(serverMs.value, "second")}{" "}
@@ -82,6 +84,7 @@ export function TopBar() {
         <Link to="/parts">{t("Parts")}</Link>
         <Link to="/report">{t("Report")}</Link>
         <Link to="/system">{t("System")}</Link>
+        {keepsTheRegister && <Link to="/register">{t("Register")}</Link>}
         {caller.roles.includes("administrator") && <Link to="/setup">{t("Set up")}</Link>}
         {caller.roles.includes("maintainer") && <a href="/admin/">{t("Admin")}</a>}
       </nav>

@@ -18,8 +18,6 @@ export default {
   "From recent running": "直近の運行から",
   "No history yet: delays are carried forward": "履歴がないため、現在の遅れを据え置いています",
   "error {error} s, carried forward {carried} s": "誤差{error}秒（据え置きでは{carried}秒）",
-  "No trip is reported. Send a live feed with":
-    "報告のある列車はありません。次のコマンドでリアルタイム情報を送信します：",
   "No trip is timetabled around now.": "この時間帯の列車はありません。",
   "{route} to {stop}": "{route} {stop}方面",
   "Time and distance": "ダイヤ図",
@@ -30,7 +28,6 @@ export default {
   "Delay by station": "駅別の遅れ",
   "Minutes; right of the line is forecast": "単位は分、線より右は予測",
   "About to get worse, or missing": "遅れが増える列車・未確認の列車",
-  "No train is.": "該当する列車はありません。",
   "Only a calculation: nothing is changed": "試算のみで、何も変更しません",
   "Pick a trip": "列車を選択",
   "up to {delay} more": "最大 {delay} 増加",

@@ -1,8 +1,6 @@
 export default {
   Trains: "列車",
   Train: "列車",
-  "No train has reported. Add one with a phone, or send positions with":
-    "報告している列車はありません。スマートフォンで追加するか、次のコマンドで位置を送信します：",
   "There is no such train.": "その列車はありません。",
   "Map of the trains": "列車の地図",
   "Map of the train": "列車の地図",
@@ -46,9 +44,7 @@ export default {
   "Not believed": "不採用",
   Refused: "棄却",
   "Not listed": "未登録",
-  "It fixed the train's track and chainage.": "列車の線路とキロ程が確定しました。",
   "It is weighed with the train's next position.": "次の列車位置と照合します。",
-  "It was handed to the position filter.": "位置フィルターに渡しました。",
   "It contradicts the train's position.": "列車位置と矛盾しています。",
   "No marker with this pattern is near the train.":
     "列車の近くにこのパターンのマーカーはありません。",
@@ -58,9 +54,6 @@ export default {
     "このパターンのマーカーは未登録です。管理画面で追加してください。",
   "Pattern {pattern}": "パターン {pattern}",
   "Pattern {pattern}, as it was seen": "読み取ったパターン {pattern}",
-  "Pattern {pattern}, running {direction}, {metres} m ahead":
-    "パターン {pattern}、{direction} 方向、前方 {metres} m",
-  "Confidence {percent} %": "信頼度 {percent} %",
   "bright return": "強い反射",
   reflector: "反射材",
   empty: "空き",
