@@ -108,7 +108,7 @@ def test_trains_stay_on_their_places_and_the_view_stays_the_users(stack, laptop)
     laptop.set_viewport_size({"width": 900, "height": 700})
     eventually(lambda: track_px(laptop)[0][1] != before[0][1] and are_in_place())
     assert [x for x, _ in track_px(laptop)] == [x for x, _ in before]
-    laptop.get_by_role("button", name="Show the whole railway").click()
+    laptop.get_by_role("button", name="Show all").click()
     eventually(lambda: abs(span_px(laptop) - whole_px) < 2)
 
 

@@ -1,3 +1,4 @@
+import { chosenStrip } from "../focus/filter";
 import { isPicked, picking } from "../focus/pick";
 import { crossingMarks } from "../network/CrossingSign";
 import type { Mark } from "../network/map/Marks";
@@ -35,11 +36,13 @@ const marksOf = (rows: Train[]) => [
   ...crossingMarks(),
 ];
 
-/** These trains. The one that is picked can be followed. */
+/** These trains, on the line that is chosen or on all. The one that is picked can be followed. */
 export function TrainsMap({ label, trains }: { label: string; trains: Train[] }) {
   const picked = trains.find((train) => isPicked("train", train.id));
   const followed = picked && { ...picked, name: nameOf(picked) };
-  return <RailMap label={label} marks={marksOf(trains)} followed={followed} />;
+  const line = chosenStrip.value;
+  const part = line && { id: line.id, places: line.placed.flatMap(({ from, to }) => [from, to]) };
+  return <RailMap {...{ label, part, followed }} marks={marksOf(trains)} />;
 }
 
 /** Follows one train, among the others. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { widthPx, withoutTown, withRoom } from "./room";
+import { abbreviated, widthPx, withoutTown, withRoom } from "./room";
 
 test("a label gives way to a more important one", () => {
   const labels = [10, 25, 50].map((xPx) => ({ xPx, widthPx: 20 }));
@@ -18,4 +18,14 @@ test("only a town that most stations share is left out", () => {
 
 test("a Japanese name is given its width", () => {
   expect(widthPx("三宮")).toBe(widthPx("Kobe"));
+});
+
+test.each([
+  ["Wrocław Grabiszyn", 17, "Wrocław Grabiszyn"],
+  ["Wrocław Grabiszyn", 12, "W. Grabiszyn"],
+  ["Wrocław Nowy Dwór", 12, "W. Nowy Dwór"],
+  ["125 St Lenox", 9, "125 St L…"],
+  ["Marciszów", 6, "Marci…"],
+])("%s in %i letters is %s", (name, letters, brief) => {
+  expect(abbreviated(name, (text) => text.length <= letters)).toBe(brief);
 });

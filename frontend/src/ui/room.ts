@@ -9,6 +9,17 @@ export const widthPx = (text: string) =>
 export const shortened = (text: string, letters: number) =>
   text.length > letters ? `${text.slice(0, letters - 1).trimEnd()}…` : text;
 
+/** A station's last word tells it from its neighbours, so the first ones give way: "W. Grabiszyn". */
+export function abbreviated(name: string, fits: (text: string) => boolean): string {
+  let text = name;
+  for (const word of name.split(" ").slice(0, -1)) {
+    if (!fits(text) && /^\p{L}{3}/u.test(word)) text = text.replace(word, `${word[0]}.`);
+  }
+  let letters = text.length;
+  while (letters > 2 && !fits(shortened(text, letters))) letters--;
+  return shortened(text, letters);
+}
+
 /** Leaves out the town that most of these names begin with, as in "Freiburg, Messe". */
 export function withoutTown(names: string[]): (name: string) => string {
   const towns = names.map((name) => /^[^,]+, (?=.)/.exec(name)?.[0]);

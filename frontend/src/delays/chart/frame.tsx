@@ -1,8 +1,9 @@
 /** What the time-distance chart and the heat map share: time across, and stops down. */
 import { linear, type Scale } from "../../charts/scales";
 import { nowMs } from "../../live/store";
-import { shortened, withoutTown } from "../../ui/room";
+import { abbreviated, withoutTown } from "../../ui/room";
 import { Link } from "../../ui/router";
+import { textWidthPx } from "../../ui/textWidth";
 import { clock } from "../../ui/Time";
 import { t } from "../../ui/words";
 import { roundTimesS } from "./fit";
@@ -10,6 +11,7 @@ import type { Diagram } from "./model";
 
 export const TOP_PX = 24;
 const NAMES_PX = 170;
+const NAME_FONT_PX = 11;
 
 export interface Frame {
   diagram: Diagram;
@@ -49,14 +51,14 @@ export function TimeAxis({ diagram, x, left, right, bottom }: Frame) {
 }
 
 export function StopNames({ diagram, y, left }: Frame) {
-  const letters = Math.floor((left - 6) / 7);
+  const fits = (text: string) => textWidthPx(text, NAME_FONT_PX) <= left - 13;
   const brief = withoutTown(diagram.stops.map(({ name }) => name));
   return (
     <>
       {diagram.stops.map(({ name, is_loop }, n) => (
         <text key={n} class={is_loop ? "y-label loop-name" : "y-label"} x={left - 10} y={y(n)}>
           <title>{name}</title>
-          {shortened(brief(name), letters)}
+          {abbreviated(brief(name), fits)}
         </text>
       ))}
     </>

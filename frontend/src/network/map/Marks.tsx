@@ -3,6 +3,7 @@ import { computed } from "@preact/signals";
 import type { Map as Leaflet } from "leaflet";
 import type { VNode } from "preact";
 import { withoutTown } from "../../ui/room";
+import { textWidthPx } from "../../ui/textWidth";
 import { lines } from "../lines";
 import { network, type Place } from "../railway";
 import { ABOVE_FIRST, BELOW_FIRST, Room, type Spot } from "./layout";
@@ -25,20 +26,9 @@ export interface Mark extends Place {
 const EQUATOR_M = 40_075_017;
 const PX2_PER_NAME = 5000; // more names than this would hide the track
 const PX2_PER_STATION = 6000;
+const FONT_PX = 12;
+const HALO_PX = 6;
 const MOST_CROSSINGS = 300;
-
-const pen = document.createElement("canvas").getContext("2d");
-const widths = new Map<string, number>();
-
-/** As map.css writes it, with its halo. */
-function widthOf(text: string, weight: number): number {
-  const key = `${weight} ${text}`;
-  if (pen && !widths.has(key)) {
-    pen.font = `${weight} 12px system-ui, "Noto Sans CJK JP", sans-serif`;
-    widths.set(key, pen.measureText(text).width + 6);
-  }
-  return widths.get(key) ?? 0;
-}
 
 /** Those that the most lines call or end at come first, as a railway is known by them. */
 const stations = computed(() => {
@@ -103,7 +93,7 @@ export function Marks({ map, view, marks, isBare }: Props) {
   function name(key: string, text: string, spot: Spot, isGround: boolean): boolean {
     if (!text || names.length > Math.max((width * height) / PX2_PER_NAME, 24)) return false;
     const [weight, sides] = isGround ? [400, BELOW_FIRST] : [600, ABOVE_FIRST];
-    const widthPx = widthOf(text, weight);
+    const widthPx = textWidthPx(text, FONT_PX, weight) + HALO_PX;
     // A station's name goes further out when a train stands on it.
     const at =
       room.beside(spot, widthPx, sides) ??

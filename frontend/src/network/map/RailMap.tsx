@@ -15,6 +15,8 @@ interface Props {
   marks: Mark[];
   /** Lines to show in place of the network. */
   drawn?: Points[];
+  /** The part of the network to show, such as one line. */
+  part?: { id: string; places: Place[] };
   /** What a button offers to keep in the middle. With `spanM`, the map opens on it, that wide. */
   followed?: Place & { name: string; spanM?: number };
   /** Brought into view whenever it changes. */
@@ -82,7 +84,7 @@ function Credits() {
 }
 
 /** The track and its stations, with its parent's marks on them. It needs no tiles. */
-export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props) {
+export function RailMap({ label, marks, drawn, part, followed, shown, onPlace }: Props) {
   const [frame, { width, height }] = useSize<HTMLDivElement>();
   const [wantsToFollow, setFollowing] = useState(!!followed?.spanM);
   const [canvas, map, camera, view] = useLeaflet(() => setFollowing(false));
@@ -93,8 +95,9 @@ export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props
   const tileUrl = network.value.tiles?.url;
 
   function showAll(): void {
-    const bounds = ground.bounds.isValid() ? ground.bounds : L.latLngBounds(marks.map(toLatLng));
-    if (bounds.isValid()) camera?.fit(bounds);
+    const around = (places: Place[] = []) => L.latLngBounds(places.map(toLatLng));
+    const bounds = [around(part?.places), ground.bounds, around(marks)].find((b) => b.isValid());
+    if (bounds) camera?.fit(bounds);
   }
   // With no ground, the marks are all there is to go by.
   const hasStrays =
@@ -107,6 +110,9 @@ export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props
     if (following?.spanM) camera.fit(toLatLng(following).toBounds(following.spanM));
     else showAll();
   }, [camera, width, height, ground, hasStrays && marks, following?.spanM]);
+  useLayoutEffect(() => {
+    if (width) showAll();
+  }, [part?.id]);
   useLayoutEffect(() => {
     if (following) camera?.centre(following);
   }, [camera, width, height, following?.lat_deg, following?.lon_deg, view.zoom]);
@@ -153,8 +159,8 @@ export function RailMap({ label, marks, drawn, followed, shown, onPlace }: Props
         </button>
         <button
           type="button"
-          aria-label={t("Show the whole railway")}
-          title={t("Show the whole railway")}
+          aria-label={t("Show all")}
+          title={t("Show all")}
           onClick={() => (setFollowing(false), showAll())}
         >
           <svg viewBox="0 0 12 12" aria-hidden="true">

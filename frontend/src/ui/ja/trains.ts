@@ -61,7 +61,7 @@ export default {
   missing: "欠落",
   "stray reflection": "迷光",
   "Follow {train}": "{train}を追跡",
-  "Show the whole railway": "全線を表示",
+  "Show all": "全体を表示",
   "To zoom, click the map or hold Ctrl": "地図をクリックするか、Ctrlキーを押しながらズームします",
   "Move the map with two fingers": "地図は2本の指で動かします",
   Where: "現在位置",
