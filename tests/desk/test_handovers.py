@@ -54,6 +54,14 @@ def test_what_is_acknowledged_shelved_or_old_is_still_open(desk, conflict, incid
     assert [work["place"] for work in left["planned_work"]] == ["on"]
 
 
+def test_a_conflict_that_ended_unseen_is_handed_over_as_ended(desk, conflict):
+    assert desk.get("shift")["still_open"]["ended"] == []
+    conflict.end = ago(1)
+    conflict.save()
+    left = desk.get("shift")["still_open"]
+    assert left["ended"] == [matter["id"] for matter in left["matters"]] != []
+
+
 def test_a_silent_source_is_handed_over_although_it_was_acknowledged(lineside):
     for source in ("dead", "well"):
         lineside.beat(source)

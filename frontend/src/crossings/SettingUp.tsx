@@ -2,6 +2,7 @@
 import { call, hasRole, useFetched, useTick } from "../live/api";
 import { Badge } from "../ui/Badge";
 import { Panel } from "../ui/Panel";
+import { TableBox } from "../ui/TableBox";
 import { useAction } from "../ui/useAction";
 import { t } from "../ui/words";
 import { pathOf, type Setup } from "./model";
@@ -126,27 +127,29 @@ export function SettingUp({ id }: { id: string }) {
         summary={t("Left and right are as seen from behind them. Speak close to one to check.")}
         empty={error}
       >
-        <table class="setting-up">
-          <tbody>
-            {setup?.channels.map(({ level_dbfs: level, peak_dbfs: peak }, number, all) => (
-              <tr key={number}>
-                <th scope="row">{microphone(number, all.length)}</th>
-                <td colSpan={2}>
-                  <meter
-                    min={FLOOR_DBFS}
-                    max={0}
-                    value={peak}
-                    aria-label={microphone(number, all.length)}
-                  />{" "}
-                  {t("{level} dB, peak {peak}", { level: level.toFixed(), peak: peak.toFixed() })}
-                </td>
-              </tr>
-            ))}
-            {setup?.checks.map((check) => (
-              <Check key={check.name} id={id} setup={setup} check={check} />
-            ))}
-          </tbody>
-        </table>
+        <TableBox>
+          <table class="setting-up">
+            <tbody>
+              {setup?.channels.map(({ level_dbfs: level, peak_dbfs: peak }, number, all) => (
+                <tr key={number}>
+                  <th scope="row">{microphone(number, all.length)}</th>
+                  <td colSpan={2}>
+                    <meter
+                      min={FLOOR_DBFS}
+                      max={0}
+                      value={peak}
+                      aria-label={microphone(number, all.length)}
+                    />{" "}
+                    {t("{level} dB, peak {peak}", { level: level.toFixed(), peak: peak.toFixed() })}
+                  </td>
+                </tr>
+              ))}
+              {setup?.checks.map((check) => (
+                <Check key={check.name} id={id} setup={setup} check={check} />
+              ))}
+            </tbody>
+          </table>
+        </TableBox>
         {!!setup?.fixed_sources.length && (
           <p class="fixed-sources quiet">
             {t("Fixed sounds that it knows:")} {setup.fixed_sources.map(fixedSource).join(", ")}

@@ -65,7 +65,7 @@ export function AlarmReport() {
     <Panel title={t("Alarm load")} summary={span} empty={error}>
       {data && (
         <dl class="facts padded">
-          <dt>{t("Alarms")}</dt>
+          <dt>{t("Alarms raised")}</dt>
           <dd>{data.alarms}</dd>
           <dt>{t("In ten minutes")}</dt>
           <dd>

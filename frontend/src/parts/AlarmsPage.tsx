@@ -37,7 +37,7 @@ function AlarmSearch() {
       title={t("Alarms")}
       summary={
         <>
-          {data && t("{count} found, with those that were only noise", { count: data.count })}{" "}
+          {data && t("{count} times raised or cleared, noise included", { count: data.count })}{" "}
           <CsvLink path={`alarms?${new URLSearchParams({ search })}`} />
         </>
       }

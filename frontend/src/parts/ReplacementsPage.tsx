@@ -31,12 +31,12 @@ function Visit({ swaps }: { swaps: Replacement[] }) {
         {priorityName(visit.priority)}{" "}
         <span class="quiet">{t("({chance} real)", { chance: chance(visit.chance_real) })}</span>
       </td>
-      <th scope="row">
+      <th scope="row" class={visit.devices[1] ? undefined : "unbroken"}>
         <Link to={`/parts/${visit.incident_id}`}>{title(visit)}</Link>
       </th>
       <td class="desk-only">{placeName(visit.place)}</td>
       <td class="desk-only">{signNames(visit.signs, visit)}</td>
-      <td class="suspects">
+      <td class="suspects words">
         {swaps.map(({ part, probability }) =>
           part ? (
             <span key={part} class="suspect" title={partName(part, visit)}>
@@ -48,7 +48,7 @@ function Visit({ swaps }: { swaps: Replacement[] }) {
         )}
       </td>
       <td>{visit.assignee}</td>
-      <td class="no-print">
+      <td class="no-print desk-only">
         {visit.devices.length === 1 && (
           <DeviceLink name={title(visit)} place={visit.place || visit.line}>
             {t("Device page")}
@@ -121,7 +121,7 @@ export function ReplacementsPage() {
                 <th class="desk-only">{t("Signs")}</th>
                 <th>{t("Swap in this order")}</th>
                 <th>{t("Assignee")}</th>
-                <td class="no-print" />
+                <td class="no-print desk-only" />
               </tr>
             </thead>
             <tbody>

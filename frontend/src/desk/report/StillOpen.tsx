@@ -33,9 +33,9 @@ interface Item {
 const since = (time: string | null) => time && t("Since {time}", { time: minute(time) });
 const unanswered = () => <b>{t("Not acknowledged")}</b>;
 
-const ofMatter = (matter: Matter): Item => ({
+const ofMatter = (matter: Matter, hasEnded = false): Item => ({
   id: matter.id,
-  badge: headline(matter),
+  badge: hasEnded ? ["warning", t("Conflict, ended")] : headline(matter),
   name: matter.name,
   page: pageOf(matter),
   what: detailOf(inPlainWords(matter)),
@@ -81,12 +81,14 @@ const ofWork = (work: Work): Item => ({
 });
 
 /** In the order of the attention list, where a failure comes second only to a conflict. */
-export function itemsOf({ matters, incidents, planned_work }: Open): Item[] {
+export function itemsOf({ matters, ended, incidents, planned_work }: Open): Item[] {
   const sorted = incidents.toSorted(byUrgency);
   return [
-    ...matters.filter(({ kind }) => kind === "conflict").map(ofMatter),
+    ...matters
+      .filter(({ kind }) => kind === "conflict")
+      .map((m) => ofMatter(m, ended.includes(m.id))),
     ...sorted.filter(({ priority }) => priority === "high").map(ofIncident),
-    ...matters.filter(({ kind }) => kind !== "conflict").map(ofMatter),
+    ...matters.filter(({ kind }) => kind !== "conflict").map((m) => ofMatter(m)),
     ...sorted.filter(({ priority }) => priority !== "high").map(ofIncident),
     ...planned_work.map(ofWork),
   ];

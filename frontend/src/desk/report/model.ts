@@ -16,6 +16,7 @@ export interface Comment {
 
 export interface Open {
   matters: Matter[];
+  ended: string[];
   incidents: Incident[];
   minor_incidents: number;
   planned_work: Work[];

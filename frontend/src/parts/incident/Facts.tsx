@@ -18,7 +18,7 @@ export function Facts({ incident }: { incident: Incident }) {
           .filter(Boolean)
           .join(" · ")}
       </dd>
-      <dt>{t("Where")}</dt>
+      <dt>{t("Place")}</dt>
       <dd>
         {line && place && `${line} · `}
         {devices[1] && (place || line) && `${place || line} · `}

@@ -7,7 +7,7 @@ import type { Draft } from "./draft";
 import { Field } from "./Field";
 import type { Causes } from "./refusals";
 
-const SUGGESTIONS = 6;
+const SUGGESTIONS = 4;
 
 interface Props {
   draft: Draft;

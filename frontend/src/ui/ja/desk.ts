@@ -137,4 +137,5 @@ export default {
   "that item is over; put the comment in the hand-over's note":
     "この案件は終了しました。コメントは申し送りに書いてください",
   Discard: "破棄",
+  "Conflict, ended": "踏切支障（解消）",
 };

@@ -12,7 +12,6 @@ export default {
   Sign: "故障表示",
   Signs: "故障表示",
   Why: "理由",
-  Where: "場所",
   Since: "発生",
   "cleared {time}": "{time}に回復",
   "still standing": "継続中",
@@ -339,7 +338,7 @@ export default {
   "The signs that a part raises; dashed is less sure": "部品の故障で出る表示（破線は確度が低い）",
   "Like incidents on this device that cleared by themselves: {count}":
     "この装置で同様の事象が自然回復した回数：{count}",
-  "{count} found, with those that were only noise": "{count}件（すぐに回復した警報を含む）",
+  "{count} times raised or cleared, noise included": "発生・回復あわせて{count}件（ノイズを含む）",
   "The simple model": "基本モデル",
   "The fitted model": "学習モデル",
   "It weighs each sign by itself, and is the one set for this type.":
@@ -370,4 +369,5 @@ export default {
     "この事象は修理済みです。再開するには修理の記録を取り消してください",
   "this incident is closed; reopen it first": "この事象は完了しています。先に再開してください",
   "the comment is empty": "コメントが空です",
+  "Alarms raised": "発生した警報",
 };
