@@ -72,9 +72,10 @@ def check_merge(things: Things, key: str, into: str, now: datetime) -> list[str]
     if key == into:
         raise InputError(t("Choose two different ones."))
     _check_joined(things, key, into)
+    name = things.merged_name(gone, kept)
     return [
         *things.check_merge(gone, kept, now),
-        t("It is called {name}.", name=things.merged_name(gone, kept)),
+        *([t("It is called {name}.", name=name)] if name != kept.name else []),
         t("Whatever comes under either name from now on goes to {name}.", name=kept),
         t("The joined history cannot be taken apart again."),
     ]

@@ -9,8 +9,10 @@ def of_every_page():
     from django.utils import timezone
 
     from railweb.accounts.models import Token
+    from railweb.core.packing import pack
     from railweb.crossings import models as crossings
     from railweb.delays import models as delays
+    from railweb.delays.realtime.feeds import FeedState
     from railweb.desk.models import Notice, Recipient
     from railweb.ingest.models import Feed, SetAsideFrame
     from railweb.maintenance import models as maintenance
@@ -32,7 +34,7 @@ def of_every_page():
     make(crossings.SiteModel, **at, outcome="promoted", f=0.912345)
     make(crossings.StateChange, **at, time=now, state="clear")
     make(delays.Trip, trip_id="101", service_date=now.date())
-    make(delays.LiveFeed, key="市営", heard=now)
+    make(delays.LiveFeed, key="市営", heard=now, state=pack(FeedState("市営")))
     verdict = "Not used: a mean error of 2.0 s on the last 1 day(s), against 1.0 s for the forecast"
     trial = {"verdict": f"{verdict} that was in use.", "resolution_s": 1, "widths": {"5": [1, 2]}}
     make(delays.DelayModel, name="blend", history_until=now, **trial)

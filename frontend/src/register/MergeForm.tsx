@@ -15,7 +15,7 @@ interface Props {
 }
 
 export function MergeForm({ kind, thing, busy, onMerge }: Props) {
-  const [search, setSearch] = useState("");
+  const [search, setSearch] = useState(thing.place);
   const [other, setOther] = useState<Thing>();
   const [into, setInto] = useState("");
   const query = asked({ search: useSettled(search), limit: String(OFFERED) });

@@ -1,10 +1,11 @@
 import { useState } from "preact/hooks";
 import { hasRole, useTick } from "../live/api";
+import { serverMs } from "../live/store";
 import { Badge } from "../ui/Badge";
 import { Choice } from "../ui/Choice";
+import { duration } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Link, useQuery } from "../ui/router";
-import { Age } from "../ui/Time";
 import { usePaged } from "../ui/usePaged";
 import { useSettled } from "../ui/useSettled";
 import { t } from "../ui/words";
@@ -20,6 +21,15 @@ function Standing({ thing }: { thing: Thing }) {
   return (
     <Badge tone="unknown">{thing.is_sending ? t("Retired, but sending") : t("Retired")}</Badge>
   );
+}
+
+function LastSign({ kind, time }: { kind: Kind; time: string | null }) {
+  const span = time && duration(Math.max(serverMs.value - Date.parse(time), 0) / 1000);
+  const [lately, never] =
+    kind === "devices"
+      ? [t("Last alarm {span} ago", { span: span ?? "" }), t("No alarm yet")]
+      : [t("Heard {span} ago", { span: span ?? "" }), t("Not heard yet")];
+  return <span class="quiet unbroken">{span ? lately : never}</span>;
 }
 
 export function RegisterPage({ id }: { id: string }) {
@@ -85,10 +95,7 @@ export function RegisterPage({ id }: { id: string }) {
                   <strong>{thing.name}</strong> <span class="quiet">{aside(kind, thing)}</span>
                 </span>
                 <Standing thing={thing} />
-                <span class="quiet unbroken">
-                  {kind === "devices" ? t("Last raised") : t("Last heard from")}{" "}
-                  <Age time={thing.heard} />
-                </span>
+                <LastSign kind={kind} time={thing.heard} />
               </button>
               {thing.id === open && (
                 <ThingEditor

@@ -26,7 +26,7 @@ export function ThingEditor({ kind, thing, onChange }: Props) {
   const change = (method: string, path: string, body?: object) =>
     void run(async () => {
       const done = await call<{ id: string }>(`register/${kind}/${path}`, method, body);
-      setDoing("");
+      setDoing((now) => (now === doing ? "" : now));
       onChange(done.id);
     });
 
