@@ -59,7 +59,8 @@ def test_a_site_with_no_labels_learns_its_trains_and_can_be_rolled_back(lane, ap
     assert api("dispatcher").post(route, {"wrong": True}).json()["marked_wrong_by"] == "dispatcher"
     learn()
     learn()
-    assert (lane.row()["trains_24h"], SiteModel.objects.count()) == (1, attempts + 1)
+    assert (lane.row()["trains_24h"], lane.row()["trains_unheard_24h"]) == (8, 7)
+    assert SiteModel.objects.count() == attempts + 1
 
     lane.give_model()
     page = "/admin/crossings/sitemodel/"

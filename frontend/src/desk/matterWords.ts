@@ -1,4 +1,5 @@
 /** How an item of the attention list is worded, there and in the shift report. */
+import { past } from "../live/store";
 import type { Tone } from "../ui/Badge";
 import { said, t } from "../ui/words";
 import type { Matter } from "./model";
@@ -32,6 +33,9 @@ export function headline({ kind, minutes }: Pick<Matter, "kind" | "minutes">): [
 
 export function pageOf({ subject, subject_id, route_id }: Matter): string {
   if (["feed", "source", "server"].includes(subject)) return "/system";
+  // The chart has no past, and a trip's own page has.
+  if (subject === "trip" && past.value)
+    return `/trains?${new URLSearchParams({ trip: subject_id })}`;
   if (subject === "trip")
     return `/delays?${new URLSearchParams({ route: route_id, trip: subject_id })}`;
   return `/${subject === "incident" ? "parts" : `${subject}s`}/${encodeURIComponent(subject_id)}`;
