@@ -175,5 +175,5 @@ def test_the_admin_ticks_the_signs_of_the_incident_that_is_chosen(stack, browser
         phone.goto(f"{stack.url}/admin/maintenance/repair/add/")
         phone.get_by_label("Incident:").select_option(str(incident["id"]))
         expect(phone.get_by_role("combobox", name="Place")).to_have_value(incident["place"])
-        expect(tick(phone, "ec_link")).to_be_checked()
+        expect(tick(phone, "Encoder link fault")).to_be_checked()
         expect(tick(phone, "T1")).to_have_count(0)
