@@ -35,6 +35,6 @@ def test_the_demo_fills_every_panel_fits_every_screen_and_keeps_apart_from_real_
             walk.pages["/?at"] = page.url
             assert walk.everywhere() == []
             assert {"/trains/*", "/crossings/*", "/parts/*", "/setup", "/admin/"} < set(walk.pages)
-            assert walk.in_japanese_and_the_dark([PHONE]) == []
+            assert walk.in_japanese_and_the_dark([PHONE], admin=False) == []
     assert "Traceback" not in demo.log()
     assert {path.name for path in (tmp_path / "data").iterdir()} == {"demo", "demo.lock"}

@@ -17,7 +17,8 @@ _CODE = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _AXE = ROOT / "frontend/node_modules/axe-core/axe.min.js"
-_SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+# Its preloading would copy style sheets into the page, which the content security policy forbids.
+_SERIOUS = """async () => (await axe.run({preload: false, resultTypes: ["violations"]})).violations
   .filter(v => ["serious", "critical"].includes(v.impact))
   .map(v => `${v.id}: ${v.nodes[0].html}`)"""
 

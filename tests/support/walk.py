@@ -9,7 +9,8 @@ from tests.support.waiting import eventually
 SIZES = (DESK, LAPTOP, PHONE)
 _NOT_A_PAGE = re.compile(r"/(api|static)/|/logout/")
 _ID = re.compile(
-    r"(?<=/crossings/).+|(?<=/trains/).+|(?<=/devices/).+|[^/]+(?=/change/$)|[^/]*\d[^/]*"
+    r"(?:(?<=^/crossings/)|(?<=^/trains/)).+|[^/]+(?=/change/$)|[^/]*\d[^/]*"
+    r"|(?<=^/admin/).+(?=/(?:history|delete)/$)"  # one template for every table
 )
 _VIEWS = ("trip", "only", "at")  # in an address, these make another page of it
 _FRAMES = """async () => {
@@ -44,7 +45,10 @@ class Walk:
             for size in sizes:
                 self.page.set_viewport_size(size["viewport"])
                 self.page.evaluate(_FRAMES)
-                self._note(clipped(self.page) + code_names(self.page) + serious_faults(self.page))
+                self._note(clipped(self.page) + code_names(self.page))
+                # The admin has a hundred pages, and axe takes most of the time.
+                if size is sizes[-1] or not kind.startswith("/admin/"):
+                    self._note(serious_faults(self.page))
         return [f"{where}: {fault}" for fault, where in self.faults.items()]
 
     def in_japanese_and_the_dark(self, sizes, admin=True):

@@ -17,7 +17,9 @@ const keepsTheRegister = caller.roles.includes("dispatcher") || caller.roles.inc
 const Clock = () => (
   <span class="pair clock">
     {clock(serverMs.value, "second")}{" "}
-    <small class="quiet">{railway.value?.time_zone.replaceAll("_", " ")}</small>
+    <small class="quiet" title={railway.value?.time_zone}>
+      {railway.value?.time_zone.replace(/.*\//, "").replaceAll("_", " ")}
+    </small>
   </span>
 );
 

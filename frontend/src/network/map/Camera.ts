@@ -2,6 +2,7 @@ import { type LatLngBounds, type Map as Leaflet, latLng } from "leaflet";
 import type { Place } from "../railway";
 
 const MARGIN_PX = 32;
+const SIDE_PX = 52; // clear of the buttons
 const CLOSEST_FIT = 17;
 const AT_ONCE = { animate: false };
 
@@ -25,7 +26,7 @@ export class Camera {
   }
 
   fit(bounds: LatLngBounds): void {
-    const padding: [number, number] = [MARGIN_PX, Math.min(MARGIN_PX, this.map.getSize().y / 6)];
+    const padding: [number, number] = [SIDE_PX, Math.min(MARGIN_PX, this.map.getSize().y / 6)];
     this.aim(() => this.map.fitBounds(bounds, { ...AT_ONCE, padding, maxZoom: CLOSEST_FIT }));
     this.isMoved = false;
   }

@@ -95,9 +95,9 @@ export function Marks({ map, view, marks, isBare }: Props) {
     const [weight, sides] = isGround ? [400, BELOW_FIRST] : [600, ABOVE_FIRST];
     const widthPx = textWidthPx(text, FONT_PX, weight) + HALO_PX;
     // A station's name goes further out when a train stands on it.
-    const at =
-      room.beside(spot, widthPx, sides) ??
-      (isGround && isSparse && room.beside({ ...spot, radiusPx: 20 }, widthPx, sides.slice(0, 2)));
+    const further = (radiusPx: number) =>
+      isGround && isSparse ? room.beside({ ...spot, radiusPx }, widthPx, sides.slice(0, 2)) : null;
+    const at = room.beside(spot, widthPx, sides) ?? further(18) ?? further(32);
     if (!at) return false;
     names.push(
       <text key={key} class={isGround ? "quiet" : undefined} x={at[0]} y={at[1] + 4}>

@@ -64,7 +64,6 @@ export default {
   "Show all": "全体を表示",
   "To zoom, click the map or hold Ctrl": "地図をクリックするか、Ctrlキーを押しながらズームします",
   "Move the map with two fingers": "地図は2本の指で動かします",
-  Where: "現在位置",
   "At {station}": "{station}に停車中",
   "Near {station}": "{station}付近",
   "{km} km from {station}": "{station}から{km} km",
