@@ -1,7 +1,6 @@
 """Whether a sensor is giving anything that the agent understands."""
 
 import enum
-import itertools
 import math
 import re
 import time
@@ -16,7 +15,9 @@ from railweb.protocol.heartbeat import MAX_SENSORS, Sensor
 PATIENCE_S = 15.0  # for a sensor that never pauses
 
 Fault = Literal["silent", "garbled"]
-_SIDE_KINDS = ("ephemeris", "odometer")  # which mostly come beside another
+# These come beside another kind, and may come first. A source that was named for one, and then for
+# its own kind, would seem to have lost a sensor. So it must have come alone for this long.
+_ALONE_FOR_S = {"ephemeris": math.inf, "odometer": PATIENCE_S}
 _WORST_LAST = ["working", "garbled", "silent"]
 
 
@@ -82,11 +83,14 @@ class Sensors:
         self._named = [source for source in sources if source.kind]
         self._names = {source.source for source in self._named}
         self._kinds: dict[str, str] = {}  # of those that only their frames have named
+        self._named_from_s: dict[str, float] = {}
 
     def saw(self, frame: Frame) -> None:
         kind = self._kinds.get(frame.source)
         is_new = not kind and frame.source not in self._names and len(self._kinds) < MAX_SENSORS
-        if is_new or (kind in _SIDE_KINDS and frame.data.kind not in _SIDE_KINDS):
+        wait_s = _ALONE_FOR_S.get(frame.data.kind, 0)
+        if is_new or wait_s < _ALONE_FOR_S.get(kind or "", 0):
+            self._named_from_s[frame.source] = time.monotonic() + wait_s
             self._kinds[frame.source] = frame.data.kind
 
     def now(self) -> list[Sensor]:
@@ -96,7 +100,8 @@ class Sensors:
             state, detail = source.watch.state()
             sensors.append(Sensor(source.source, source.kind, state, as_text(detail)))
         sensors.sort(key=lambda sensor: _WORST_LAST.index(sensor.state))
-        sensors += itertools.starmap(Sensor, self._kinds.copy().items())
+        for name, kind in self._kinds.copy().items():
+            sensors += [Sensor(name, kind)] * (self._named_from_s[name] <= time.monotonic())
         usable = {s.source: s for s in sensors if s.source and s.source == as_text(s.source)}
         return [usable[name] for name in sorted(usable)][:MAX_SENSORS]
 

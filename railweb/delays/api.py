@@ -2,7 +2,9 @@ from datetime import date
 from typing import Annotated
 
 from django.http import HttpRequest
+from django.views.decorators.gzip import gzip_page
 from ninja import Field, Router, Schema
+from ninja.decorators import decorate_view
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
@@ -131,6 +133,7 @@ def live_feeds(request: HttpRequest) -> list[alerts.LiveFeedRow]:
 
 
 @router.get("/schematics", response=list[schematics.Schematic])
+@decorate_view(gzip_page)
 @paginate
 def line_schematics(request: HttpRequest) -> list[schematics.Schematic]:
     """Each line, the busiest first, with its stations laid out."""

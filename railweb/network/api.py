@@ -3,7 +3,9 @@ from typing import Any
 import shapely
 from django.conf import settings
 from django.http import HttpRequest
+from django.views.decorators.gzip import gzip_page
 from ninja import Router
+from ninja.decorators import decorate_view
 
 from railweb.network.map_stops import map_stations
 from railweb.network.models import LevelCrossing, Shape, Track
@@ -30,6 +32,7 @@ def _thinned(points: Any) -> list[list[float]]:
 
 
 @router.get("/network")
+@decorate_view(gzip_page)
 def network(request: HttpRequest) -> dict[str, Any]:
     """Tracks and timetables' shapes, with points as in GeoJSON; stops and stations that are placed.
 

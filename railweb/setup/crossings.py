@@ -13,6 +13,8 @@ from railweb.accounts.api import MAINTAINERS, ONE_LINE
 from railweb.core import hints
 from railweb.core.database import exclusive
 from railweb.crossings.models import Crossing
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.network.store import current_network
 
 SEARCHED_M = 2000.0
@@ -63,7 +65,7 @@ def fit(request: HttpRequest, place: Query[Place]) -> Fit:
 @router.post("/setup/crossings", auth=MAINTAINERS, response=Fit)
 def place_crossing(request: HttpRequest, new: Placing) -> Fit:
     """Add a crossing, or place one that is heard already. Its other settings and past stay."""
-    source, found = new.source.strip(), fit(request, new)
+    source, found = identities.kept(Kind.CROSSING, new.source.strip()), fit(request, new)
     if not (source and new.name.strip()):
         raise InputError("A crossing needs a name.")
     if found.verdict != "on_track" and not new.off_track:
@@ -73,5 +75,6 @@ def place_crossing(request: HttpRequest, new: Placing) -> Fit:
             raise HttpError(409, "A crossing with that box's name has a place already.")
         place = {"name": new.name.strip(), "lat_deg": new.lat_deg, "lon_deg": new.lon_deg}
         Crossing.objects.update_or_create(pk=source, defaults=place)
+        identities.note(Kind.CROSSING, source, name=place["name"])  # which outlives a site file
         hints.changed("crossings")
     return found

@@ -58,9 +58,17 @@ ADMINISTRATORS_ALONE = {
     "polled-feeds": "get post",
     "polled-feeds/1": "delete",
 }
+KEEPERS = {"trains": "dispatcher", "crossings": "maintainer", "devices": "maintainer"}
+DEEDS = {"name": "post", "merge": "get post delete", "retirement": "get post delete"}
 WRITERS |= {
     f"{method} /api/v1/{path}": {"administrator"}
     for path, methods in ADMINISTRATORS_ALONE.items()
+    for method in methods.split()
+}
+WRITERS |= {
+    f"{method} /api/v1/register/{kind}/{deed}": {role, "administrator"}
+    for kind, role in KEEPERS.items()
+    for deed, methods in DEEDS.items()
     for method in methods.split()
 }
 PAGES = [

@@ -222,3 +222,18 @@ def test_the_worst_of_one_sources_feeds_speaks_in_text_that_the_server_takes():
     feeds = [Watched([], "feed", "odpt") for _ in range(3)]
     feeds[1].watch.failed("silent", "a\nb\udc80" + "c" * 300)
     assert Sensors(feeds).now() == [Sensor("feed", "odpt", "silent", "a b?" + "c" * 196)]
+
+
+def test_a_source_is_not_named_for_what_only_came_before_its_own_kind(monkeypatch):
+    sensors, start_s = Sensors(), time.monotonic()
+
+    def named_after(seconds, *sent):
+        monkeypatch.setattr(time, "monotonic", lambda: start_s + seconds)
+        for source, kind in sent:
+            sensors.saw(SimpleNamespace(source=source, data=SimpleNamespace(kind=kind)))
+        return [(sensor.source, sensor.kind) for sensor in sensors.now()]
+
+    assert named_after(0, ("a", "ephemeris"), ("b", "odometer"), ("c", "odometer")) == []
+    assert named_after(1, ("b", "fix")) == [("b", "fix")]
+    assert named_after(600, ("a", "ephemeris")) == [("b", "fix"), ("c", "odometer")]
+    assert named_after(601, ("a", "gnss"), ("a", "ephemeris"))[0] == ("a", "gnss")
