@@ -39,7 +39,7 @@ class TokenAdmin(admin.ModelAdmin):
 class LockOutAdmin(RecordAdmin):
     """Only those who cannot sign in now."""
 
-    fields = list_display = ["username", "ip_address", "attempt_time"]
+    list_display = ["username", "ip_address", "attempt_time"]
     list_display_links = None
     actions = ["unlock"]
 

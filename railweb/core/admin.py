@@ -36,7 +36,7 @@ class WordedAdmin(admin.ModelAdmin):
         heading = {"title": capfirst(self.opts.verbose_name_plural)}
         return super().changelist_view(request, heading | (extra_context or {}))
 
-    def action_checkbox(self, row: Model) -> str:
+    def action_checkbox(self, row: Model) -> Any:
         label = t("Select {name}", name=self.title(row))
         box = CheckboxInput({"class": "action-select", "aria-label": label}, lambda _: False)
         return box.render(ACTION_CHECKBOX_NAME, str(row.pk))
@@ -111,7 +111,12 @@ def _packed_fields(model: type[Model]) -> Iterator[str]:
 
 
 class RecordAdmin(admin.ModelAdmin):
-    """For rows that Railweb writes and people only read."""
+    """For rows that Railweb writes and people only read. A row's page has its list's columns."""
+
+    also_shown: list[str] = []
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return self.fields or [*self.list_display, *self.also_shown]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -24,7 +24,8 @@ class Site(admin.AdminSite):
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
         from railweb.core.admin import BoundedAdmin  # it imports models
 
-        models = [model_or_iterable] if isinstance(model_or_iterable, type) else model_or_iterable
+        is_one = isinstance(model_or_iterable, type)
+        models: Any = [model_or_iterable] if is_one else model_or_iterable
         models = [model for model in models if model._meta.app_label != "auth"]  # see `get_urls`
         for model in models:
             reword(model)

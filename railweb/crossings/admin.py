@@ -83,7 +83,7 @@ class HistoryAdmin(RecordAdmin):
 
 @admin.register(SiteModel)
 class SiteModelAdmin(HistoryAdmin):
-    fields = list_display = [
+    list_display = [
         *("made", "crossing", "in_use", "outcome", "fitted_on", "tested_on"),
         *("its_precision", "its_recall", "its_f", "its_rival_f"),
     ]
@@ -119,14 +119,14 @@ class DetectionAdmin(HistoryAdmin):
         *("start", "crossing", "kind", "way", "speed_kmh"),
         *("train", "unpositioned", "marked_wrong_by"),
     ]
-    fields = [*list_display, "marked_at", "end", "stopped"]
+    also_shown = ["marked_at", "end", "stopped"]
     list_filter = ["crossing", "kind", "unpositioned"]
     way = named("direction", "direction", DIRECTIONS)
 
 
 @admin.register(Visit)
 class VisitAdmin(HistoryAdmin):
-    fields = list_display = ["arrival", "crossing", "train", "heard"]
+    list_display = ["arrival", "crossing", "train", "heard"]
     list_filter = ["crossing", "heard"]
 
 
@@ -142,7 +142,7 @@ class ConflictAdmin(HistoryAdmin):
         "acknowledged_at",
         "seen_gone_by",
     ]
-    fields = [*list_display, "standing_since", "reopened", "is_sure"]
+    also_shown = ["standing_since", "reopened", "is_sure"]
     list_filter = ["crossing"]
 
     @admin.display(description=later("the vehicle was surely there"), boolean=True)

@@ -29,7 +29,7 @@ class LiveFeedAdmin(RecordAdmin):
 @admin.register(DelayModel)
 class DelayModelAdmin(RecordAdmin):
     list_display = ["trained", "in_use", "trial"]
-    fields = [*list_display, "history_until"]
+    also_shown = ["history_until"]
     actions = ["take_into_use"]
 
     def title(self, model: DelayModel) -> str:

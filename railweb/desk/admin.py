@@ -35,7 +35,7 @@ def _send_test(recipient: Recipient) -> str:
 
 @admin.register(Notice)
 class NoticeAdmin(RecordAdmin):
-    fields = list_display = ["title", "recipient", "state", "tries", "due", "error"]
+    list_display = ["title", "recipient", "state", "tries", "due", "error"]
     list_filter = ["state", "recipient"]
     search_fields = ["message"]
     ordering = ["-id"]

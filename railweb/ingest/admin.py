@@ -40,7 +40,7 @@ class TendedAdmin(RecordAdmin):
 class FeedAdmin(TendedAdmin):
     list_display = ["source", "what", "agent", "processed", "rejected", "last_time", "last_reason"]
     list_display += ["retired_at"]
-    fields = [*list_display, "retired_by", "last_received"]
+    also_shown = ["retired_by", "last_received"]
     list_filter = [by_name("kind", "kind of data", KINDS)]
     search_fields = ["source", "agent"]
     actions = ["retire", "bring_back"]
@@ -59,7 +59,7 @@ class FeedAdmin(TendedAdmin):
 @admin.register(SetAsideFrame)
 class SetAsideFrameAdmin(TendedAdmin):
     list_display = ["time", "source", "what", "reason", "received"]
-    fields = [*list_display, "agent", "for_its_time"]
+    also_shown = ["agent", "for_its_time"]
     list_filter = [by_name("kind", "kind of data", KINDS), "for_its_time"]
     search_fields = ["source", "reason"]
     actions = ["try_again"]

@@ -90,7 +90,7 @@ class LidarAdmin(RecordAdmin):
 @admin.register(Pass)
 class PassAdmin(RecordAdmin):
     list_display = ["time", "lidar", "marker", "pattern", "way", "verdict"]
-    fields = [*list_display, "range", "sureness", "seen"]
+    also_shown = ["range", "sureness", "seen"]
     list_filter = ["result", by_name("landmark__verdict", "verdict", VERDICTS)]
     list_select_related = ["landmark", "marker", "lidar"]
     search_fields = ["lidar__id", "marker__id"]

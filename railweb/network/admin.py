@@ -26,7 +26,7 @@ class RevisingAdmin(admin.ModelAdmin):
 @admin.register(Track)
 class TrackAdmin(RecordAdmin, RevisingAdmin):
     list_display = ["id", "length", "source"]
-    fields = [*list_display, "from_osm", "ends"]
+    also_shown = ["from_osm", "ends"]
     search_fields = ["id", "source"]
     length = rounded("length_m", "length, m")
 
@@ -77,7 +77,7 @@ class RouteAdmin(CorrectingAdmin):
 
 @admin.register(Edition)
 class EditionAdmin(RecordAdmin):
-    fields = list_display = ["title", "imported"]
+    list_display = ["title", "imported"]
 
     @admin.display(description=later("timetable"), ordering="name")
     def title(self, edition: Edition) -> str:

@@ -23,7 +23,7 @@ def train_column(page: Any, row: Any) -> str:
 @admin.register(Train)
 class TrainAdmin(RecordAdmin):
     list_display = ["name", "id", "time", "track_id", "chainage", "bound", "status", "trip_id"]
-    fields = [*list_display, "latitude", "longitude", "speed", "way"]
+    also_shown = ["latitude", "longitude", "speed", "way"]
     search_fields = ["id", "trip_id"]
     chainage = rounded("chainage_m", "chainage, m")
     bound = rounded("bound_m", "99 % bound, m")

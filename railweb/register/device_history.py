@@ -44,7 +44,7 @@ def _move_alarms(gone: str, kept: Identity) -> None:
             twins.append(pk)
         else:
             by_place.setdefault(whereabouts(place, line, kept), []).append(pk)
-        seen.add(tuple(said))  # type: ignore[arg-type]
+        seen.add(tuple(said))
     AlarmRecord.objects.filter(pk__in=twins).delete()
     for (place, line), keys in by_place.items():
         moved = AlarmRecord.objects.filter(pk__in=keys)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from datetime import datetime
 from fnmatch import fnmatchcase
+from typing import Any
 
 from django.db.models import Q
 
@@ -54,7 +55,7 @@ class Devices(Things):
             raise InputError(t("There is a {name} already. If they are one, merge them.", name=new))
         _check_respelling(thing, new)
         said = identities.of_kind(self.kind).filter(key=thing.key)
-        retirement = said.values("retired_at", "retired_by", "heard").first() or {}
+        retirement: Any = said.values("retired_at", "retired_by", "heard").first() or {}
         redirect(thing.key, new)
         identities.note(self.kind, new.key, **retirement)
 

@@ -162,7 +162,7 @@ class LoopAdmin(BeliefAdmin):
 
 @admin.register(SiteStretch)
 class SiteStretchAdmin(RecordAdmin, RevisingAdmin):
-    fields = list_display = ["__str__", "tracks", "without_loop"]
+    list_display = ["__str__", "tracks", "without_loop"]
 
     @admin.display(description=later("stops with no loop"))
     def without_loop(self, stretch: SiteStretch) -> str:

@@ -32,7 +32,8 @@ import sys
 if "railweb.asgi:application" in sys.orig_argv:
     from railweb import settings
     del settings.NINJA_PAGINATION_CLASS
-    settings.INSTALLED_APPS[0] = "django.contrib.admin"
+    apps = settings.INSTALLED_APPS
+    apps[apps.index("railweb.core.admin_site.SiteConfig")] = "django.contrib.admin"
 """
 
 

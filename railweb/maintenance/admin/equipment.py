@@ -105,7 +105,7 @@ class SignForm(NamedForm):
 class PartInline(admin.StackedInline):
     model = Part
     form = PartForm
-    fields = PART_FIELDS
+    fields = [*PART_FIELDS]
     extra = 0
 
 

@@ -51,7 +51,6 @@ class PlannedWorkAdmin(RecordAdmin):
 
     list_display = ["__str__", "start", "end", "note", "planned_by", "changed_by"]
     search_fields = ["device", "place", "line", "note"]
-    exclude = ["applied"]
     ordering = ["-start"]
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -60,7 +59,7 @@ class PlannedWorkAdmin(RecordAdmin):
 
 @admin.register(AlarmRecord)
 class AlarmRecordAdmin(RecordAdmin):
-    fields = list_display = ["time", "device", "shown", "raised", "line", "place", "source"]
+    list_display = ["time", "device", "shown", "raised", "line", "place", "source"]
     list_filter = ["raised"]
     search_fields = ["device", "sign", "line", "place"]
     ordering = ["-time"]

@@ -18,7 +18,7 @@ from railweb.maintenance.search import with_words
 
 
 class PartFilter(admin.RelatedFieldListFilter):
-    def field_choices(self, field: Any, request: HttpRequest, page: Any) -> list[tuple[Any, str]]:
+    def field_choices(self, field: Any, request: HttpRequest, page: Any) -> list[Any]:
         return [(part.pk, part_name(part)) for part in Part.objects.all()]
 
 
