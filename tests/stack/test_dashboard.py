@@ -26,7 +26,7 @@ def test_the_first_day_says_what_to_do_and_its_command_works(stack, browser, tmp
         page.get_by_role("link", name="Other sensors").click()
         page.get_by_role("button", name="Make a token").click()
         command = page.get_by_text(re.compile("railweb agent alarms .* --token rw_")).inner_text()
-        page.get_by_role("link", name="Overview").click()
+        page.get_by_role("link", name="Overview", exact=True).click()
         with stack.agent(*command.replace("monitor.csv", str(log)).split()[2:]):
             expect(region(page, "Needs you now")).to_contain_text("Nothing does")
 

@@ -22,7 +22,7 @@ def kind_of(url):
     """The same for two trains' pages."""
     parts = urlsplit(url)
     asked = parse_qs(parts.query)
-    return _ID.sub("*", parts.path) + "".join(f"?{key}" for key in _VIEWS if key in asked)
+    return _ID.sub("*", parts.path.replace("/add/", "/1/change/")) + "".join(f"?{key}" for key in _VIEWS if key in asked)
 
 
 class Walk:
@@ -74,7 +74,9 @@ class Walk:
             "[...document.links].filter(a => !a.download).map(a => a.href)"
         ):
             if url.startswith(f"{self.url}/") and not _NOT_A_PAGE.search(url):
-                self.pages.setdefault(kind_of(url), url.partition("#")[0])
+                # An admin's empty form gives way to the same one filled in.
+                if self.pages.get(kind := kind_of(url), "/add/").endswith("/add/"):
+                    self.pages[kind] = url.partition("#")[0]
 
     def _note(self, faults):
         where = f"{self.page.url.removeprefix(self.url)} at {self.page.viewport_size['width']}"

@@ -9,17 +9,28 @@ import { movers } from "./movers";
 import type { Spot, Strip } from "./strips";
 
 const NAME_LETTERS = 14;
+const SHOWS_PX = 6;
 
 export type ToPx = (spot: Spot) => [x: number, y: number];
 
 /** Those that go right are above their rail, and the others below. */
 export function MoverMarks({ strip, toPx, width }: { strip: Strip; toPx: ToPx; width: number }) {
+  const taken: [number, number][] = [];
+  /** One that would hide another steps along the rail, towards the middle. */
+  function clear(atPx: number, yPx: number): number {
+    const isHidden = (xPx: number) => taken.some(([x, y]) => y === yPx && Math.abs(x - xPx) < SHOWS_PX);
+    const steps = [0, 1, -1, 2, -2].map((n) => atPx + 2 * n * SHOWS_PX * Math.sign(width / 2 - atPx));
+    const xPx = steps.find((step) => !isHidden(step)) ?? atPx;
+    taken.push([xPx, yPx]);
+    return xPx;
+  }
   const marks = movers(strip).map((mover) => {
     const late = mover.delay_s === undefined ? "" : ` ${delay(mover.delay_s)}`;
     const label = shortened(mover.name, NAME_LETTERS) + late;
     const props = picking(mover.subject, mover.id);
     const rank = props["aria-current"] ? Infinity : (mover.delay_s ?? 0);
-    const [[atPx, railPx], side] = [toPx(mover), mover.heading >= 0 ? -1 : 1];
+    const [[truePx, railPx], side] = [toPx(mover), mover.heading >= 0 ? -1 : 1];
+    const atPx = clear(truePx, railPx + 11 * side);
     const roomPx = widthPx(label) + LETTER_PX;
     const xPx = inside(atPx, roomPx, width);
     const room = { atPx, xPx, yPx: railPx + 11 * side, widthPx: roomPx };

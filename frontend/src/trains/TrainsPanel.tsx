@@ -81,6 +81,7 @@ export function TrainsPanel() {
   const rows = trains.value
     .filter((train) => isShown(train, ...namesOf(train), train.track_id))
     .sort((a, b) => rank(a) - rank(b) || byName(vehicleOf(a), vehicleOf(b)));
+  const surveyed = network.value.tracks.some((track) => track.surveyed);
   const [steady, holding] = useSteady(rows);
   return (
     <Panel
@@ -103,7 +104,7 @@ export function TrainsPanel() {
               <th>{t("Train")}</th>
               <th>{t("Trip")}</th>
               <th>{t("Where")}</th>
-              <th class="figure if-roomy">{t("99 % bound")}</th>
+              <th class="figure if-roomy">{surveyed && `${t("Track")} · `}{t("99 % bound")}</th>
               <th class="figure">{t("Speed")}</th>
               <th class="figure">{t("Age")}</th>
             </tr>

@@ -90,15 +90,18 @@ export function Marks({ map, view, marks, isBare }: Props) {
   const crossings = mapped.length <= MOST_CROSSINGS ? mapped : [];
 
   const names: VNode[] = [];
+  const pointers: string[] = [];
   function name(key: string, text: string, spot: Spot, isGround: boolean): boolean {
     if (!text || names.length > Math.max((width * height) / PX2_PER_NAME, 24)) return false;
     const [weight, sides] = isGround ? [400, BELOW_FIRST] : [600, ABOVE_FIRST];
     const widthPx = textWidthPx(text, FONT_PX, weight) + HALO_PX;
-    // A station's name goes further out when a train stands on it.
+    // A station's name goes further out when a train stands on it, and a line leads there.
     const further = (radiusPx: number) =>
       isGround && isSparse ? room.beside({ ...spot, radiusPx }, widthPx, sides.slice(0, 2)) : null;
-    const at = room.beside(spot, widthPx, sides) ?? further(18) ?? further(32);
+    const near = room.beside(spot, widthPx, sides);
+    const at = near ?? further(18) ?? further(32);
     if (!at) return false;
+    if (!near) pointers.push(`M${spot.xPx},${spot.yPx}V${at[1] + 7 * Math.sign(spot.yPx - at[1])}`);
     names.push(
       <text key={key} class={isGround ? "quiet" : undefined} x={at[0]} y={at[1] + 4}>
         {text}
@@ -130,6 +133,7 @@ export function Marks({ map, view, marks, isBare }: Props) {
   const ring = (r: number) => `m${-r},0a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
   return (
     <svg class="marks" width={width} height={height} aria-hidden="true">
+      <path class="pointers" d={pointers.join("")} />
       {crossings.length > 0 && (
         <path class="level-crossings" d={dots(crossings, "m-3,-3l6,6m-6,0l6,-6")} />
       )}
