@@ -172,6 +172,7 @@ def test_a_railway_goes_live_with_no_command_but_serve(stack, browser, silesia, 
 
     chief.get_by_role("link", name="Set up").click()
     chief.get_by_role("link", name="Phones in cabs").click()
+    expect(region(chief, "Add a train")).to_be_visible()
     with open_phone(browser, add_train(chief, "Car 12")) as phone:
         phone.press("Start")
         phone.move_to(51.1007, 17.022)

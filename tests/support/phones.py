@@ -10,7 +10,7 @@ from tests.support.waiting import PATIENCE_S
 
 def add_train(page, name):
     """On a dispatcher's page that shows "Add a train". Gives the link in the phone's QR code."""
-    if not page.url.endswith(("/trackers", "/setup/trains")):
+    if not page.url.partition("?")[0].endswith(("/trackers", "/setup/trains")):
         page.get_by_role("link", name="Add a train").first.click()
     page.get_by_label("Name of the train").fill(name)
     page.get_by_role("button", name="Add", exact=True).click()

@@ -1,4 +1,5 @@
 import { NotRecorded } from "../desk/past/NotRecorded";
+import { hasRole } from "../live/api";
 import { link, past } from "../live/store";
 import { LineName } from "../network/LineName";
 import { Badge } from "../ui/Badge";
@@ -30,6 +31,11 @@ function Vehicle({ train }: { train: Train }) {
       <span>
         {t("Trip")}: <TripName train={train} /> {basisOf(train)[1]}
       </span>
+      {hasRole("dispatcher") && (
+        <Link to={`/register/trains?${new URLSearchParams({ find: train.id, id: train.id })}`}>
+          {t("Rename, merge or retire")}
+        </Link>
+      )}
     </p>
   );
 }
