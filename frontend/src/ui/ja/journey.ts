@@ -14,5 +14,5 @@ export default {
   "Stop by stop": "各駅の時刻",
   "No train reports its position.": "位置を報告している車両はありません。",
   "See the train that it is coupled to": "併結相手の列車を見る",
-  "Rename, merge or retire": "名前の変更・統合・廃止",
+  "Rename, merge or retire": "名称変更・統合・休止",
 };
