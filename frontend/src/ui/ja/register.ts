@@ -22,6 +22,7 @@ export default {
   "{name} was separated from {other}, as their data showed them to be two.":
     "データから別のものと分かったため、{name} を {other} から切り離しました。",
   "Joining histories": "履歴を統合中",
+  Retired: "休止中",
   "Retired, but sending": "休止（送信は継続中）",
   "Which to list": "表示する対象",
   "In use and retired": "すべて",
