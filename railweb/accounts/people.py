@@ -1,5 +1,6 @@
 """Routes for people's accounts: inviting them, their roles, and one's own password."""
 
+import re
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -38,6 +39,7 @@ class Person(Schema):
 
 
 class Standing(Schema):
+    name: Annotated[str, Field(max_length=150)] | None = None
     role: UserRole | None = None
     is_active: bool | None = None
 
@@ -70,9 +72,11 @@ def people(request: HttpRequest) -> list[Person]:
 
 @router.patch("/people/{int:id}", auth=ADMINISTRATORS, response=Person)
 def change_person(request: HttpRequest, id: int, standing: Standing) -> Person:
-    """Give another role, shut out or let in again. What they did stays under their name."""
+    """Rename, give another role, shut out or let in. What they did keeps the name of its time."""
     with exclusive("people"):
         user = get_object_or_404(User, pk=id)
+        if standing.name is not None:
+            _rename(user, standing.name)
         if standing.is_active is not None:
             user.is_active = standing.is_active
             user.save(update_fields=["is_active"])
@@ -83,6 +87,14 @@ def change_person(request: HttpRequest, id: int, standing: Standing) -> Person:
         # Or they would work again with the account.
         Invitation.objects.exclude(pk__in=invitations.live()).delete()
     return _person(user)
+
+
+@router.delete("/people/{int:id}", auth=ADMINISTRATORS)
+def remove_person(request: HttpRequest, id: int) -> dict[str, bool]:
+    """One who has been shut out. What they did stays."""
+    with exclusive("people"):
+        get_object_or_404(User, pk=id, is_active=False).delete()
+    return {"removed": True}
 
 
 @router.post("/people/{int:id}/password-link", auth=ADMINISTRATORS, response=Link)
@@ -128,6 +140,15 @@ def change_password(request: HttpRequest, change: PasswordChange) -> dict[str, b
     Invitation.objects.filter(user=user).delete()
     update_session_auth_hash(request, user)
     return {"changed": True}
+
+
+def _rename(user: User, name: str) -> None:
+    user.username = User.normalize_username(name.strip())
+    if not re.fullmatch(r"[\w.@+-]{1,150}", user.username):
+        raise InputError("A username takes letters, digits and @.+-_ only.")
+    if User.objects.filter(username__iexact=user.username).exclude(pk=user.pk).exists():
+        raise InputError("Somebody else has that name.")
+    user.save(update_fields=["username"])
 
 
 def _signed_in(request: HttpRequest) -> User:

@@ -19,7 +19,7 @@ from railweb.ingest.identities import Kind
 from railweb.protocol.base import Latitude, Longitude, Name, Text
 from railweb.terminal.output import say
 
-PROPOSED = ("spacing_m", "inverted")
+FROM_PAGES = ("spacing_m", "inverted", "lat_deg", "lon_deg")
 
 
 class CrossingEntry(Struct, forbid_unknown_fields=True):
@@ -50,8 +50,8 @@ def load_crossings(entries: list[CrossingEntry], folder: Path) -> None:
     for entry in entries:
         settings = asdict(entry)
         del settings["id"], settings["model"], settings["model_from"]
-        # What was found from the traffic, and accepted on the crossing's page, outlives an import.
-        settings = {k: v for k, v in settings.items() if v is not None or k not in PROPOSED}
+        # What was placed on the map, or found from the traffic and accepted, outlives an import.
+        settings = {k: v for k, v in settings.items() if v is not None or k not in FROM_PAGES}
         if entry.model and entry.model_from:
             raise InputError(f"crossing {entry.id}: give model or model_from, not both")
         _check(Crossing(entry.id, **settings))

@@ -45,7 +45,7 @@ ADMINISTRATORS_ALONE = {
     "tokens": "post",
     "setup": "patch",
     "people": "get",
-    "people/1": "patch",
+    "people/1": "patch delete",
     "people/1/password-link": "post",
     "invitations": "get post",
     "invitations/1": "delete",

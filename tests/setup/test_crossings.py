@@ -41,6 +41,13 @@ def test_one_that_is_heard_keeps_its_settings_and_none_is_moved_by_accident(ken)
     assert Crossing.objects.values_list("spacing_m", "lon_deg").get() == (0.3, other["lon_deg"])
 
 
+def test_a_site_file_that_gives_no_place_leaves_the_one_from_the_map(ken, railweb, tmp_path):
+    ken.ask("POST", "setup/crossings", {"source": "mill", "name": "Mill Lane", **at(500, 0)})
+    railweb("import", "site", saved(tmp_path, '[[crossings]]\nid = "mill"\nwarning_s = 60'))
+    kept = Crossing.objects.values_list("name", "lon_deg", "warning_s").get()
+    assert kept == ("Mill Lane", at(500, 0)["lon_deg"], 60)
+
+
 def test_a_boxs_token_sends_for_its_own_name_alone(chief):
     token = chief.ask("POST", "tokens", {"name": "box", "source": "mill [2]*"})["token"]
     caller = token_caller(f"Bearer {token}", Token.live)

@@ -101,6 +101,19 @@ def test_roles_change_at_once_and_the_last_administrator_stays(chief, person):
     ]
 
 
+def test_a_person_is_renamed_and_is_removed_only_once_shut_out(chief, person):
+    ken = person("ken", "viewer")
+    path = f"people/{ken.user.pk}"
+    assert "has that name" in chief.refusal("PATCH", path, {"name": "Chief"})
+    assert "letters" in chief.refusal("PATCH", path, {"name": "a b"})
+    assert chief.ask("PATCH", path, {"name": "健"})["name"] == "健"
+    assert is_in(ken)
+    chief.ask("DELETE", path, status=404)
+    chief.ask("PATCH", path, {"is_active": False})
+    chief.ask("DELETE", path)
+    assert User.objects.get() == chief.user
+
+
 def test_anyone_changes_their_own_password_and_other_sessions_end(person):
     ken, elsewhere, path = person("ken", "viewer"), Client(), "account/password"
     elsewhere.force_login(ken.user)

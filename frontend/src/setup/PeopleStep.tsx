@@ -79,6 +79,14 @@ function PersonItem({ person, onChange }: { person: Person; onChange: () => void
     run(() => call(`people/${id}`, "PATCH", body).finally(onChange));
   const reset = () =>
     run(() => linkFrom(`people/${id}/password-link`).then(setLink).then(onChange));
+  function rename(): void {
+    const typed = prompt(t("The name with which they sign in"), name);
+    if (typed) change({ name: typed });
+  }
+  function remove(): void {
+    if (!confirm(t("Delete the account of {name}? What they did stays.", { name }))) return;
+    run(() => call(`people/${id}`, "DELETE").finally(onChange));
+  }
   return (
     <li class="row" aria-label={name}>
       <span class="about">
@@ -99,8 +107,11 @@ function PersonItem({ person, onChange }: { person: Person; onChange: () => void
             options={Object.entries(ROLE_NAMES)}
             onChange={(role) => change({ role: role as Role })}
           />
-          <button disabled={busy || !is_active} onClick={reset}>
-            {t("Link for a new password")}
+          <button disabled={busy} onClick={rename}>
+            {t("Rename them")}
+          </button>
+          <button disabled={busy} onClick={is_active ? reset : remove}>
+            {is_active ? t("Link for a new password") : t("Delete the account")}
           </button>
           <button disabled={busy} onClick={() => change({ is_active: !is_active })}>
             {is_active ? t("Shut them out") : t("Let them in")}

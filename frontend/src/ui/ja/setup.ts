@@ -79,6 +79,11 @@ export default {
   "Never signed in": "サインインの記録なし",
   "Role of {name}": "{name} の役割",
   "Link for a new password": "パスワード再設定リンク",
+  "The name with which they sign in": "サインインに使う名前",
+  "Delete the account of {name}? What they did stays.":
+    "{name} のアカウントを削除しますか？操作の記録は残ります。",
+  "Rename them": "名前を変更",
+  "Delete the account": "アカウントを削除",
   "Shut them out": "利用を停止",
   "Let them in": "利用を再開",
   "Works until {day}": "{day} まで有効",
@@ -236,6 +241,9 @@ export default {
   "It was cut short by a restart, or for lack of memory or time.":
     "再起動、またはメモリや時間の不足により中断されました。",
   "Send one timetable or one map at a time.": "時刻表や地図は 1 つずつ送ってください。",
+  "A username takes letters, digits and @.+-_ only.":
+    "ユーザー名に使えるのは文字、数字、@.+-_ だけです。",
+  "Somebody else has that name.": "その名前はほかの人が使っています。",
   "That would leave no administrator.": "管理者がいなくなってしまいます。",
   "The present password is wrong.": "現在のパスワードが違います。",
 };
