@@ -18,8 +18,11 @@ export function MoverMarks({ strip, toPx, width }: { strip: Strip; toPx: ToPx; w
   const taken: [number, number][] = [];
   /** One that would hide another steps along the rail, towards the middle. */
   function clear(atPx: number, yPx: number): number {
-    const isHidden = (xPx: number) => taken.some(([x, y]) => y === yPx && Math.abs(x - xPx) < SHOWS_PX);
-    const steps = [0, 1, -1, 2, -2].map((n) => atPx + 2 * n * SHOWS_PX * Math.sign(width / 2 - atPx));
+    const isHidden = (xPx: number) =>
+      taken.some(([x, y]) => y === yPx && Math.abs(x - xPx) < SHOWS_PX);
+    const steps = [0, 1, -1, 2, -2].map(
+      (n) => atPx + 2 * n * SHOWS_PX * Math.sign(width / 2 - atPx),
+    );
     const xPx = steps.find((step) => !isHidden(step)) ?? atPx;
     taken.push([xPx, yPx]);
     return xPx;

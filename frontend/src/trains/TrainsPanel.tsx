@@ -104,7 +104,10 @@ export function TrainsPanel() {
               <th>{t("Train")}</th>
               <th>{t("Trip")}</th>
               <th>{t("Where")}</th>
-              <th class="figure if-roomy">{surveyed && `${t("Track")} · `}{t("99 % bound")}</th>
+              <th class="figure if-roomy">
+                {surveyed && `${t("Track")} · `}
+                {t("99 % bound")}
+              </th>
               <th class="figure">{t("Speed")}</th>
               <th class="figure">{t("Age")}</th>
             </tr>
