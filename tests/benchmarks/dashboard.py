@@ -112,15 +112,16 @@ def play(stack, browser, name, trains, seconds):
             page.wait_for_timeout(1000)
         yield [name, trains, "opening", 1, *memory(), *longest_ms]
         for half in range(2):
-            began_s, sent = time.monotonic(), player.number
+            began_s, sent = time.monotonic(), 0
             with longest_task(browser, page) as longest_ms:
                 while (share := (time.monotonic() - began_s) / (seconds / 2)) < 1:
                     now = start + timedelta(hours=12 * (half + share))
                     player.show(now, **railway_at(now, trains))
-                    if name == "map" and player.number % 10 == 0:
+                    sent += 1
+                    if name == "map" and sent % 10 == 0:
                         page.locator(".map").hover()
-                        page.mouse.wheel(0, 100 if player.number % 20 else -100)
-            yield [name, trains, 12 * (half + 1), player.number - sent, *memory(), *longest_ms]
+                        page.mouse.wheel(0, 100 if sent % 20 else -100)
+            yield [name, trains, 12 * (half + 1), sent, *memory(), *longest_ms]
 
 
 if __name__ == "__main__":

@@ -71,13 +71,14 @@ def test_a_map_is_imported_while_serving_and_drawn(stack, browser, maps, name):
 def test_a_map_that_breaks_off_on_its_way_is_asked_for_again(stack, browser, maps):
     stack.run("import", "track", maps / "jena-trams.geojson.gz", "--replace")
     with stack.page(browser, "viewer") as page:
-        step = page.get_by_role("listitem").filter(has_text="Import a line")
-        expect(step).to_contain_text("done")
+        page.get_by_role("link", name="Line", exact=True).click()
+        track = page.locator("path.track[d*=L]")
+        expect(track).to_have_count(1)
         page.route("**/api/v1/network", lambda route: route.fulfill(body='{"tracks": ['), times=1)
         with page.expect_response("**/api/v1/network") as broken:
             page.reload()
         assert broken.value.text() == '{"tracks": ['
-        expect(step).to_contain_text("done")
+        expect(track).to_have_count(1)
 
 
 def test_both_forms_of_one_answer_give_one_network(maps):

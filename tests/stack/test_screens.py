@@ -103,6 +103,7 @@ def test_trains_stay_on_their_places_and_the_view_stays_the_users(stack, laptop)
     laptop.keyboard.press("ArrowLeft")
     eventually(lambda: abs(middle(dot(laptop, "mid"))[0] - 480) < 3 and are_in_place())
 
+    expect(laptop.locator(".leaflet-pan-anim")).to_have_count(0)
     before = track_px(laptop)
     player.show(trains=[*rows, train("far", 141.0)])
     laptop.set_viewport_size({"width": 900, "height": 700})

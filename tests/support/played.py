@@ -17,6 +17,10 @@ class Player:
         network |= {"shapes": [], "level_crossings": [], "credits": [], **more}
         page.route("**/api/v1/network", lambda route: route.fulfill(json=network))
         page.route_web_socket("**/ws/dashboard/v1", self._connect)
+        self.now = None
+        # A page that hears nothing for some seconds takes its link for lost.
+        page.expose_function("beat", lambda: self.number and self._send({}))
+        page.add_init_script("setInterval(beat, 1000)")
         page.goto(url)
         while not self.socket:
             page.wait_for_timeout(50)
@@ -32,8 +36,12 @@ class Player:
             if name != "railway" or not self.number:
                 topics[name] = {"put": rows, "drop": list(self.ids.get(name, ids) - ids)}
             self.ids[name] = ids
-        kind, time = "changes" if self.number else "snapshot", now or datetime.now(UTC)
-        message = {"type": kind, "number": self.number, "time": time.isoformat(), "topics": topics}
-        self.socket.send(json.dumps(message))
-        self.number += 1
+        self.now = now
+        self._send(topics)
         self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+
+    def _send(self, topics):
+        kind, time = "changes" if self.number else "snapshot", self.now or datetime.now(UTC)
+        message = {"type": kind, "number": self.number, "time": time.isoformat(), "topics": topics}
+        self.number += 1
+        self.socket.send(json.dumps(message))

@@ -22,7 +22,9 @@ def kind_of(url):
     """The same for two trains' pages."""
     parts = urlsplit(url)
     asked = parse_qs(parts.query)
-    return _ID.sub("*", parts.path.replace("/add/", "/1/change/")) + "".join(f"?{key}" for key in _VIEWS if key in asked)
+    return _ID.sub("*", parts.path.replace("/add/", "/1/change/")) + "".join(
+        f"?{key}" for key in _VIEWS if key in asked
+    )
 
 
 class Walk:
