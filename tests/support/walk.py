@@ -75,10 +75,10 @@ class Walk:
         for url in self.page.evaluate(
             "[...document.links].filter(a => !a.download).map(a => a.href)"
         ):
-            if url.startswith(f"{self.url}/") and not _NOT_A_PAGE.search(url):
-                # An admin's empty form gives way to the same one filled in.
-                if self.pages.get(kind := kind_of(url), "/add/").endswith("/add/"):
-                    self.pages[kind] = url.partition("#")[0]
+            is_page = url.startswith(f"{self.url}/") and not _NOT_A_PAGE.search(url)
+            # An admin's empty form gives way to the same one filled in.
+            if is_page and self.pages.get(kind_of(url), "/add/").endswith("/add/"):
+                self.pages[kind_of(url)] = url.partition("#")[0]
 
     def _note(self, faults):
         where = f"{self.page.url.removeprefix(self.url)} at {self.page.viewport_size['width']}"
