@@ -68,4 +68,5 @@ export default {
   "Near {station}": "{station}付近",
   "{km} km from {station}": "{station}から{km} km",
   "No train has reported.": "列車からの報告はまだありません。",
+  Where: "現在位置",
 };
