@@ -26,7 +26,7 @@ def test_a_receiver_on_a_socket_reaches_the_trains_page(stack, browser, tmp_path
             page.get_by_role("link", name="unit/7").click()
             position = page.get_by_role("region", name="Position")
             expect(position).to_contain_text(f"{run.east_m[-1] / 1000:.3f}"[:4])
-        expect(position).to_contain_text("1A01")
+        expect(page.get_by_role("heading", name="1A01 · unit/7")).to_be_visible()
         expect(page.get_by_role("region", name="Satellites")).to_contain_text("Too long by")
         assert float(page.locator("circle.bound").get_attribute("r")) > 5
 
