@@ -33,6 +33,7 @@ from detectors.railway.layout import NO_LAYOUT, Layout
 
 KNOCK_ON_FROM_S = 20.0
 HELD_UP_FROM_S = 60.0  # for a trip that has not started to be listed with the running ones
+PRESUMED_FROM_S = 30.0
 TO_COME_S = 2 * 3600
 FIRST_DAY = Forecaster(Default())
 
@@ -62,6 +63,7 @@ class Outlook:
     waits_at: str | None = None  # the station at which it waits longest for that trip
     waits_why: str | None = None  # follow, merge, overtake, meet or turn_round
     passing: list[Passing] = field(default_factory=list)
+    presumed: bool = False  # it was only due at its last stop, well after it was last heard of
 
 
 class Moment:
@@ -238,6 +240,7 @@ class Moment:
         here, time_s = calls[0], float(self.origins.time_s[row])
         started, departed = not math.isnan(time_s), self.origins.departed[row]
         leaves_s = math.nan if departed else float(onward.out_s[0])
+        unheard_s = time_s - max(run.seen_s or 0, run.feed_s[0] if run.feed_s else 0)
         # The first of these that is known is its present delay.
         leaving_s = onward.out_s[0] - (here.due_out_s or math.nan)
         if expected:
@@ -266,6 +269,7 @@ class Moment:
             leaving=None if math.isnan(leaves_s) else (here.sequence, leaves_s),
             unlisted=run.relation == "unlisted",
             passing=situation.passing(row),
+            presumed=bool(expected) and not here.latest_s and unheard_s > PRESUMED_FROM_S,
         )
         if wait < 0 or (knock_on_s := found.way.knock_on_s[own].max()) < KNOCK_ON_FROM_S:
             return outlook

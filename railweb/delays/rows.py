@@ -52,6 +52,7 @@ class TripRow(NamedTrip):
     vehicle: str = ""
     last_station_id: str = ""  # or its first, if it has not started
     unlisted: bool = False  # with no timetable, its delay counts from the first times heard
+    presumed: bool = False  # it has not been heard of since it was due at `last_stop`
     behind_name: str = ""
     waits_at: str | None = None  # the station at which it waits longest for `behind`
     waits_why: str | None = None  # follow, merge, overtake, meet or turn_round

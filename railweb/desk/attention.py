@@ -48,9 +48,12 @@ def lasting(now: datetime) -> list[Matter]:
         upkeep.failing_parts(now),
     )
     under_way = {trip.trip_id for trip in running if trip.next != trip.last}
+    by_key, senders = {feed.key: feed for feed in feeds}, {row.source for row in sources}
+    # A feed that has been removed leaves its trains behind.
+    watched = [t for t in trains if not t.feed or t.feed in by_key or t.id in senders]
     found = [
         *_feeds(feeds, len(running) + len(unknown), now),
-        *_trains(trains, now, {feed.key: feed for feed in feeds}, under_way),
+        *_trains(watched, now, by_key, under_way),
     ]
     symptoms = [matter for matter in found if matter.kind in SYMPTOMS]
     found = [matter for matter in found if matter.kind not in SYMPTOMS]
@@ -222,7 +225,7 @@ def _has_track() -> bool:
 def _late(running: list[TripRow], unknown: list[UnknownRow]) -> Iterator[Matter]:
     """A train that was late when it was last heard of still asks."""
     delays: list[tuple[TripRow | UnknownRow, float, str | None]] = [
-        *((trip, max(trip.delay_s, trip.worst.delay_s), trip.last_stop) for trip in running),
+        *((trip, max(trip.delay_s, trip.worst.delay_s), _seen_at(trip)) for trip in running),
         *((trip, trip.last_delay_s or 0, None) for trip in unknown),
     ]
     for trip, delay_s, stop in delays:
@@ -237,8 +240,17 @@ def _late(running: list[TripRow], unknown: list[UnknownRow]) -> Iterator[Matter]
                 route_id=trip.route_id,
                 line_id=trip.line_id,
                 minutes=minutes,
+                is_forecast=isinstance(trip, TripRow) and _is_yet_to_come(trip, delay_s),
                 level=level,
             )
+
+
+def _seen_at(trip: TripRow) -> str | None:
+    return None if trip.presumed else trip.last_stop
+
+
+def _is_yet_to_come(trip: TripRow, delay_s: float) -> bool:
+    return trip.basis == "previous_trip" or delay_s - trip.delay_s >= 60
 
 
 def _missing(now: datetime) -> Iterator[Matter]:

@@ -62,6 +62,7 @@ class Matter(Row):
     affected: int | None = None  # how many trips a source's fault leaves unknown
     sources: list[str] = []  # all that it is about, if it is about sources
     minutes: int | None = None
+    is_forecast: bool = False  # the train is not yet that late
     since: datetime | None = None
     level: int = 0
     acknowledged_by: str | None = None

@@ -2,17 +2,19 @@
 
 from datetime import datetime
 
-from django.db.models import Count, Q
+from django.db.models import Count, Min, Q
 from pydantic import BaseModel
 
 from detectors.delays.runs import Run
 from railweb.crossings.counts import heard, unheard_trains
-from railweb.crossings.models import Conflict, Crossing, Detection
+from railweb.crossings.models import Conflict, Crossing, Detection, StateChange
 from railweb.delays.board import heard_runs, watch_over
 from railweb.delays.deciding.stories import FirstDelayRow, first_delays_between
 from railweb.desk.comments import CommentRow, comments
 from railweb.desk.handovers import HandoverRow, taken_over
 from railweb.desk.still_open import StillOpen, still_open
+from railweb.ingest import identities
+from railweb.ingest.identities import Kind
 from railweb.maintenance.models import AlarmRecord, Incident, Repair
 from railweb.maintenance.repairs.rows import RepairRow, repair_row
 from railweb.maintenance.rows import IncidentRow, incident_row
@@ -36,6 +38,7 @@ class CrossingCount(BaseModel):
     # If false, a count of 0 means that it is not known.
     hears_trains: bool = True
     hears_road: bool = True
+    was_heard: bool = True
 
 
 class LateTrip(BaseModel):
@@ -73,8 +76,10 @@ def shift(since: datetime, until: datetime, is_present: bool = False) -> Shift:
     worst = [found for run in runs if (found := _worst(run, from_s, to_s))]
     late = sorted((trip for trip in worst if trip.delay_s >= LATE_S), key=lambda t: -t.delay_s)
     due = [run for run in runs if (due_s := run.due_span_s) and from_s <= due_s[0] <= to_s]
+    # The screen closes an old log's incidents as it reads them, which is no news of this shift.
+    is_news = Q(closure__in=Incident.BY_HAND) | Q(end=None) | Q(end__gte=since)
     incidents = Incident.objects.filter(
-        Q(start__gte=since) | Q(closure="") | Q(closed_at__gte=since)
+        Q(start__gte=since) | Q(closure="") | (Q(closed_at__gte=since) & is_news)
     )
     incidents = incidents.filter(start__lte=until).exclude(closure=Incident.Closure.FOLDED)
     # A shelf that has run out raises a low priority.
@@ -113,18 +118,28 @@ def _crossings(since: datetime, until: datetime) -> list[CrossingCount]:
         for kind in (Detection.Kind.TRAIN, Detection.Kind.VEHICLE)
     )
     unheard = unheard_trains(crossings, since, until)
+    known = StateChange.objects.exclude(state="unknown").values_list("crossing")
+    firsts = dict(known.annotate(Min("time")))
+    listening = {
+        key
+        for key, crossing in crossings.items()
+        if crossing.heard_until
+        and crossing.heard_until >= since
+        and firsts.get(key, until) <= until
+    }
+    retired = identities.of_kind(Kind.CROSSING).exclude(retired_at=None, merged_into="")
+    left_out = set(retired.values_list("key", flat=True)) - listening
     return [
         CrossingCount(
             name=str(crossing),
             trains=trains.get(key, 0) + len(unheard[key]),
             vehicles=vehicles.get(key, 0),
-            hears_trains=was_heard and bool(crossing.model_id),
-            hears_road=was_heard and crossing.hears_road,
+            was_heard=key in listening,
+            hears_trains=key in listening and bool(crossing.model_id),
+            hears_road=key in listening and crossing.hears_road,
         )
         for key, crossing in crossings.items()
-        if (was_heard := bool(crossing.heard_until and crossing.heard_until >= since))
-        or key in trains.keys() | vehicles.keys()
-        or unheard[key]
+        if key not in left_out or key in trains.keys() | vehicles.keys() or unheard[key]
     ]
 
 

@@ -9,6 +9,7 @@ from railweb.core.admin_columns import rounded
 from railweb.core.database import exclusive
 from railweb.core.words import later, said, t
 from railweb.network.editions import remove
+from railweb.network.maps import drop_stranded_points
 from railweb.network.models import Edition, LevelCrossing, MapStop, PlannedTrip, Route, Stop, Track
 from railweb.network.store import revise
 
@@ -29,6 +30,10 @@ class TrackAdmin(RecordAdmin, RevisingAdmin):
     also_shown = ["from_osm", "ends"]
     search_fields = ["id", "source"]
     length = rounded("length_m", "length, m")
+
+    def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
+        super().delete_queryset(request, queryset)
+        drop_stranded_points()
 
     @admin.display(description=later("from and to (latitude, longitude)"))
     def ends(self, track: Track) -> str:

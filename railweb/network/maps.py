@@ -10,6 +10,7 @@ from railweb.formats.maps.features import Point, RailwayMap
 from railweb.network.models import LevelCrossing, Link, MapStop, Railway, Track
 from railweb.network.store import current_network, revise, row_of, save_links
 
+_NEAR_M = 1000.0
 _BATCH = 500  # ids in one query
 
 
@@ -54,7 +55,16 @@ def save_change(change: Change) -> None:
     revise()
 
 
-def _delete(model: type[Link | Track], ids: Sequence[int | str]) -> None:
+def drop_stranded_points() -> None:
+    """A map's stops and crossings go with the last track near them, unless a person edited them."""
+    network = current_network()
+    for model in (MapStop, LevelCrossing):
+        points = model.objects.filter(corrected=False).values_list("id", "lat_deg", "lon_deg")
+        _delete(model, [id for id, *at in points if not network.passes_near(at[0], at[1], _NEAR_M)])
+    revise()
+
+
+def _delete(model: type[Link | Track | MapStop | LevelCrossing], ids: Sequence[int | str]) -> None:
     for n in range(0, len(ids), _BATCH):
         model.objects.filter(pk__in=ids[n : n + _BATCH]).delete()
 

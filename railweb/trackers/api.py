@@ -65,6 +65,7 @@ class TrackerCodes(Schema):
 class TrackerRow(Schema):
     id: int
     name: str
+    given_name: str = ""  # if the train has been renamed
     created: datetime
     last_time: datetime | None = None
     rejected: int = 0
@@ -110,7 +111,11 @@ def trackers(request: HttpRequest) -> list[dict[str, object]]:
     live = tokens.live_tokens().order_by("name")
     feeds = Feed.objects.filter(kind=Fix.kind, source__in=live.values("name"))
     heard = {f["source"]: f for f in feeds.values("source", "last_time", "rejected", "last_reason")}
-    return [{**row, **heard.get(row["name"], {})} for row in live.values("id", "name", "created")]
+    names = dict(tokens.given_names().values_list("key", "name"))
+    return [
+        {**row, **heard.get(row["name"], {}), "given_name": names.get(row["name"], "")}
+        for row in live.values("id", "name", "created")
+    ]
 
 
 @router.post("/trackers", auth=DISPATCHERS, response=TrackerCodes)

@@ -8,6 +8,8 @@ from detectors.errors import InputError
 from railweb.accounts.models import Token
 from railweb.accounts.roles import Role
 from railweb.core.database import exclusive
+from railweb.ingest import identities
+from railweb.ingest.models import Identity
 
 MAX_NAME_LENGTH = 100
 
@@ -18,6 +20,10 @@ class NameTaken(InputError):
 
 def live_tokens() -> QuerySet[Token]:
     return Token.objects.filter(role=Role.TRACKER, revoked=False)
+
+
+def given_names() -> QuerySet[Identity]:
+    return identities.of_kind(Identity.Kind.TRAIN).filter(merged_into="").exclude(name="")
 
 
 def train_name(typed: str) -> str:
@@ -33,5 +39,8 @@ def issue(train: str, replace: bool) -> str:
         earlier = live_tokens().filter(name=train)
         if earlier and not replace:
             raise NameTaken(f"{train} has a code already")
+        namesakes = given_names().filter(name__iexact=train, retired_at=None).exclude(key=train)
+        if not earlier and (other := namesakes.first()):
+            raise InputError(f"{train} is the name of another train, whose code is {other.key}")
         earlier.update(revoked=True)
         return Token.issue(train, Role.TRACKER)

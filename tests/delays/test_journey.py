@@ -50,3 +50,24 @@ def test_an_extra_trip_has_no_plan_to_be_late_against(railway):
     times = list(minutes(railway, "arrival", "X").values())
     assert ({planned for planned, *_ in times}, times[-1]) == ({None}, (None, None, 15))
     assert railway.viewer.request("GET", "trips/journey?trip_id=none").status_code == 404
+
+
+def test_a_stop_that_only_fell_due_after_the_feed_died_is_presumed(railway):
+    railway.load()
+    railway.hear(3 * 60 + 420, update(late("C", 420)))
+    seen = railway.hear(880, update(late("C", 420))).trips()["T1"]
+    assert (seen["last_stop"], seen["presumed"]) == ("B", False)
+    guessed = railway.at(TEN_S + 1050).trips()["T1"]
+    assert (guessed["last_stop"], guessed["presumed"]) == ("C", True)
+    assert [m["detail"] for m in railway.items("attention") if m["kind"] == "late"] == [""]
+
+
+def test_a_delay_that_is_still_ahead_asks_as_a_forecast(railway):
+    def asked():
+        return [(m["minutes"], m["is_forecast"]) for m in railway.items("attention")]
+
+    railway.load()
+    railway.hear(200, update(late("B", 0), late("D", 420)))
+    assert asked() == [(7, True)]
+    railway.hear(230, update(late("B", 420)))
+    assert asked() == [(7, False)]

@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from railweb.crossings.models import Crossing
 from railweb.delays.board import forecast_all
 from railweb.delays.journal import import_stop_events
 from railweb.desk import jobs
@@ -139,3 +140,27 @@ def test_the_next_shift_sees_the_last_change_of_shift_however_long_ago(desk):
 def test_a_bad_signing_is_refused_and_stores_nothing(desk, body):
     assert desk.post("handovers", body).status_code in (400, 422)
     assert not Handover.objects.exists()
+
+
+def test_an_old_log_that_is_read_today_is_not_todays_news(desk, feed):
+    long_ago_s = 400 * 86_400
+    for state, after_s in (("raised", 0), ("cleared", 3600)):
+        when = ago(long_ago_s - after_s)
+        feed(*(alarm("EC-9", sign, when, state) for sign in ("encoder", "ec_link")))
+    screen_alarms(timezone.now() + timedelta(seconds=2))
+    assert Incident.objects.update(closure="recovered", closed_at=timezone.now()) == 1
+    assert desk.get("shift")["incidents"] == []
+    Incident.objects.update(closure="repaired")
+    assert len(desk.get("shift")["incidents"]) == 1
+
+
+def test_a_crossing_that_was_not_heard_then_is_unknown_and_not_quiet(desk):
+    Crossing.objects.create(id="placed")
+    new = Crossing.objects.create(id="new", heard_until=ago(0), hears_road=True)
+    new.state_changes.create(time=ago(600), state="clear")
+
+    def heard(**span):
+        return {c["name"]: c["was_heard"] for c in desk.get(query(**span))["crossings"]}
+
+    assert heard() == {"new": True, "placed": False}
+    assert heard(since=9000, until=3000) == {"new": False, "placed": False}

@@ -201,3 +201,18 @@ def test_real_files_are_told_apart_and_drawn(chief, recordings, file, kind, km):
     assert found["kind"] == kind
     assert found["length_m"] > 1000 * km
     assert 0 < sum(map(len, found["drawn"])) <= reading.MAX_DRAWN_POINTS
+
+
+def test_a_map_of_elsewhere_is_told_and_goes_whole_with_its_tracks(chief, gtfs, recordings):
+    found_in(chief, path := send(chief, gtfs))
+    carried_out(chief, path, "acceptance")
+    assert found_in(chief, send(chief, gtfs))["apart_m"] < 1
+    helsinki = (recordings / "railways/maps/helsinki.osm.pbf").read_bytes()
+    found = found_in(chief, path := send(chief, {"helsinki.osm.pbf": helsinki}))
+    assert found["apart_m"] == pytest.approx(1_850_000, rel=0.03)
+    carried_out(chief, path, "acceptance")
+    assert len(chief.ask("GET", "network")["stations"]) > 3
+    tracks = {"_selected_action": Track.objects.first().pk, "select_across": 1}
+    chief.post("/admin/network/track/", {"action": "delete_selected", "post": "yes", **tracks})
+    left = chief.ask("GET", "network")
+    assert (len(left["stations"]), left["level_crossings"]) == (3, [])

@@ -4,6 +4,7 @@ import pytest
 
 from railweb.accounts.models import Token
 from railweb.trackers.links import Links
+from tests.support.frames import fix
 
 
 def send(client, url, **told):
@@ -81,3 +82,12 @@ def test_the_command(railweb, db, valkey, client, tmp_path):
     railweb("tracker", *flags, "--out", tmp_path / "absent/code.png", fails=True)
     assert send(client, done.stdout.strip()) == 200
     assert "such as" in railweb("tracker", "x", "--url=railweb.example", fails=True).stderr
+
+
+def test_a_renamed_trains_name_is_not_given_to_a_second(api, feed):
+    dispatcher = api("dispatcher")
+    dispatcher.post("trackers", {"name": "Car 12"})
+    feed(fix("Car 12"))
+    dispatcher.post("register/trains/name", {"id": "Car 12", "name": "Heron"})
+    assert [row["given_name"] for row in dispatcher.items("trackers")] == ["Heron"]
+    assert "another train" in dispatcher.post("trackers", {"name": "heron"}).json()["detail"]

@@ -1,5 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { isPicked, picking } from "../focus/pick";
+import { past } from "../live/store";
+import { pageOfTrip } from "../trains/page/address";
 import { LineTag } from "../network/LineName";
 import { useSteady } from "../ui/useSteady";
 import { Badge } from "../ui/Badge";
@@ -37,10 +39,10 @@ function TripRow({ trip }: { trip: Trip }) {
   return (
     <tr {...picking("trip", trip.trip_id)}>
       <TripName trip={trip}>
-        <Link to={tripPath(trip)}>{trip.name}</Link>
+        <Link to={past.value ? pageOfTrip(trip.trip_id) : tripPath(trip)}>{trip.name}</Link>
       </TripName>
       <td class="words">
-        {trip.last_stop}
+        {trip.presumed ? t("presumably {stop}", { stop: trip.last_stop ?? "" }) : trip.last_stop}
         <span class="quiet">
           {trip.last_stop && remark(trip) && " · "}
           {remark(trip)}

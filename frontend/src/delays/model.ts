@@ -46,6 +46,8 @@ export interface Trip extends NamedTrip {
   behind_name?: string | null;
   waits_at?: string | null;
   waits_why?: Wait | null;
+  /** It has not been heard of since it was due at its last stop. */
+  presumed?: boolean;
   knock_on_s: number;
   next: StopForecast;
   worst: StopForecast;

@@ -6,7 +6,13 @@ import type { Matter } from "./model";
 
 const MAX_NAMED = 6;
 
-export function headline({ kind, minutes }: Pick<Matter, "kind" | "minutes">): [Tone, string] {
+type Heading = Pick<Matter, "kind" | "minutes" | "is_forecast">;
+
+export function headline({ kind, minutes, is_forecast }: Heading): [Tone, string] {
+  const count = minutes ?? 0;
+  const late = is_forecast
+    ? t("Will be {count} min late", { count })
+    : t("{count} min late", { count });
   const headlines: Record<Matter["kind"], [Tone, string]> = {
     conflict: ["danger", t("Conflict")],
     urgent_incident: ["warning", t("Failure")],
@@ -25,7 +31,7 @@ export function headline({ kind, minutes }: Pick<Matter, "kind" | "minutes">): [
     silent_train: ["unknown", t("Fell silent")],
     lost_train: ["unknown", t("Off the network")],
     missing: ["unknown", t("Missing")],
-    late: ["active", minutes ? t("{count} min late", { count: minutes }) : t("Late train")],
+    late: ["active", minutes ? late : t("Late train")],
     incident: ["calm", t("Possible failure")],
   };
   return headlines[kind];

@@ -38,6 +38,7 @@ export interface Matter {
   affected: number | null;
   sources?: string[]; // not in what an earlier release recorded
   minutes: number | null;
+  is_forecast?: boolean;
   since: string | null;
   level: number;
   acknowledged_by: string | null;

@@ -5,7 +5,7 @@ import { Badge } from "../ui/Badge";
 import { duration } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import { Age } from "../ui/Time";
-import { t } from "../ui/words";
+import { said, t } from "../ui/words";
 import { Form, Input, Select, useRequest } from "./form";
 import { StepPage } from "./StepPage";
 import { useProgress } from "./steps";
@@ -156,7 +156,12 @@ function FeedItem({ feed, heard, onChange }: { feed: Polled; heard?: Heard; onCh
             </>
           )}
         </small>
-        {feed.detail && <small>{feed.detail}</small>}
+        {feed.detail && (
+          <small>
+            {said(feed.detail)} ·{" "}
+            {t("It is tried less often while it fails. Add it again to try now.")}
+          </small>
+        )}
         {unknown_trip + unknown_stop > 0 && (
           <small>{t("Some of its trips or stops are in no timetable. Is yours up to date?")}</small>
         )}

@@ -1,3 +1,4 @@
+import { signal } from "@preact/signals";
 import { useState } from "preact/hooks";
 import { call, useFetched } from "../live/api";
 import { serverMs } from "../live/store";
@@ -8,10 +9,17 @@ import { StepPage } from "./StepPage";
 import { type Progress, useProgress } from "./steps";
 import { timeIn, zoneMeant } from "./zones";
 
+/** What is typed and not yet saved. It outlives a look at another step. */
+const draft = signal<{ name?: string; zone?: string } | null>(null);
+
 function Naming({ progress }: { progress: Progress }) {
+  const [saved, setSaved] = useState<Progress>();
   const own = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const [name, setName] = useState(progress.name);
-  const [typed, setTyped] = useState(progress.is_zone_chosen ? progress.time_zone : own);
+  const name = draft.value?.name ?? saved?.name ?? progress.name;
+  const typed =
+    draft.value?.zone ?? saved?.time_zone ?? (progress.is_zone_chosen ? progress.time_zone : own);
+  const setName = (name: string) => (draft.value = { ...draft.value, name });
+  const setTyped = (zone: string) => (draft.value = { ...draft.value, zone });
   const zones = useFetched<string[]>("setup/time-zones").data ?? [];
   const zone = zoneMeant(typed, zones);
   const time = zone && timeIn(zone, serverMs.value);
@@ -22,7 +30,8 @@ function Naming({ progress }: { progress: Progress }) {
       : t("Type a large city, such as Tokyo, and choose from the list.");
   async function save(): Promise<string> {
     const time_zone = progress.is_zone_fixed ? undefined : (zone ?? typed);
-    setTyped((await call<Progress>("setup", "PATCH", { name, time_zone })).time_zone);
+    setSaved(await call<Progress>("setup", "PATCH", { name, time_zone }));
+    draft.value = null;
     return t("Saved.");
   }
   return (
@@ -55,7 +64,7 @@ function Naming({ progress }: { progress: Progress }) {
 export function RailwayStep() {
   const progress = useProgress();
   return (
-    <StepPage>
+    <StepPage isUnsaved={!!draft.value}>
       <Panel title={t("Name and time zone")} empty={!progress && t("Loading…")}>
         {progress && <Naming progress={progress} />}
       </Panel>

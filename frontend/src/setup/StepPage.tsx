@@ -13,7 +13,13 @@ export const Done = () => (
 );
 
 /** One step among the others. Its content is drawn only for those who may take it. */
-export function StepPage({ children }: { children: ComponentChildren }) {
+export function StepPage({
+  children,
+  isUnsaved,
+}: {
+  children: ComponentChildren;
+  isUnsaved?: boolean;
+}) {
   const progress = useProgress();
   const open = STEPS.filter(({ role }) => hasRole(role));
   const step = STEPS.find((step) => step.path === path.value);
@@ -32,9 +38,13 @@ export function StepPage({ children }: { children: ComponentChildren }) {
         <>
           {children}
           <p class="next">
-            <Link to={next?.path ?? "/"}>
-              {t("Next: {step}", { step: next?.title ?? t("Overview") })} →
-            </Link>
+            {isUnsaved ? (
+              t("Save it before you go on.")
+            ) : (
+              <Link to={next?.path ?? "/"}>
+                {t("Next: {step}", { step: next?.title ?? t("Overview") })} →
+              </Link>
+            )}
           </p>
         </>
       ) : (

@@ -87,7 +87,11 @@ export function TopBar() {
         <Link to="/report">{t("Report")}</Link>
         <Link to="/system">{t("System")}</Link>
         {keepsTheRegister && <Link to="/register">{t("Register")}</Link>}
-        {caller.roles.includes("administrator") && <Link to="/setup">{t("Set up")}</Link>}
+        {caller.roles.includes("maintainer") && (
+          <Link to={caller.roles.includes("administrator") ? "/setup" : "/setup/crossings"}>
+            {t("Set up")}
+          </Link>
+        )}
         {caller.roles.includes("maintainer") && <a href="/admin/">{t("Admin")}</a>}
       </nav>
       {isFiltered(path.value) && <Filters />}

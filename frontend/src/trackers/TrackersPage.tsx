@@ -23,9 +23,13 @@ export function Trackers() {
   const trackers = useFetched<Page<Tracker>>("trackers", revision).data?.items ?? [];
   const mayAdd = hasRole("dispatcher");
 
-  function add(name: string): void {
+  function add(called: string): void {
+    // A train that was renamed keeps the name in its code.
+    const name = trackers.find(({ given_name }) => given_name === called)?.name ?? called;
     const replace = trackers.some((tracker) => tracker.name === name);
-    const question = t("Make a new code for {name}? Its present one stops working.", { name });
+    const question = t("Make a new code for {name}? Its present one stops working.", {
+      name: called,
+    });
     if (replace && !confirm(question)) return;
     void run(async () => {
       setCodes(await call<Codes>("trackers", "POST", { name, replace }));
@@ -91,7 +95,7 @@ export function Trackers() {
         <Table
           rows={trackers.toSorted((a, b) => byName(a.name, b.name))}
           columns={[
-            [t("Train"), (tracker) => tracker.name],
+            [t("Train"), ({ name, given_name }) => (given_name ? `${given_name} (${name})` : name)],
             [t("Newest position"), (tracker) => <Age time={tracker.last_time} />, "figure"],
             [t("Rejected"), (tracker) => tracker.rejected, "figure"],
             [t("Last reason"), (tracker) => tracker.last_reason],

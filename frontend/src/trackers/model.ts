@@ -1,6 +1,7 @@
 export interface Tracker {
   id: number;
   name: string;
+  given_name: string;
   created: string;
   last_time: string | null;
   rejected: number;

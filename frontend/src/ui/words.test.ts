@@ -32,3 +32,12 @@ test("what an agent or the server says is put into Japanese, with its units and 
     expect(said(text)).not.toMatch(/[a-z]/);
   }
 });
+
+test("no subject's file overrules another's Japanese", () => {
+  const subjects = import.meta.glob<Record<string, string>>(["./ja/*.ts", "!./ja/index.ts"], {
+    import: "default",
+    eager: true,
+  });
+  const all = Object.values(subjects).flatMap((words) => Object.entries(words));
+  expect(all.filter(([english, japanese]) => JA[english] !== japanese)).toEqual([]);
+});

@@ -78,7 +78,7 @@ def _carry_out(upload: Upload, take_step: Callable[[Step], None]) -> None:
         content = reading.read(files, options)
         take_step("checking")
         if state == State.READING:
-            _move(upload, State.FOUND, found=content.preview().dict())
+            _move(upload, State.FOUND, found=reading.preview(content).dict())
         elif notes := content.save(with_its_record):
             _move(upload, State.SAVED, found={**upload.found, "notes": notes})
     except (_Discarded, UploadPart.DoesNotExist):

@@ -13,6 +13,7 @@ import shapely
 from ninja import Field, Schema
 
 from detectors.errors import InputError
+from detectors.track.earth import WGS84
 from railweb.formats.dialect import Dialect
 from railweb.formats.files import open_bytes
 from railweb.formats.gtfs import read_gtfs
@@ -23,7 +24,8 @@ from railweb.formats.timetable import Timetable
 from railweb.network import report
 from railweb.network.editions import save_timetable
 from railweb.network.models import Edition
-from railweb.network.store import Lock
+from railweb.network.store import Lock, current_network
+from railweb.network.timetable import current_plan
 from railweb.site import tracks
 from railweb.terminal.garbage import rare_collection
 
@@ -75,6 +77,7 @@ class Found(Schema):
     timetable: FoundTimetable | None = None
     map: FoundMap | None = None
     length_m: float
+    apart_m: float | None = None  # from the nearest part of the railway that is there
     drawn: list[list[list[float]]]  # lines, longitude first
     notes: list[str]  # what was left out or mended, in the readers' own words
 
@@ -168,6 +171,19 @@ def read(files: Sequence[Path], options: Options) -> TimetableContent | MapConte
         file, narrowing = [*shapes, first][0], Narrowing(options.kind, options.operator)
         found = read_map(file, options.lat_first, options.crs or None, narrowing, options.layer)
         return MapContent(found, file, options, notes)
+
+
+def preview(content: TimetableContent | MapContent) -> Found:
+    found = content.preview()
+    there = [(lon, lat) for lat, lon in current_plan().stations.places.values()]
+    there += [(track.lon_deg[0], track.lat_deg[0]) for track in current_network().tracks.values()]
+    if there and (own := [point for line in found.drawn for point in line]):
+        pairs, gaps_deg = shapely.STRtree(shapely.points(there)).query_nearest(
+            shapely.points(own), return_distance=True
+        )
+        n, m = pairs[:, gaps_deg.argmin()]
+        found.apart_m = WGS84.inv(*own[n], *there[m])[2]
+    return found
 
 
 def _is_gtfs(file: Path) -> bool:

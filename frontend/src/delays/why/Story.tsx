@@ -1,5 +1,5 @@
 import { type Page, useAnswer, useTick } from "../../live/api";
-import { pageOfTrip } from "../../trains/page/Running";
+import { pageOfTrip } from "../../trains/page/address";
 import { delay } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { Link } from "../../ui/router";

@@ -16,7 +16,11 @@ import type { Shift } from "./model";
 
 /** What happened in the period. */
 export function Happenings({ shift }: { shift: Shift }) {
-  const none = (rows: unknown[]) => !rows.length && t("None.");
+  const none = (rows: unknown[], doubt?: string | false) =>
+    !rows.length && (doubt || t("None recorded."));
+  const noCrossing =
+    shift.crossings.every((row) => row.was_heard === false) && t("Unknown: no crossing was heard.");
+  const noTrip = !shift.trips_run && t("Unknown: no train's actual time was recorded.");
   const running = t(
     "{run} ran, {late} of them 5 min late or more; {cancelled} cancelled, {missing} missing",
     {
@@ -28,7 +32,7 @@ export function Happenings({ shift }: { shift: Shift }) {
   );
   return (
     <>
-      <Panel title={t("Conflicts")} empty={none(shift.conflicts)}>
+      <Panel title={t("Conflicts")} empty={none(shift.conflicts, noCrossing)}>
         <Table
           rows={shift.conflicts}
           columns={[
@@ -39,7 +43,11 @@ export function Happenings({ shift }: { shift: Shift }) {
           ]}
         />
       </Panel>
-      <Panel title={t("Most delayed trips")} summary={running} empty={none(shift.latest_trips)}>
+      <Panel
+        title={t("Most delayed trips")}
+        summary={shift.trips_run + shift.trips_cancelled + shift.trips_missing > 0 && running}
+        empty={none(shift.latest_trips, noTrip)}
+      >
         <Table
           rows={shift.latest_trips}
           columns={[
@@ -52,7 +60,7 @@ export function Happenings({ shift }: { shift: Shift }) {
       <Panel
         title={t("First delays")}
         summary={t("Where delay began, the costliest first")}
-        empty={none(shift.first_delays)}
+        empty={none(shift.first_delays, noTrip)}
       >
         <FirstDelayTable rows={shift.first_delays} when="day" />
       </Panel>
@@ -84,7 +92,7 @@ export function Happenings({ shift }: { shift: Shift }) {
           ]}
         />
       </Panel>
-      <Panel title={t("Crossings")} empty={none(shift.crossings)}>
+      <Panel title={t("Crossings")} empty={none(shift.crossings, noCrossing)}>
         <Table
           rows={shift.crossings}
           columns={[

@@ -41,6 +41,7 @@ export interface Shift {
     vehicles: number;
     hears_trains: boolean;
     hears_road: boolean;
+    was_heard?: boolean;
   }[];
   trips_run: number;
   trips_late: number;

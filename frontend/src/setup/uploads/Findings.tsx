@@ -9,6 +9,7 @@ import { keepTheSameTime } from "../zones";
 import type { Dates, Found, FoundMap, FoundTimetable } from "./model";
 
 const NAMED_LINES = 40;
+const ELSEWHERE_KM = 30;
 
 type Fact = [name: string, value: string | number];
 
@@ -34,7 +35,7 @@ const mapFacts = (found: FoundMap): Fact[] => [
   [t("Earlier tracks that stay"), found.other_tracks],
 ];
 
-function cautions({ timetable, map }: Found): (string | false | 0 | undefined)[] {
+function cautions({ timetable, map, apart_m }: Found): (string | false | 0 | undefined)[] {
   const services = {
     current: "",
     to_come: t("It has not begun yet, so none of its trips is due today."),
@@ -46,7 +47,12 @@ function cautions({ timetable, map }: Found): (string | false | 0 | undefined)[]
     map?.changed_tracks,
     map?.removed_tracks,
   ];
+  const apartKm = Math.round((apart_m ?? 0) / 1000);
   return [
+    apartKm > ELSEWHERE_KM &&
+      t("It lies {count} km from the railway that is here. Is it the right file?", {
+        count: apartKm,
+      }),
     timetable ? services[timetable.service] : "",
     unplaced && t("Stations with no place: {count}.", { count: unplaced }),
     changed && t("Earlier tracks that it changes: {count}.", { count: changed }),

@@ -39,6 +39,7 @@ export interface Found {
   timetable: FoundTimetable | null;
   map: FoundMap | null;
   length_m: number;
+  apart_m: number | null;
   drawn: Points[];
   notes: string[];
 }

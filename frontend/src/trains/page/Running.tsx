@@ -16,7 +16,7 @@ import { Panel } from "../../ui/Panel";
 import { go, Link } from "../../ui/router";
 import { Age } from "../../ui/Time";
 import { t } from "../../ui/words";
-import { trains } from "../model";
+import { pageOfTrip } from "./address";
 import type { Journey } from "./journey";
 import { Stops } from "./Stops";
 
@@ -24,14 +24,6 @@ export const tripRowOf = (tripId: string) =>
   [...trips.value, ...unknownTrips.value, ...absentTrips.value].find(
     (row) => row.trip_id === tripId,
   );
-
-/** Its train's page, or one of its own while no train is known to run it. */
-export function pageOfTrip(tripId: string): string {
-  const train = trains.value.find((one) => one.trip_id === tripId && !one.stale);
-  return train
-    ? `/trains/${encodeURIComponent(train.id)}`
-    : `/trains?${new URLSearchParams({ trip: tripId })}`;
-}
 
 export function Lateness({ tripId }: { tripId: string }) {
   const trip = tripRowOf(tripId);

@@ -159,4 +159,5 @@ export default {
   "No trip is reported.": "運行の報告はありません。",
   "No train is missing or about to get worse.":
     "未着の列車や、遅れが増える見込みの列車はありません。",
+  "presumably {stop}": "{stop}（推定）",
 };

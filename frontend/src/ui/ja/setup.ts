@@ -246,4 +246,9 @@ export default {
   "Somebody else has that name.": "その名前はほかの人が使っています。",
   "That would leave no administrator.": "管理者がいなくなってしまいます。",
   "The present password is wrong.": "現在のパスワードが違います。",
+  "It lies {count} km from the railway that is here. Is it the right file?":
+    "登録済みの鉄道から {count} km 離れています。正しいファイルですか？",
+  "It is tried less often while it fails. Add it again to try now.":
+    "失敗が続く間は取得間隔が延びます。すぐに試すには、もう一度追加してください。",
+  "Save it before you go on.": "次へ進む前に保存してください。",
 };
