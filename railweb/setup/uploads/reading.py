@@ -13,7 +13,7 @@ import shapely
 from ninja import Field, Schema
 
 from detectors.errors import InputError
-from detectors.track.earth import WGS84
+from detectors.track.network import WGS84
 from railweb.formats.dialect import Dialect
 from railweb.formats.files import open_bytes
 from railweb.formats.gtfs import read_gtfs
