@@ -16,6 +16,7 @@ from railweb.formats.dialect import Dialect
 from railweb.formats.stop_events import gather_runs, read_stop_events
 from railweb.protocol.delays import GtfsRealtime
 from tests.support.frames import ago, frame
+from tests.support.pages import clipped
 from tests.support.waiting import eventually
 
 TEN_IN_BOSTON_S = 1_707_318_000
@@ -126,10 +127,7 @@ def test_a_day_of_caltrain_positions_yields_trains_and_forecasts(recordings, sta
     with stack.page(browser, "viewer") as page:
         delays = page.get_by_role("region", name="Delays")
         expect(delays).to_contain_text("San Francisco")  # a name too long for its column
-        heights_px = delays.locator("tbody tr:has(th)").evaluate_all(
-            "rows => rows.map(row => row.getBoundingClientRect().height)"
-        )
-        assert max(heights_px) - min(heights_px) < 1  # or scrolling would draw the wrong rows
+        assert clipped(page) == []
         page.get_by_role("searchbox").fill(trips[0]["trip_id"])
         delays.get_by_role("link", name=trips[0]["trip_id"], exact=True).click()
         expect(page.get_by_role("group", name="Time-distance chart")).to_be_visible()

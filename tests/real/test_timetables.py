@@ -66,11 +66,12 @@ def test_a_feed_gives_its_railway_and_says_what_it_took_and_left(recordings, loa
 
 
 def test_trains_go_by_their_numbers_and_headsigns_and_lines_have_their_colours(load):
-    load("railways/lower_silesia")  # its headsigns are stops' ids
+    load("railways/lower_silesia")  # its headsigns are the ids of the first stops
     plan = current_plan()
     run = plan.run_on("2650_20230414", date(2023, 4, 14))
     line = plan.line_of(run.route_id)
-    assert (run.label, run.headsign) == ("2650", "Harrachov")
+    assert (run.label, run.calls[0].name) == ("2650", "Harrachov")
+    assert run.headsign == run.calls[-1].name == "Szklarska Poręba Górna"
     assert (line.name, line.colour) == ("D21", "#57a7b3")
 
 

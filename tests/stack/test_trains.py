@@ -28,6 +28,8 @@ def test_a_receiver_on_a_socket_reaches_the_trains_page(stack, browser, tmp_path
             expect(position).to_contain_text(f"{run.east_m[-1] / 1000:.3f}"[:4])
         expect(page.get_by_role("heading", name="1A01 · unit/7")).to_be_visible()
         expect(page.get_by_role("region", name="Satellites")).to_contain_text("Too long by")
+        for _ in range(2):  # until the bound is wider than the dot
+            page.get_by_role("button", name="Zoom in").click()
         assert float(page.locator("circle.bound").get_attribute("r")) > 5
 
 

@@ -49,7 +49,7 @@ def every_panel_changes(stack, browser, feeds):
             parts.get_by_role("article", name=feeds.failed_device, exact=True).first
         ).to_be_visible()
 
-        expect(crossings).to_contain_text("No crossing is being heard")
+        expect(crossings).to_contain_text("No crossing is being listened to")
         install_crossing(stack, feeds.sounds_to_learn)
         crossing = crossings.get_by_role("row", name="Mill Lane")
         expect(crossing).to_contain_text("Unknown")
@@ -72,7 +72,7 @@ def a_conflict_must_be_acknowledged(stack, browser):
     ):
         page.get_by_role("link", name="Farm").click()
         expect(page.get_by_role("main")).to_contain_text("A vehicle is standing")
-        expect(page.get_by_role("img", name="Delay between the microphones")).to_be_visible()
+        expect(page.get_by_role("img", name="Where sound comes from")).to_be_visible()
         banner = page.get_by_role("complementary", name="Conflicts")
         expect(banner).to_have_count(0)
         stack.send(
@@ -114,14 +114,14 @@ def a_repair_teaches_every_screen(stack, browser):
         for page in (crew, wall):
             for device in ("EC-1", "EC-2"):
                 page.get_by_role("article", name=device).locator("summary").click()
-                expect(iom2(page, device)).to_contain_text("0.0349")
+                expect(iom2(page, device)).to_contain_text("3 %")
         expect(wall.get_by_role("button", name="IOM2 fixed it")).to_have_count(0)
 
         iom2(crew, "EC-1").get_by_role("button", name="IOM2 fixed it").click()
 
         for page in (crew, wall):
             expect(page.get_by_role("article", name="EC-1")).to_have_count(0)
-            expect(iom2(page, "EC-2")).to_contain_text("0.3335")
+            expect(iom2(page, "EC-2")).to_contain_text("33 %")
 
 
 def iom2(page, device):

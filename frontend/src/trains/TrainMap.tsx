@@ -57,7 +57,10 @@ export function TrainMap({ id }: { id: string }) {
   return (
     <RailMap
       label={t("Map of the train")}
-      marks={[{ ...markOf(train), props: { "aria-current": true } }, ...marksOf(others)]}
+      marks={[
+        { ...markOf(train), givesWay: false, props: { "aria-current": true } },
+        ...marksOf(others),
+      ]}
       followed={{ ...train, name: nameOf(train), spanM }}
     />
   );
