@@ -11,7 +11,7 @@ type Heading = Pick<Matter, "kind" | "minutes" | "is_forecast">;
 export function headline({ kind, minutes, is_forecast }: Heading): [Tone, string] {
   const count = minutes ?? 0;
   const late = is_forecast
-    ? t("Will be {count} min late", { count })
+    ? t("Forecast +{count} min", { count })
     : t("{count} min late", { count });
   const headlines: Record<Matter["kind"], [Tone, string]> = {
     conflict: ["danger", t("Conflict")],

@@ -48,7 +48,7 @@ function Visit({ swaps }: { swaps: Replacement[] }) {
         )}
       </td>
       <td>{visit.assignee}</td>
-      <td class="no-print desk-only">
+      <td class="no-print desk-only unbroken">
         {visit.devices.length === 1 && (
           <DeviceLink name={title(visit)} place={visit.place || visit.line}>
             {t("Device page")}

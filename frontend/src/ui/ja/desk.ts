@@ -138,7 +138,7 @@ export default {
     "この案件は終了しました。コメントは申し送りに書いてください",
   Discard: "破棄",
   "Conflict, ended": "踏切支障（解消）",
-  "Will be {count} min late": "{count}分遅れの見込み",
+  "Forecast +{count} min": "{count}分遅れの見込み",
   "None recorded.": "記録はありません。",
   "Unknown: no crossing was heard.": "不明: 音の届いた踏切はありません。",
   "Unknown: no train's actual time was recorded.": "不明: 列車の実績時刻の記録がありません。",
