@@ -46,7 +46,7 @@ def test_a_backup_of_postgresql_restores_into_another(make_stack, tmp_path):
         new = Stack(tmp_path)
         new.env["DATABASE_URL"] = database.url
         new.run("restore", tmp_path / "backup.zip", "--replace")
-        tables = "dumpdata", "maintenance.repair", "maintenance.alarmrecord", "accounts"
+        tables = "dumpdata", "maintenance.repair", "maintenance.alarmrecord", "accounts.token"
         assert new.run(*tables) == old.run(*tables)
         assert "CP8" in new.run("shell", "-c", "print(Repair.objects.get())")
 

@@ -1,5 +1,6 @@
 """Plain words, a hand-over and looking back, in a browser. The tests run in order."""
 
+import contextlib
 import re
 import time
 
@@ -8,6 +9,8 @@ from playwright.sync_api import expect
 
 from tests.support.frames import ago, alarm, fix
 from tests.support.pages import PHONE, serious_faults
+from tests.support.places import SCALED
+from tests.support.servers import Postgres
 from tests.support.stack import Stack
 from tests.support.waiting import eventually
 
@@ -183,5 +186,7 @@ def test_a_crossings_page_asks_one_question_at_a_time_while_the_past_plays(stack
 def test_a_backup_holds_the_hand_over(stack, tmp_path):
     stack.run("backup", backup := tmp_path / "backup.zip")
     restored = Stack(tmp_path)
-    restored.run("restore", backup)
-    assert "Ring <b>" in restored.run("shell", "-c", "print(Handover.objects.get().note)")
+    with Postgres() if SCALED else contextlib.nullcontext() as database:
+        restored.env |= {"DATABASE_URL": database.url} if database else {}
+        restored.run("restore", backup, "--replace")
+        assert "Ring <b>" in restored.run("shell", "-c", "print(Handover.objects.get().note)")
