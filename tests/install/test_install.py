@@ -69,7 +69,7 @@ def test_an_install_gives_a_demo_with_its_styles(origin, request, tmp_path, brow
             expect(page.get_by_role("region", name="Parts to replace")).to_contain_text("CP8")
             expect(page.locator("body")).to_have_css("margin", "0px")
             page.goto(f"{demo.url}/admin/")
-            expect(page.locator("#header")).to_have_css("display", "flex")
+            expect(page.locator("header.top")).to_have_css("display", "flex")
     assert "Traceback" not in demo.log()
     shutil.rmtree("venv")
 
