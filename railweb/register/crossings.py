@@ -1,3 +1,5 @@
+"""Renaming, merging and retiring crossings."""
+
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager

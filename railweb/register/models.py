@@ -1,3 +1,5 @@
+"""The log of who changed what in the register."""
+
 from django.db import models
 
 from railweb.ingest.models import Identity

@@ -1,3 +1,5 @@
+"""The register's lists, as the API gives them."""
+
 import re
 from collections import defaultdict
 from datetime import datetime

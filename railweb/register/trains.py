@@ -1,3 +1,5 @@
+"""Renaming, merging and retiring trains."""
+
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime

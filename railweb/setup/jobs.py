@@ -1,3 +1,5 @@
+"""Importing uploads, and asking for the poller while there are feeds."""
+
 from railweb.core.jobs import Job
 from railweb.setup.feeds import addresses
 from railweb.setup.uploads import importing

@@ -1,3 +1,5 @@
+"""Uploads on their way in, and the feeds that the server polls."""
+
 from django.db import models
 
 

@@ -1,6 +1,7 @@
 from datetime import datetime
 
-from tests.support.railway import TEN_S, late, marked, timed, trip_that_is, update
+from railweb.delays.realtime.feeds import forget_feed
+from tests.support.railway import TEN_S, late, marked, timed, trip_that_is, update, vehicle
 
 
 def minutes(railway, side, trip_id="T1"):
@@ -71,3 +72,12 @@ def test_a_delay_that_is_still_ahead_asks_as_a_forecast(railway):
     assert asked() == [(7, True)]
     railway.hear(230, update(late("B", 420)))
     assert asked() == [(7, False)]
+
+
+def test_a_feed_that_was_removed_leaves_no_train_that_fell_silent(railway):
+    railway.load()
+    railway.hear(200, vehicle(8.015, timestamp=TEN_S + 200))
+    forget_feed("operator", "")
+    railway.at(TEN_S + 900)
+    assert [train["stale"] for train in railway.items("trains")] == [True]
+    assert "silent_train" not in dict(railway.attention())

@@ -1,3 +1,5 @@
+"""`{% t '…' %}`: the server's words, in a template."""
+
 from django import template
 
 from railweb.core.words import t

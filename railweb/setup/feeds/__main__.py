@@ -1,3 +1,5 @@
+"""The poller's process, which `serve` starts once there is a feed to poll."""
+
 from railweb.terminal.server import open_data_folder
 
 open_data_folder(migrate=False)

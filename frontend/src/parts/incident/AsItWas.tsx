@@ -5,8 +5,8 @@ import { Panel } from "../../ui/Panel";
 import { t } from "../../ui/words";
 import { type IncidentDetails, incidents, title, unranked } from "../model";
 import { Ranking } from "../Ranking";
-import { handling, PriorityBadge } from "../Status";
 import { Facts } from "./Facts";
+import { Heading } from "./Heading";
 import { History } from "./History";
 
 /** The recorded row, and what had been done by then. */
@@ -30,20 +30,9 @@ export function AsItWas({ id }: { id: string }) {
   };
   return (
     <main class="page top-aligned">
-      <div class="wide">
-        <Panel
-          title={title(incident)}
-          summary={
-            <span class="row">
-              {handling(incident)} <PriorityBadge incident={incident} />
-            </span>
-          }
-        >
-          <div class="padded">
-            <Facts incident={incident} />
-          </div>
-        </Panel>
-      </div>
+      <Heading incident={incident}>
+        <Facts incident={incident} />
+      </Heading>
       <Panel title={t("Suspects")} empty={!incident.ranking.length && unranked(incident)}>
         <Ranking incident={incident} />
       </Panel>

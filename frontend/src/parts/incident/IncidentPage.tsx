@@ -1,15 +1,14 @@
 import { useState } from "preact/hooks";
 import { useFetched } from "../../live/api";
 import { past } from "../../live/store";
-import { Panel } from "../../ui/Panel";
-import { type IncidentDetails, incidents, title, unranked } from "../model";
+import { type IncidentDetails, incidents, unranked } from "../model";
 import { LogLink } from "../repairs/LogLink";
 import { logChanges } from "../repairs/model";
 import { Relapses, useRelapses } from "../repairs/Relapses";
-import { handling, PriorityBadge } from "../Status";
 import { Actions } from "./Actions";
 import { AsItWas } from "./AsItWas";
 import { Facts } from "./Facts";
+import { Heading } from "./Heading";
 import { History } from "./History";
 import { Suspects } from "./Suspects";
 import { EventTree, FaultTree } from "./Trees";
@@ -29,25 +28,14 @@ function AsItIs({ id }: { id: string }) {
   const shared = { incident, onChange: () => setChanges((count) => count + 1) };
   return (
     <main class="page">
-      <div class="wide">
-        <Panel
-          title={title(incident)}
-          summary={
-            <span class="row">
-              {handling(incident)} <PriorityBadge incident={incident} />
-            </span>
-          }
-        >
-          <div class="padded">
-            {error && <p class="problem">{error}</p>}
-            <Relapses of={incident} among={relapses} />
-            <Facts incident={incident} />
-            {!incident.suspects.length && <p>{unranked(incident)}</p>}
-            <Actions {...shared} />
-            {incident.closure !== "repaired" && <LogLink query={`incident=${incident.id}`} />}
-          </div>
-        </Panel>
-      </div>
+      <Heading incident={incident}>
+        {error && <p class="problem">{error}</p>}
+        <Relapses of={incident} among={relapses} />
+        <Facts incident={incident} />
+        {!incident.suspects.length && <p>{unranked(incident)}</p>}
+        <Actions {...shared} />
+        {incident.closure !== "repaired" && <LogLink query={`incident=${incident.id}`} />}
+      </Heading>
       {incident.suspects.length > 0 && !incident.closure && <WorkList incident={incident} />}
       <History {...shared} />
       {incident.suspects.length > 0 && (
