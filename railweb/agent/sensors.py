@@ -30,6 +30,10 @@ class Watch:
         self._fault: tuple[Fault, str, float] | None = None
         self.now_s: Callable[[], float] = time.time  # the true time, once an agent runs it
         self.notices = Notices()  # and then those of its heartbeat
+        self.advice = ""  # what to try while it is silent or garbled
+        # For an installer, by topic: what the reader has learnt, and what falls short.
+        self.found: dict[str, str] = {}
+        self.doubts: dict[str, str] = {}
 
     def understood(self) -> None:
         self._understood_s, self._fault = time.monotonic(), None
