@@ -17,7 +17,7 @@ from detectors.markers.returns import Odometer
 from railweb.formats.clouds.recording import Recording
 from railweb.formats.dialect import Dialect
 from railweb.markers.sheet import sheet_text
-from railweb.terminal.lidar import SPEED_KMH, mounting_options
+from railweb.terminal.lidar import SPEED_KMH, mounting_options, sensor_option
 from railweb.terminal.options import INPUT_FILE, PICTURE_FILE, POSITIVE, dialect_options
 from railweb.terminal.output import print_json, progress, say, working
 
@@ -106,6 +106,7 @@ def sheet(pattern: int, out: Path | None, grid: Grid) -> None:
     help="`paper` is the published method, which detects no errors.",
 )
 @click.option("--picture", type=PICTURE_FILE, help="Draw what was seen.")
+@sensor_option
 @mounting_options
 @grid_options
 @dialect_options
@@ -114,6 +115,7 @@ def read(
     speed_kmh: float,
     method: str,
     picture: Path | None,
+    sensor_name: str | None,
     mounting: Sensor,
     threshold: float | None,
     grid: Grid,
@@ -121,15 +123,16 @@ def read(
 ) -> None:
     """Print a JSON line for each pattern that a cloud passes over.
 
-    CLOUD is CSV (time_s,x,y,z,intensity, or Livox Viewer's), PCD, LAS, LAZ or LVX, in metres in
-    the sensor's frame: x ahead, y left, z up. One with no times is one instant.
+    CLOUD is CSV (time_s,x,y,z,intensity, or Livox Viewer's), PCD, LAS, LAZ, LVX, LVX2, or a pcap
+    of a Livox sensor, in metres in the sensor's frame: x ahead, y left, z up. One with no times
+    is one instant.
 
     \b
     Example:
       railweb markers read pass.csv --speed-kmh 80 --picture pass.png
     """
     with working(f"Reading {cloud.name}"):
-        recording = Recording(cloud, dialect, mounting)
+        recording = Recording(cloud, dialect, mounting, sensor_name)
     with closing(recording):
         sensor, speed_mps = recording.sensor(threshold), speed_kmh / 3.6
         reader = _reader(method, sensor, grid)

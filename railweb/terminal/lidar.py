@@ -11,6 +11,13 @@ from railweb.terminal.options import POSITIVE, Number
 
 SPEED_KMH = Number(min=0, max=500)
 
+sensor_option = click.option(
+    "--sensor",
+    "sensor_name",
+    metavar="NAME",
+    help="Which of several in an LVX or pcap file: its serial number or address.",
+)
+
 
 def mounting_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the flags, and pass them on as `mounting` and `threshold`."""

@@ -15,13 +15,16 @@ from detectors.markers.cloud import Cloud
 from railweb.formats.cells import shortened
 from railweb.formats.clouds import lzf
 from railweb.formats.clouds.columns import BLOCK_POINTS, COLUMNS, Columns, as_clouds, no_intensity
+from railweb.formats.clouds.remains import Extent, warn_of_cut, whole_lines
 from railweb.formats.dialect import Dialect
-from railweb.formats.files import File
+from railweb.formats.files import File, open_bytes
 
 MAX_HEADER_LINES = 100
 MAX_LINE_BYTES = 2**16
 MAX_POINT_BYTES = 2**12
 MAX_UNPACKED_BYTES = 512 * 2**20
+
+Places = dict[str, int]  # of our columns among the fields
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def read_pcd(file: File, stream: IO[bytes], dialect: Dialect) -> Iterator[Cloud]
             raise ValueError(f"no field {min(missing)} among {' '.join(header.names)}")
         if "intensity" not in places:
             raise no_intensity(file, f"its fields are {' '.join(header.names):.300}")
-        yield from as_clouds(file, _ENCODINGS[header.encoding](stream, header, places))
+        yield from as_clouds(file, _ENCODINGS[header.encoding](file, stream, header, places))
     except ValueError as error:
         raise InputError(f"{file}: {shortened(str(error))}") from None
 
@@ -75,7 +78,7 @@ def _header(stream: IO[bytes]) -> Header:
     return Header(names, point, points, encoding, lines)
 
 
-def _places(names: list[str], dialect: Dialect) -> dict[str, int]:
+def _places(names: list[str], dialect: Dialect) -> Places:
     renames = {column: name.lower() for column, name in dialect.renames.items()}
     return {
         column: names.index(name)
@@ -85,24 +88,30 @@ def _places(names: list[str], dialect: Dialect) -> dict[str, int]:
     }
 
 
-def _cut_short(read: int, header: Header) -> ValueError:
-    return ValueError(f"the file is cut short: it has {read} of its {header.points} points")
+def _ascii(file: File, stream: IO[bytes], header: Header, places: Places) -> Iterator[Columns]:
+    start, read = stream.tell(), 0
+    with open_bytes(whole := whole_lines(file, stream)) as text:
+        text.seek(start)
+        for block in _rows(text, header, places):
+            read += len(block["x"])
+            yield block
+    if header.points and not read:
+        raise ValueError(f"the file is cut short: it has none of its {header.points} points")
+    if read < header.points and whole is file:
+        warn_of_cut(file, f"{read} points are read, where it states {header.points}")
 
 
-def _ascii(stream: IO[bytes], header: Header, places: dict[str, int]) -> Iterator[Columns]:
+def _rows(stream: IO[bytes], header: Header, places: Places) -> Iterator[Columns]:
     starts = np.cumsum([0, *(header.point[n].shape[0] for n in range(len(header.names)))])
     wanted = [int(starts[place]) for place in places.values()]
     lines = enumerate(iter(lambda: stream.readline(MAX_LINE_BYTES), b""), header.lines + 1)
-    rows, read = ((n, line) for n, line in lines if line.strip(b" \t\r\n\0\x1a")), 0
+    rows = ((n, line) for n, line in lines if line.strip(b" \t\r\n\0\x1a"))
     while block := list(itertools.islice(rows, BLOCK_POINTS)):
         try:
             numbers = np.loadtxt([line for _, line in block], None, None, usecols=wanted, ndmin=2)
         except ValueError:
             numbers = np.array([_numbers(number, line, wanted) for number, line in block])
-        read += len(block)
         yield dict(zip(places, numbers.T, strict=True))
-    if read < header.points:
-        raise _cut_short(read, header)
 
 
 def _numbers(number: int, line: bytes, wanted: list[int]) -> list[float]:
@@ -113,20 +122,20 @@ def _numbers(number: int, line: bytes, wanted: list[int]) -> list[float]:
         raise ValueError(f"row {number} is not a point: {text!r}") from None
 
 
-def _binary(stream: IO[bytes], header: Header, places: dict[str, int]) -> Iterator[Columns]:
-    for first in range(0, header.points, BLOCK_POINTS):
-        size = min(BLOCK_POINTS, header.points - first) * header.point.itemsize
-        if len(data := stream.read(size)) < size:
-            raise _cut_short(first + len(data) // header.point.itemsize, header)
+def _binary(file: File, stream: IO[bytes], header: Header, places: Places) -> Iterator[Columns]:
+    size = header.point.itemsize
+    whole = Extent.of(stream).whole_points(file, stream.tell(), size, header.points)
+    for first in range(0, whole, BLOCK_POINTS):
+        data = stream.read(min(BLOCK_POINTS, whole - first) * size)
         points = np.frombuffer(data, header.point)
         yield {column: points[f"f{place}"][:, 0] for column, place in places.items()}
 
 
-def _compressed(stream: IO[bytes], header: Header, places: dict[str, int]) -> Iterator[Columns]:
+def _compressed(_: File, stream: IO[bytes], header: Header, places: Places) -> Iterator[Columns]:
     if not header.points:
         return
     if len(sizes := stream.read(8)) < 8:
-        raise _cut_short(0, header)
+        raise ValueError(f"the file is cut short: it has none of its {header.points} points")
     packed_bytes, size = struct.unpack("<II", sizes)
     if max(size, packed_bytes) > MAX_UNPACKED_BYTES:
         limit = f"{MAX_UNPACKED_BYTES // 2**20} MiB"
@@ -136,7 +145,14 @@ def _compressed(stream: IO[bytes], header: Header, places: dict[str, int]) -> It
     widths = [header.point[n].itemsize * (padded or f != "_") for n, f in enumerate(header.names)]
     if size != header.points * sum(widths):
         raise ValueError(f"{size} bytes of points do not fit the PCD header")
-    data = lzf.decompress(stream.read(packed_bytes), size)
+    data: bytes | bytearray = stream.read(packed_bytes)
+    if len(data) < packed_bytes:
+        raise ValueError("the file is cut short, and a compressed PCD holds no whole point then")
+    try:
+        data = lzf.decompress(bytes(data), size)
+    except ValueError:
+        if packed_bytes != size:  # or the writer stored what it could not make smaller
+            raise
     columns = {
         column: np.frombuffer(data, header.point[n], header.points, header.points * sum(widths[:n]))
         for column, n in places.items()
