@@ -1,7 +1,7 @@
 """Frames from trains, and from the base stations that help them."""
 
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from msgspec import Meta, Struct
@@ -19,6 +19,8 @@ PSEUDORANGES_M = (1e6, 1e8)
 MAX_DOPPLER_HZ = 1e6
 MAX_CN0_DBHZ = 100
 
+Solution = Literal["dgps", "rtk_float", "rtk_fixed"]
+
 
 class Fix(Data):
     kind: ClassVar[str] = "fix"
@@ -29,6 +31,7 @@ class Fix(Data):
     accuracy_m: Annotated[float, Meta(ge=0, le=1e7)] | None = None
     trip_id: Name | None = None
     estimated: bool = False  # by the receiver's dead reckoning, with no satellites
+    solution: Solution | None = None  # if the receiver says that corrections went into it
 
     @property
     def is_void(self) -> bool:

@@ -5,12 +5,28 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Literal
 
+from railweb.protocol.positions import Solution
+
 Source = Literal["satellites", "estimated", "none"]
 
 _ESTIMATED = {"e", "dr", "dronly", "deadreckoning", "deadreckoningonly", "estimated", "propagated"}
 _NONE = {"n", "v", "none", "nofix", "invalid", "void", "manual", "simulated", "timeonly"}
 _GGA: dict[str, Source] = {"0": "none", "6": "estimated", "7": "none", "8": "none"}
 _DIMENSIONS: dict[str, Source] = {"0": "none", "1": "estimated"}
+# The best first, each with its quality in GGA and its mode in RMC, GLL and GNS.
+_SOLUTIONS: dict[Solution, tuple[int, str]] = {
+    "rtk_fixed": (4, "R"),
+    "rtk_float": (5, "F"),
+    "dgps": (2, "D"),
+}
+
+
+def solution_of(quality: object, modes: str) -> Solution | None:
+    """GGA has the last word: before NMEA 4.1, the mode of an RTK fix was merely D."""
+    for solution, (number, mode) in _SOLUTIONS.items():
+        if quality == number or (quality is None and mode in modes):
+            return solution
+    return None
 
 
 def of_sentence(quality: object, modes: str) -> Source | None:

@@ -1,10 +1,12 @@
 """Cutting a receiver's bytes into messages. NMEA, UBX and RTCM 3 may be mixed, and noisy."""
 
+import functools
+import operator
 import re
 from collections.abc import Iterable, Iterator
 
 from pyrtcm import calc_crc24q
-from pyubx2 import calc_checksum
+from pyubx2 import UBX_MSGIDS, calc_checksum
 
 NMEA, UBX, RTCM = b"$", b"\xb5", b"\xd3"
 _START = re.compile(rb"\xb5\x62|\xd3[\x00-\x03]|\$[A-Z]{5},")
@@ -21,6 +23,21 @@ def messages(chunks: Iterable[bytes]) -> Iterator[bytes]:
         found, held = _cut(held + chunk, is_last=False)
         yield from found
     yield from _cut(held + b"\n", is_last=True)[0]
+
+
+def has_true_checksum(sentence: bytes) -> bool:
+    """Of an NMEA sentence. Or none, as some receivers give."""
+    content, _, checksum = sentence[1:].partition(b"*")
+    return not checksum or int(checksum, 16) == functools.reduce(operator.xor, content)
+
+
+def name_of(message: bytes) -> str:
+    """As a receiver's manual has it: GGA, NAV-PVT, RTCM 1077."""
+    if message.startswith(RTCM):
+        return f"RTCM {int.from_bytes(message[3:5]) >> 4 if len(message) >= 8 else 0}"
+    if message.startswith(UBX):
+        return str(UBX_MSGIDS.get(message[2:4], f"UBX {message[2:4].hex('-')}"))
+    return message[1 if message.startswith(b"$P") else 3 : 6].decode()
 
 
 def _cut(data: bytes, is_last: bool) -> tuple[list[bytes], bytes]:

@@ -3,6 +3,7 @@
 import itertools
 import logging
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -11,6 +12,7 @@ from railweb.formats.files import File, detect_encoding, open_bytes, open_text
 from railweb.formats.gnss import framing
 from railweb.formats.gnss.calendar import Calendar
 from railweb.formats.gnss.nmea import NmeaDecoder
+from railweb.formats.gnss.reception import Reception
 from railweb.formats.gnss.rtcm import RtcmDecoder
 from railweb.formats.gnss.ubx import UbxDecoder
 from railweb.protocol.positions import Ephemeris, Fix, Gnss
@@ -26,7 +28,10 @@ _BINARY_FIXES_HOLD_S = 2.0
 class Decoder:
     def __init__(self, calendar: Calendar) -> None:
         self.calendar = calendar
-        self._nmea, self._ubx = NmeaDecoder(calendar), UbxDecoder(calendar)
+        self.counts: Counter[str] = Counter()  # of intact messages, by name
+        self._reception = Reception()
+        self._nmea = NmeaDecoder(calendar, self._reception)
+        self._ubx = UbxDecoder(calendar, self._reception)
         self._rtcm = RtcmDecoder(calendar)
         self._binary_fix_s = -1e18
 
@@ -39,9 +44,21 @@ class Decoder:
         """Where an RTCM stream has said that its antenna is."""
         return self._rtcm.station_m
 
+    @property
+    def satellites(self) -> int | None:
+        """How many the receiver last said that it uses."""
+        return self._reception.satellites
+
+    @property
+    def hdop(self) -> float | None:
+        return self._reception.hdop
+
     def read(self, chunks: Iterable[bytes]) -> Iterator[Measurement]:
         """Damaged and unknown messages are passed over."""
         for message in framing.messages(chunks):
+            if message.startswith(framing.NMEA) and not framing.has_true_checksum(message):
+                continue
+            self.counts[framing.name_of(message)] += 1
             if message.startswith(framing.RTCM):
                 yield from self._rtcm.decode(message)
             elif message.startswith(framing.NMEA):

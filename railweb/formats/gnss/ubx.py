@@ -6,13 +6,14 @@ from datetime import UTC, datetime
 
 from detectors.gnss import timescale
 from railweb.formats.gnss.calendar import Calendar
+from railweb.formats.gnss.reception import Reception
 from railweb.formats.gnss.subframes import SubframeDecoder
-from railweb.protocol.positions import MAX_SPEED_MPS, Ephemeris, Fix, Gnss, Signal
+from railweb.protocol.positions import MAX_SPEED_MPS, Ephemeris, Fix, Gnss, Signal, Solution
 
 _RAWX, _SFRBX, _PVT = b"\x02\x15", b"\x02\x13", b"\x01\x07"
 # pyubx2 takes some milliseconds over an epoch, which a small computer cannot spare at 10 Hz.
 _RAWX_HEAD, _RAWX_SIGNAL = struct.Struct("<dH6x"), struct.Struct("<d8xfBBBxxxBxxxBx")
-_PVT_HEAD = struct.Struct("<4xHBBBBBB4xiBBxxii8xI16xi")
+_PVT_HEAD = struct.Struct("<4xHBBBBBB4xiBBxBii8xI16xi")
 _SYSTEMS = {0: "G", 2: "E", 3: "C", 5: "J", 6: "R"}
 _L1_SIGNALS = {"G": (0,), "E": (0, 1), "C": (0, 1), "J": (0,), "R": (0,)}
 _DATE_AND_TIME_VALID = 0b11
@@ -20,7 +21,8 @@ _DEAD_RECKONING = 1  # alone; type 4 has satellites too
 
 
 class UbxDecoder:
-    def __init__(self, calendar: Calendar) -> None:
+    def __init__(self, calendar: Calendar, reception: Reception | None = None) -> None:
+        self.reception = reception or Reception()
         self.calendar, self._subframes = calendar, SubframeDecoder(calendar)
 
     def decode(self, message: bytes) -> Iterator[tuple[float, Fix | Gnss | Ephemeris]]:
@@ -53,7 +55,7 @@ class UbxDecoder:
         year, month, day, hour, minute, second, valid, nanos, *solution = _PVT_HEAD.unpack_from(
             payload
         )
-        fix_type, flags, lon, lat, accuracy_mm, speed_mmps = solution
+        fix_type, flags, self.reception.satellites, lon, lat, accuracy_mm, speed_mmps = solution
         if valid & _DATE_AND_TIME_VALID != _DATE_AND_TIME_VALID or not 1980 < year < 2100:
             return
         minute_s = datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()
@@ -62,7 +64,16 @@ class UbxDecoder:
         if 1 <= fix_type <= 4 and flags & 1 and is_place:
             speed_mps = speed_mmps / 1000 if 0 <= speed_mmps <= 1000 * MAX_SPEED_MPS else None
             place, estimated = (lat / 1e7, lon / 1e7), fix_type == _DEAD_RECKONING
-            yield unix_s, Fix(*place, speed_mps, accuracy_mm / 1000, estimated=estimated)
+            yield (
+                unix_s,
+                Fix(
+                    *place,
+                    speed_mps,
+                    accuracy_mm / 1000,
+                    estimated=estimated,
+                    solution=_solution(flags),
+                ),
+            )
         else:
             yield unix_s, Gnss.at(timescale.from_unix(unix_s))
 
@@ -73,6 +84,11 @@ class UbxDecoder:
         foreign = (system, signal) in ((2, 3), (2, 4), (2, 8)) or (system == 3 and signal > 4)
         if name and not foreign and (found := self._subframes.decode(name, words, slot - 7)):
             yield self.calendar.unix_s, found
+
+
+def _solution(flags: int) -> Solution | None:
+    carrier: dict[int, Solution] = {1: "rtk_float", 2: "rtk_fixed"}
+    return carrier.get(flags >> 6, "dgps" if flags & 2 else None)
 
 
 def _satellite(system: int, number: int) -> str | None:
