@@ -1,7 +1,6 @@
 """A stream of sound in; trains, vehicles and faults out. Files and live feeds both come here."""
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from detectors.crossing.polarity import Polarity
 from detectors.crossing.road import Road
 from detectors.crossing.sound_map import Geometry, correlate
 from detectors.crossing.spectra import FRAMES_A_STEP, STEP_S, Spectra
+from detectors.crossing.steps import Steps as Steps
 from detectors.crossing.texture import RISE, Texture
 from detectors.crossing.texture_model import TextureModel
 
@@ -28,44 +28,6 @@ TRAIN_MARGIN_S = 1.0  # curves this near to a passage are the train's own bogies
 TRAIN_FADES_S = 6.0
 BATCH_STEPS = 16
 DOUBT_S = 1.5  # after a gap, or a step in which a microphone seemed to fail
-
-
-@dataclass
-class Steps:
-    """Cuts sound into steps, each with a little of the one before."""
-
-    rate_hz: int
-    count: int = 0
-    waiting: Floats = field(default_factory=lambda: np.zeros((0, 0), np.float32))
-
-    def cut(self, samples: Floats) -> Iterator[Floats]:
-        """From (n, channels) to arrays of (channels, n). Only the first two channels are used."""
-        sound = samples[:, :2].T.astype(np.float32, order="C")
-        overlap = spectra.overlap_samples(self.rate_hz)
-        if self.count and sound.size and not self.waiting.size:  # what came before is lost
-            sound = np.pad(sound, ((0, 0), (overlap, 0)), "reflect")
-        self.waiting = np.hstack([self.waiting, sound]) if self.waiting.size else sound
-        while True:
-            size = (
-                self._start(self.count + 1) - self._start(self.count) + overlap * bool(self.count)
-            )
-            if self.waiting.shape[1] < size:
-                return
-            step, self.waiting = self.waiting[:, :size], self.waiting[:, size - overlap :]
-            self.count += 1
-            yield step
-
-    def _start(self, step: int) -> int:
-        return int(step * STEP_S * self.rate_hz)
-
-    @property
-    def end_s(self) -> float:
-        return self.count * STEP_S
-
-    @property
-    def waiting_s(self) -> float:
-        overlap = spectra.overlap_samples(self.rate_hz) * bool(self.count)
-        return max(self.waiting.shape[1] - overlap, 0) / self.rate_hz
 
 
 class Measured(NamedTuple):

@@ -162,7 +162,7 @@ class _LogHealth:
     def read(self, block: bytes, has_events: bool) -> None:
         refusals, self._refusals = self._refusals, []
         last_line = block.rstrip().rpartition(b"\n")[2].decode(errors="replace").strip()
-        if has_events:
+        if has_events or self._watch.is_starting:
             self._bad_rows = 0
             self._watch.understood()
         if refusals and (not has_events or f"{last_line!r:.200}" in refusals[-1]):

@@ -8,6 +8,7 @@ import socket
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,21 @@ from railweb.formats.dialect import Dialect
 from railweb.terminal.options import POSITIVE, ZONE_CHOOSER, Number, chosen_zone
 from railweb.terminal.output import say, working
 
+DEFAULT_SERVER = "http://127.0.0.1:8000"
+PLANS = (
+    "railweb.plans"  # a list in click's `meta`, which takes a command's plan in place of its run
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a command would send, and where."""
+
+    server: str
+    token: str | None
+    source: str
+    make_sources: Callable[[], Sequence[Source]]
+
 
 def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[..., None]:
     """Add the flags of the link, pass on `source`, and run the sources that come back."""
@@ -31,7 +47,7 @@ def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[...,
     @click.option(
         "--server",
         envvar="RAILWEB_SERVER",
-        default="http://127.0.0.1:8000",
+        default=DEFAULT_SERVER,
         show_default=True,
         show_envvar=True,
     )
@@ -63,6 +79,10 @@ def link_options(make_sources: Callable[..., Sequence[Source]]) -> Callable[...,
     def command(
         server: str, token: str, spool: Path | None, spool_mb: float, **options: Any
     ) -> None:
+        if (plans := click.get_current_context().meta.get(PLANS)) is not None:
+            make = functools.partial(make_sources, **options)
+            plans.append(Plan(server, token, options["source"], make))
+            return
         logging.basicConfig(format="%(asctime)s %(message)s")
         # The link reports its own losses.
         logging.getLogger("websockets").setLevel(logging.CRITICAL)

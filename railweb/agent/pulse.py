@@ -14,7 +14,7 @@ from railweb.agent.spool import Spool
 from railweb.protocol.heartbeat import Heartbeat, Present
 
 MIN_EVERY_S, MAX_EVERY_S = 0.1, 60.0
-NEWS_EVERY_S = 1.0  # at most, while sensors appear or flicker
+NEWS_EVERY_S = 0.5  # at most, while sensors appear or flicker
 
 
 class Pulse:

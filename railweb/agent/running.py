@@ -23,6 +23,7 @@ BATCH = 200
 # These come many times a second, and a power cut may cost the last of them. The rest are synced.
 STREAMING_KINDS = frozenset({"audio", "fix", "gnss", "odometer", "ephemeris", "lidar"})
 JUST_NOW_S = 10.0
+LOOK_EVERY_S = 0.25
 
 
 def run_agent(link: Link, sources: Sequence[Source]) -> None:
@@ -57,8 +58,14 @@ def run_agent(link: Link, sources: Sequence[Source]) -> None:
         except Exception as error:
             errors.append(error)
 
+    def tell() -> None:
+        while writer.is_alive():
+            sensors.log_changes()
+            writer.join(LOOK_EVERY_S)
+
     writer = threading.Thread(target=write, daemon=True)
     writer.start()
+    threading.Thread(target=tell, daemon=True).start()
     for source in watched:
         threading.Thread(target=read, args=[source], daemon=True).start()
     try:

@@ -15,7 +15,7 @@ def forget() -> None:
 
 JOBS = [
     Job("retention.tick", retention.tick, "fast", every_s=retention.TICK.total_seconds()),
-    Job("ingest.heartbeats", heartbeats.record, "fast", every_s=2),
+    Job("ingest.heartbeats", heartbeats.record, "fast", every_s=1),
     Job("ingest.take_up", take_up, "fast", every_s=5),
     Job("ingest.forget_raw", forgetting.forget_raw, "fast", every_s=forgetting.EVERY_S),
     Job("ingest.forget", forget, "training", every_s=3600),

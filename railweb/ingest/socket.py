@@ -89,6 +89,8 @@ class AgentSocket(GuardedSocket):
             return
         self.stream, self.tells_its_clock = hello.stream, bool(hello.version)
         present = heartbeats.present() if hello.version else {}
+        if hello.version and self.caller.sources:
+            present["sources"] = list(self.caller.sources)
         await self.reply(type="welcome", acked=acked, window=WINDOW, **present)
 
     async def take_heartbeat(self, heartbeat: Heartbeat) -> None:

@@ -20,6 +20,8 @@ from railweb.protocol.alarms import Alarm
 from railweb.terminal.alarm_options import monitor_options
 from railweb.terminal.options import INPUT_FILE, dialect_options
 
+FIRST_READ_S = 60.0  # of a long log, on a slow box
+
 
 def timed_alarm(event: AlarmEvent) -> tuple[datetime, Alarm]:
     alarm = Alarm(
@@ -53,7 +55,9 @@ def alarms(
       railweb agent alarms monitor.csv --source monitor-1 --follow
     """
     if follow:
-        rows = traced(alarm_blocks(log, dialect, monitor, watch := Watch()))
+        watch = Watch(first_s=FIRST_READ_S)
+        watch.advice = "Run `railweb alarms screen` on a copy of the log: it names what to set."
+        rows = traced(alarm_blocks(log, dialect, monitor, watch))
         frames = (
             Traced(source, time, timed_alarm(event)[1], origin, key)
             for event, time, origin, key in rows

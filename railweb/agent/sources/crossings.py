@@ -88,7 +88,9 @@ def microphones(
     if len(inputs) > 2:
         raise click.BadParameter("a crossing has one or two microphones", param_hint="--input")
     card = int(device) if device and device.isdecimal() else device
-    sound = sound_card.record(card, rate_hz, inputs, watch := Watch(PATIENCE_S))
+    watch = Watch(PATIENCE_S)
+    watch.advice = "Check its cable, and see `railweb agent microphones --list`."
+    sound = sound_card.record(card, rate_hz, inputs, watch)
     # Traced, as which side of a step of the clock dated a frame cannot be guessed from its age.
     frames = (Traced(source, *frame, Origin.BOX) for frame in sound)
     return [Watched(frames, source, Audio.kind, Times.BOX, watch)]

@@ -15,7 +15,7 @@ from detectors.errors import InputError
 from railweb.agent.options import link_options
 from railweb.agent.polling import MAX_BYTES, Poll
 from railweb.agent.running import Source
-from railweb.agent.sensors import Times, Watch, Watched
+from railweb.agent.sensors import PATIENCE_S, Times, Watch, Watched
 from railweb.formats.files import open_bytes
 from railweb.protocol.base import Data, Frame
 from railweb.protocol.delays import (
@@ -57,7 +57,9 @@ def feed_options(
             saved = [_saved(Path(feed), reader()) for feed in feeds if feed not in urls]
 
             def polled(poll: Poll) -> Watched:
-                answers = poll.answers(reader(), watch=(watch := Watch()))
+                watch = Watch(first_s=PATIENCE_S)
+                watch.advice = "Fetch the address on this box with curl, and check the key."
+                answers = poll.answers(reader(), watch=watch)
                 frames = _frames(source, answers, timetable, poll)
                 return Watched(frames, source, kind, Times.BOX, watch)
 
