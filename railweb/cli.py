@@ -4,6 +4,7 @@ import errno
 import os
 import sys
 from contextlib import nullcontext
+from importlib.util import find_spec
 from pkgutil import resolve_name
 from typing import Any
 
@@ -37,6 +38,10 @@ COMMANDS = {
 }
 
 
+def is_field_box() -> bool:
+    return find_spec("django") is None
+
+
 def django_command(name: str) -> click.Command | None:
     from django.core.management import execute_from_command_line, get_commands
 
@@ -67,9 +72,9 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return (
-            resolve_name(COMMANDS[cmd_name]) if cmd_name in COMMANDS else django_command(cmd_name)
-        )
+        if cmd_name in COMMANDS:
+            return resolve_name(COMMANDS[cmd_name])
+        return None if is_field_box() else django_command(cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -85,6 +90,11 @@ class Commands(click.Group):
                 raise
             raise click.ClickException(f"{error.filename}: {error.strerror}") from None
         except Exception as error:
+            if isinstance(error, ModuleNotFoundError) and is_field_box():
+                raise click.ClickException(
+                    f"this needs {error.name}, which a field box's install leaves out; "
+                    "run it on the server"
+                ) from None
             if is_spoilt_database(error):
                 damage = spoilt_database(data_folder() / "railweb.sqlite3", error)
                 raise DamageFound(str(damage)) from None

@@ -26,9 +26,7 @@ from railweb.terminal.options import POSITIVE, ZONE_CHOOSER, Number, chosen_zone
 from railweb.terminal.output import say, working
 
 DEFAULT_SERVER = "http://127.0.0.1:8000"
-PLANS = (
-    "railweb.plans"  # a list in click's `meta`, which takes a command's plan in place of its run
-)
+PLANS = "railweb.plans"  # a list in click's `meta`: a command adds its plan, and does not run
 
 
 @dataclass(frozen=True)

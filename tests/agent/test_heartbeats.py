@@ -142,13 +142,6 @@ def test_a_replay_that_is_stopped_will_not_be_missed(server, tmp_path):
     assert server.beats[-1].ended
 
 
-@pytest.fixture
-def later(monkeypatch):
-    now = SimpleNamespace(s=time.monotonic())
-    monkeypatch.setattr(time, "monotonic", lambda: now.s)
-    return lambda seconds: setattr(now, "s", now.s + seconds)
-
-
 def test_a_receiver_is_working_with_no_fix_and_garbled_at_the_wrong_speed(later):
     watch, states = Watch(15), []
     no_fix, spoilt = b"$GPGGA,,,,,,0,00,99.99,,,,,,*48\r\n", b"$GPGGA,,,,,,0,00,99.98,,,,,,*48\r\n"

@@ -74,14 +74,21 @@ def test_an_install_gives_a_demo_with_its_styles(origin, request, tmp_path, brow
     shutil.rmtree("venv")
 
 
-def test_a_field_box_needs_neither_django_nor_torch(wheel, stack, tmp_path):
-    (tmp_path / "deploy").symlink_to(ROOT / "deploy")
-    shutil.copy(wheel, tmp_path)
+@pytest.fixture(scope="module")
+def box(tmp_path_factory):
+    """Installed as the manual says, in a checkout."""
+    folder = tmp_path_factory.mktemp("box")
     (steps,) = blocks("deployment", "sh")
-    steps = steps.replace("/opt/railweb", "box").replace("python3.11", sys.executable)
-    run("bash", "-euc", steps, cwd=tmp_path)
-    for absent in ("django", "torch"):
-        assert not list(tmp_path.glob(f"box/lib/*/site-packages/{absent}"))
+    assert steps.count("pip install") == 1
+    steps = steps.replace("/opt/railweb", str(folder)).replace("python3 ", f"{sys.executable} ")
+    run("bash", "-euc", steps, cwd=ROOT)
+    return folder
+
+
+def test_a_field_box_has_no_server_packages_and_sends_every_kind(box, stack, tmp_path):
+    installed = {path.name for path in box.glob("lib/*/site-packages/*")}
+    assert "numpy" in installed
+    assert not installed & {"django", "torch", "celery", "redis", "sklearn", "matplotlib"}
 
     now, day = ago(0), ago(0).date()
     call = {"service_date": day, "trip_id": "1", "stop_sequence": 1, "stop_id": "A"}
@@ -97,11 +104,46 @@ def test_a_field_box_needs_neither_django_nor_torch(wheel, stack, tmp_path):
     files["gnss"] = tmp_path / "receiver.ubx"
     files["gnss"].write_bytes(b"".join(map(rawx, epochs_of(Run.usual(3).observed(65.0)))))
     env = stack.env | {"RAILWEB_TOKEN": stack.token("agent")}
+    options = {"env": env, "cwd": tmp_path}
     for name, file in files.items():
         more = ["--send=raw"] * (name == "gnss")
-        run(tmp_path / "box/bin/railweb", "agent", name, file, "--source", name, *more, env=env)
+        run(box / "bin/railweb", "agent", name, file, "--source", name, *more, **options)
     eventually(lambda: {f["source"] for f in stack.items("feeds") if f["processed"]} == set(files))
-    run(tmp_path / "box/bin/railweb", "--help")
+    run(box / "bin/railweb", "--help", **options)
+    run(box / "bin/railweb", "agent", "check", "audio", files["audio"], **options)
+    (tmp_path / "box.toml").write_text('[[fixes]]\nlog = "fixes.csv"\nsource = "boxed"')
+    run(box / "bin/railweb", "agent", "box", "box.toml", **options)
+    eventually(lambda: "boxed" in {feed["source"] for feed in stack.items("feeds")})
+
+
+def test_a_field_box_sends_the_servers_commands_to_the_server(box):
+    done = subprocess.run([box / "bin/railweb", "serve"], capture_output=True, text=True)
+    assert done.returncode == 1
+    assert done.stderr.endswith("a field box's install leaves out; run it on the server\n")
+
+
+def test_every_library_of_the_agent_loads_on_a_field_box(box):
+    """Some are imported only once a sensor of that kind is opened."""
+    script = (
+        "import importlib, pkgutil, railweb.agent as agent\n"
+        "for found in pkgutil.walk_packages(agent.__path__, 'railweb.agent.'):\n"
+        "    importlib.import_module(found.name)"
+    )
+    run(box / "bin/python", "-P", "-c", script)
+
+
+def test_the_agents_wheels_resolve_for_64_bit_arm(tmp_path):
+    run(
+        sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", ROOT / "deploy/agent", cwd=tmp_path
+    )
+    (agent,) = tmp_path.glob("*-none-any.whl")
+    glibcs = ["2014", *(f"_2_{minor}" for minor in range(17, 37))]  # up to Debian 12's
+    flags = [f"--platform=manylinux{glibc}_aarch64" for glibc in glibcs]
+    flags += ["--python-version=3.11", "--only-binary=:all:", "--dest", tmp_path / "arm"]
+    run(sys.executable, "-m", "pip", "download", "-q", *flags, agent)
+    wheels = [file.stem for file in tmp_path.glob("arm/*")]
+    assert any(name.startswith("numpy-") for name in wheels)
+    assert all(name.endswith(("aarch64", "-none-any")) for name in wheels)
 
 
 def test_the_wheel_holds_the_weights_that_find_a_standing_vehicle(wheel):

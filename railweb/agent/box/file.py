@@ -9,11 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import click
+from websockets.exceptions import InvalidURI
+from websockets.uri import parse_uri
 
 from detectors.errors import InputError
-from railweb.agent.link import checked_token
+from railweb import environment
+from railweb.agent.link import checked_token, socket_url
+from railweb.agent.sensors import as_text
 from railweb.formats.cells import shortened
 from railweb.formats.documents import read_toml
+from railweb.protocol.base import MAX_NAME_LENGTH
 
 MAX_SOURCES = 32
 # A replay would move a log's old alarms to the present.
@@ -134,10 +139,23 @@ def _entry(
         else:
             from_outside = isinstance(parameter.envvar, str) and os.environ.get(parameter.envvar)
             values[parameter.name] = from_outside or parameter.to_info_dict()["default"]
-    if values["token"]:
-        values["token"] = checked_token(values["token"])
+    _check_link(values)
     args = [*flags, "--", *arguments]
     return Entry(str(command.name), args, {str(k): v for k, v in values.items()}, folder, place)
+
+
+def _check_link(values: dict[Any, Any]) -> None:
+    """With any of these wrong, the source could not even tell the server so."""
+    if values["token"]:
+        values["token"] = checked_token(values["token"])
+    if not values["source"] or values["source"] != as_text(values["source"]):
+        raise ValueError(f"source: a name is one line of 1 to {MAX_NAME_LENGTH} letters")
+    try:
+        parse_uri(socket_url(values["server"]))
+    except (InvalidURI, ValueError):
+        raise ValueError("server: write it as https://HOST or http://HOST:PORT") from None
+    if values.get("zone"):
+        environment.time_zone(values["zone"])
 
 
 def _uses(parameter: click.Parameter, given: dict[click.Parameter, Any]) -> list[list[str]]:

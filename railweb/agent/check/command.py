@@ -32,7 +32,7 @@ def check_command(sources: Mapping[str, click.Command]) -> click.Command:
         """Listen to a sensor, try the server and the clock, and say what to put right.
 
         Put `check` before any source's own words, or give it a box's file. Alone, it tries only
-        the server and the clock. Nothing is sent. Stop a running agent first, as it holds the
+        the server and the clock. No frame is sent. Stop a running agent first, as it holds the
         sensor. The exit status is 1 if there is a fault.
 
         \b

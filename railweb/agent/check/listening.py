@@ -60,7 +60,7 @@ class Listening:
         watch = self.source.watch
         state, detail = watch.state()
         if self.error:
-            yield fault("Sensor", self.error)
+            yield fault("File" if self.source.is_file else "Sensor", self.error)
         elif state != "working":
             yield fault("Sensor", f"{FAULTS[state]}: {detail}", watch.advice)
         elif not self.source.is_file:

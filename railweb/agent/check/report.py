@@ -35,9 +35,9 @@ def check(subjects: Sequence[Subject], seconds: float) -> bool:
         names = [s.source for s in subjects if s.source and (s.server, s.token) == link]
         visits[link] = visit(*link, list(dict.fromkeys(names)))
     sensors = [subject for subject in subjects if subject.make_sources]
-    if sensors:
-        say(f"Listening for {seconds:g} s. Nothing is sent to the server.")
     begun = [_begin(subject, visits[subject.server, subject.token]) for subject in sensors]
+    if any(not one.source.is_file for each in begun if isinstance(each, list) for one in each):
+        say(f"Listening for {seconds:g} s. None of it is sent to the server.")
     end_s = time.monotonic() + seconds
     parts = [
         (f"{subject.command} for {subject.source}", _findings(listenings, end_s))

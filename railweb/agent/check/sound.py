@@ -72,4 +72,4 @@ class Sound(Summary):
 
 
 def _dbfs(power: float) -> str:
-    return f"{10 * math.log10(max(power, 1e-12)):.0f} dBFS"
+    return f"{round(10 * math.log10(max(power, 1e-12)))} dBFS"
