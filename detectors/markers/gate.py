@@ -9,6 +9,7 @@ from detectors.markers.cloud import Cloud, Sensor
 
 SLICE_S = 0.1
 QUIET_SLICES = 10  # are reported as one
+BLINK_SLICES = 3  # with no returns for longer, the track was not in view
 MIN_BRIGHT = 6  # in a slice and its two neighbours; sunlight alone gives up to two
 AROUND_M = 2.5
 STANDING_M = 1.0
@@ -60,7 +61,8 @@ class Gate:
                 continue
             cloud, was_open = self._worth_sending(tick), self._open
             self._open, self._next = bool(len(cloud)), tick + 1
-            if self._open or (self._quiet and tick - self._quiet[0] >= QUIET_SLICES):
+            first, last = (self._quiet or [tick])[0], (self._quiet or [tick])[-1]
+            if self._open or tick - first >= QUIET_SLICES or tick - last > BLINK_SLICES:
                 slices += self._report_quiet()
             if self._open:
                 slices.append(Slice(tick * SLICE_S, SLICE_S, cloud))

@@ -23,6 +23,7 @@ from railweb.protocol.base import Frame
 
 MAX_GAP_S = 5.0  # further from the last frame than this, either way, a new watch starts
 OVERLAP_S = 0.05
+BLINK_S = 0.25  # a longer gap between frames can hide a marker
 SAME_PASS = timedelta(seconds=3)
 # Markers are looked for this far back, so that positions and reads have had time to come.
 CHECK_LAG_S = 10.0
@@ -84,6 +85,8 @@ def _take(
     watch = watch or Watch(Reader(data.sensor(), grid), start_s, start_s, start_s)
     if start_s < watch.until_s - min(OVERLAP_S, data.span_s / 2):
         return watch
+    if start_s > watch.until_s + BLINK_S:
+        watch.from_s = watch.checked_s = start_s  # no marker is to blame for this
     watch.until_s = start_s + data.span_s
     lidar.watched_until = max(lidar.watched_until, instant(watch.until_s))
     if not data.points:
@@ -93,7 +96,7 @@ def _take(
         speed_mps = whereabouts.speed_mps(lidar.id, instant(start_s + data.span_s / 2))
     lidar.lacks_speed = speed_mps is None
     if speed_mps is None:
-        watch.from_s = watch.checked_s = watch.until_s  # no marker is to blame for this
+        watch.from_s = watch.checked_s = watch.until_s  # nor for this
         return watch
     watch.reader.odometer.set_speed(start_s, speed_mps)
     keep(watch.reader.feed(data.cloud(start_s), speed_mps), watch.reader)

@@ -1,8 +1,8 @@
 """LAS and LAZ. The coordinates must be the sensor's, not a map's."""
 
-import os
 import struct
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import IO
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from detectors.errors import InputError
 from detectors.markers.cloud import Cloud
 from railweb.formats.clouds.columns import BLOCK_POINTS
+from railweb.formats.clouds.remains import MIN_ZEROS, Extent, Part, warn_of_cut
 from railweb.formats.files import File
 
 LAS_MARK = b"LASF"
@@ -21,23 +22,37 @@ _COMPRESSED, _POINT_COUNT_AT = 0xC0, 247
 _LAYERED = {6: (30, 9), 7: (36, 10), 8: (38, 11), 9: (59, 10), 10: (67, 12)}
 
 
-def _check_header(stream: IO[bytes]) -> None:
-    """laspy trusts these counts, and would fill the memory."""
+def _check_header(stream: IO[bytes], extent: Extent) -> int | None:
+    """laspy trusts these counts, and would fill the memory.
+
+    Of a LAZ file that stops before its table of chunks, it gives the most points that can be read.
+    """
     size, end, records, kind, point_bytes = struct.unpack("<94xHIIBH", stream.read(107))
     if not size + records * _RECORD_HEADER_BYTES <= end <= MAX_HEADER_BYTES:
         raise ValueError(f"{records} records do not fit a header of {end} bytes")
     if point_bytes > MAX_POINT_BYTES:
         raise ValueError(f"a point cannot have {point_bytes} bytes")
-    if kind & _COMPRESSED:
-        _check_chunks(stream, end)
-        if layered := _LAYERED.get(kind & ~_COMPRESSED):
-            _check_layers(stream, end, point_bytes, layered[1] + max(point_bytes - layered[0], 0))
-    stream.seek(0)
+    if not kind & _COMPRESSED:
+        return None
+    is_cut = _numbers(stream, end, "<q")[0] > extent.written - 4
+    _check_chunks(stream, end, extent.size)
+    if layered := _LAYERED.get(kind & ~_COMPRESSED):
+        layers = layered[1] + max(point_bytes - layered[0], 0)
+        size = _readable_bytes(extent) if is_cut else extent.size
+        whole, is_all = _whole_chunks(stream, end, size, point_bytes, layers)
+        if not (is_all or (is_cut and whole)):
+            raise ValueError("a chunk runs past the end of the file")
+        return whole if is_cut else None
+    return 2**64 if is_cut else None
 
 
-def _check_chunks(stream: IO[bytes], start: int) -> None:
+def _readable_bytes(extent: Extent) -> int:
+    """Zeros would unpack into points that were never seen."""
+    return extent.written if extent.size - extent.written >= MIN_ZEROS else extent.size
+
+
+def _check_chunks(stream: IO[bytes], start: int, size: int) -> None:
     """lazrs aborts the process if it has no room for as many as a LAZ file promises."""
-    size = stream.seek(0, os.SEEK_END)
     # A writer that could not seek says at the end where the table of chunks is.
     if (table := _numbers(stream, start, "<q")[0]) <= start:
         (table,) = _numbers(stream, size - 8, "<q")
@@ -45,15 +60,22 @@ def _check_chunks(stream: IO[bytes], start: int) -> None:
         raise ValueError(f"{chunks} chunks do not fit {size} bytes")
 
 
-def _check_layers(stream: IO[bytes], start: int, point_bytes: int, layers: int) -> None:
-    """A chunk is one plain point, a count, its layers' sizes and then the layers."""
-    size, at = stream.seek(0, os.SEEK_END), start + 8
-    (left,) = _numbers(stream, _POINT_COUNT_AT, "<Q")
-    while left > 0:
+def _whole_chunks(
+    stream: IO[bytes], start: int, size: int, point_bytes: int, layers: int
+) -> tuple[int, bool]:
+    """The points in those that fit `size`, and whether that is all of them.
+
+    A chunk is one plain point, a count, its layers' sizes and then the layers.
+    """
+    (stated,), whole, at = _numbers(stream, _POINT_COUNT_AT, "<Q"), 0, start + 8
+    while whole < stated:
+        if at + point_bytes + 4 * (1 + layers) > size:
+            return whole, False
         points, *sizes = _numbers(stream, at + point_bytes, f"<{1 + layers}I")
-        left, at = left - points, stream.tell() + sum(sizes)
-        if at > size:
-            raise ValueError("a chunk runs past the end of the file")
+        if (at := stream.tell() + sum(sizes)) > size or not points:
+            return whole, False
+        whole += points
+    return whole, True
 
 
 def _numbers(stream: IO[bytes], at: int, layout: str) -> tuple[int, ...]:
@@ -64,22 +86,31 @@ def _numbers(stream: IO[bytes], at: int, layout: str) -> tuple[int, ...]:
 def read_las(file: File, stream: IO[bytes]) -> Iterator[Cloud]:
     import laspy
 
+    extent, read, at_most = Extent.of(stream), 0, None
     try:
-        _check_header(stream)
-        reader = laspy.LasReader(stream, False, laspy.LazBackend.Lazrs, read_evlrs=False)
-        left = reader.header.point_count
-        timed = "gps_time" in reader.header.point_format.dimension_names
-        while left and len(points := reader.read_points(BLOCK_POINTS)):
-            left -= len(points)
-            time_s = np.array(points.gps_time) if timed else np.zeros(len(points))
-            with np.errstate(over="ignore", invalid="ignore"):  # such points are dropped later
-                xyz_m = np.column_stack([points.x, points.y, points.z])
-            yield Cloud(time_s, xyz_m, np.array(points.intensity, float))
+        at_most = _check_header(stream, extent)
+        stream.seek(0)
+        cut = Part.of(file, _readable_bytes(extent))
+        with nullcontext(stream) if at_most is None else cut.open("rb") as source:
+            reader = laspy.LasReader(source, False, laspy.LazBackend.Lazrs, read_evlrs=False)
+            header = reader.header
+            if not header.are_points_compressed:
+                place = header.offset_to_point_data, header.point_format.size
+                header.point_count = extent.whole_points(file, *place, header.point_count)
+            header.point_count = min(header.point_count, at_most or header.point_count)
+            timed = "gps_time" in header.point_format.dimension_names
+            while read < header.point_count and len(points := reader.read_points(BLOCK_POINTS)):
+                read += len(points)
+                time_s = np.array(points.gps_time) if timed else np.zeros(len(points))
+                with np.errstate(over="ignore", invalid="ignore"):  # such points are dropped later
+                    xyz_m = np.column_stack([points.x, points.y, points.z])
+                yield Cloud(time_s, xyz_m, np.array(points.intensity, float))
     except BaseException as error:
         is_panic = type(error).__name__ == "PanicException"  # from lazrs, and cannot be imported
         damage = laspy.LaspyException, RuntimeError, ValueError, struct.error
         if not (is_panic or isinstance(error, damage)):
             raise
-        raise InputError(f"{file}: the LAS file is damaged or cut short: {error}") from None
-    if left:
-        raise InputError(f"{file}: the file is cut short; {left} points are missing")
+        if at_most is None or not read:
+            raise InputError(f"{file}: the LAS file is damaged or cut short: {error}") from None
+    if at_most is not None:
+        warn_of_cut(file, f"the {read} points in its whole chunks are read")

@@ -1,6 +1,5 @@
 """What a power cut leaves of a recording: it stops short, or its last blocks are zeros."""
 
-import functools
 import gzip
 import io
 import logging
@@ -178,7 +177,7 @@ def unpacked_if_cut(file: File) -> Iterator[File]:
         if not _unpack(file, copy):
             raise refusal
         warn_of_cut(file, f"the {copy.tell()} bytes that unpack are read")
-        yield Part(str(file), functools.partial(Path(copy.name).open, "rb"), copy.tell())
+        yield Part(str(file), lambda: open_bytes(Path(copy.name)), copy.tell())
 
 
 def _unpack(file: File, copy: IO[bytes]) -> bool:

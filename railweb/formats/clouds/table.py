@@ -74,14 +74,16 @@ def _numbers(row: Row, names: Sequence[str]) -> list[float | None]:
 
 
 def _with_livox_times(blocks: Iterator[Columns]) -> Iterator[Columns]:
-    pulses, last_ns = 0, 0.0
+    wraps, last_ns = 0, 0.0
     for block in blocks:
         time_ns, kind = block["time"], block["timestamp_type"][0]
+        wrap_ns = 1e9 if kind == PPS else 0
         if kind == UTC_FORM and time_ns.max() > 2**53:
             # A float has lost the date in the low bytes, but not the time in the high ones.
             time_ns = utc_form_ns(np.nan_to_num(time_ns).astype(np.uint64) >> 32 << 32)
-        elif kind == PPS:
-            passed = pulses + np.cumsum(np.diff(time_ns, prepend=last_ns) < -5e8)
-            pulses, last_ns = passed[-1], time_ns[-1]
-            time_ns = time_ns + 1e9 * passed
+            wrap_ns = 3.6e12  # and the hour with it
+        if wrap_ns:
+            passed = wraps + np.cumsum(np.diff(time_ns, prepend=last_ns) < -wrap_ns / 2)
+            wraps, last_ns = passed[-1], time_ns[-1]
+            time_ns = time_ns + wrap_ns * passed
         yield {**block, "time_ns": time_ns}

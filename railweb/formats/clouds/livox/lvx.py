@@ -37,7 +37,7 @@ def _recorded(records: Records, playback: Playback) -> Iterator[Recorded]:
         if not count:
             raise ValueError("it lists no sensor")
         devices = [records.unpack(_DEVICES[major]) for _ in range(count)]
-        names = [_names(n, *device[:2], major) for n, device in enumerate(devices, 1)]
+        names = [_names(n, serial, id_, major) for n, (serial, id_, _) in enumerate(devices, 1)]
         _, wanted, model = devices[playback.choice(records.file, names)]
         while records.go_on():
             (end,) = records.unpack(_FRAME)

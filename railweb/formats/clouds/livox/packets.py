@@ -179,9 +179,10 @@ def _decoded(layout: Layout, packets: Sequence[Packet], starts_s: Floats) -> Clo
 
 def _xyz(firings: np.ndarray) -> Floats:
     echoes = firings["echoes"]
-    if "xyz" in echoes.dtype.names:
+    names = echoes.dtype.names or ()
+    if "xyz" in names:
         return echoes["xyz"].astype("f4")
-    owner = echoes if "angles_cdeg" in echoes.dtype.names else firings[:, None]
+    owner = echoes if "angles_cdeg" in names else firings[:, None]
     zenith, azimuth = np.moveaxis(np.radians(owner["angles_cdeg"] / 100), -1, 0)
     unit = [np.sin(zenith) * np.cos(azimuth), np.sin(zenith) * np.sin(azimuth), np.cos(zenith)]
     return (echoes["depth"][..., None] * np.stack(unit, axis=-1)).astype("f4")

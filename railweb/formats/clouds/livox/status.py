@@ -87,8 +87,9 @@ def of_sdk2(hms_codes: Iterable[int], modules: int) -> tuple[Trouble, ...]:
         if level > 1 and worst(troubles) < Harm.FAULT:
             troubles.append(Trouble(Harm.FAULT, f"its {module} module has a fault", _RESTART))
         elif level == 1 and not is_explained and module != "communication":
+            # That may be all that it says of a blocked window.
             remedy = "Clean its window; Livox Viewer says more."
-            troubles.append(Trouble(Harm.WARNING, f"its {module} module gives a warning", remedy))
+            troubles.append(Trouble(Harm.BLINDING, f"its {module} module gives a warning", remedy))
     return tuple(troubles)
 
 
