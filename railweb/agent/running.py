@@ -74,6 +74,9 @@ def run_agent(link: Link, sources: Sequence[Source]) -> None:
             raise errors[0]
     except sqlite3.Error as error:
         raise InputError(f"spool {link.spool.path}: {error}") from None
+    finally:
+        for source in watched:
+            source.close()
 
 
 def _stamped(source: Watched, clock: Clock) -> Iterator[tuple[Frame, Entry]]:

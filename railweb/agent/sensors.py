@@ -97,6 +97,7 @@ class Watched:
     times: Times = Times.UNKNOWN
     watch: Watch = field(default_factory=Watch)
     is_file: bool = False  # a recording, which nobody will miss
+    close: Callable[[], object] = bool  # called as the agent ends, to stop the sensor
 
     def __iter__(self) -> Iterator[Frame]:
         return iter(self.frames)

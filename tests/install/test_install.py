@@ -132,14 +132,15 @@ def test_every_library_of_the_agent_loads_on_a_field_box(box):
     run(box / "bin/python", "-P", "-c", script)
 
 
-def test_the_agents_wheels_resolve_for_64_bit_arm(tmp_path):
+@pytest.mark.parametrize("python", ["3.11", "3.13"])  # those of Debian 12 and 13
+def test_the_agents_wheels_resolve_for_64_bit_arm(tmp_path, python):
     run(
         sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", ROOT / "deploy/agent", cwd=tmp_path
     )
     (agent,) = tmp_path.glob("*-none-any.whl")
     glibcs = ["2014", *(f"_2_{minor}" for minor in range(17, 37))]  # up to Debian 12's
     flags = [f"--platform=manylinux{glibc}_aarch64" for glibc in glibcs]
-    flags += ["--python-version=3.11", "--only-binary=:all:", "--dest", tmp_path / "arm"]
+    flags += [f"--python-version={python}", "--only-binary=:all:", "--dest", tmp_path / "arm"]
     run(sys.executable, "-m", "pip", "download", "-q", *flags, agent)
     wheels = [file.stem for file in tmp_path.glob("arm/*")]
     assert any(name.startswith("numpy-") for name in wheels)

@@ -9,6 +9,8 @@ const ALARMS = "alarms monitor.csv --follow";
 const SENSORS = {
   [ALARMS]: t("A monitor's log of alarms"),
   "gnss /dev/ttyACM0": t("A satellite receiver on a train"),
+  "lidar --address 192.168.1.112": t("A Livox LiDAR on a train"),
+  "odometer /dev/ttyUSB0": t("An odometer on a train"),
 };
 
 export function SensorsStep() {
@@ -20,7 +22,7 @@ export function SensorsStep() {
         <div class="padded form-fields">
           <Select
             label={t("What the box reads")}
-            hint={t("The other sensors are under railweb agent --help.")}
+            hint={t("To try a sensor first, put check after railweb agent. Others are under --help.")}
             value={sensor}
             options={SENSORS}
             onChoice={setSensor}

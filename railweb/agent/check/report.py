@@ -36,7 +36,10 @@ def check(subjects: Sequence[Subject], seconds: float) -> bool:
         visits[link] = visit(*link, list(dict.fromkeys(names)))
     sensors = [subject for subject in subjects if subject.make_sources]
     begun = [_begin(subject, visits[subject.server, subject.token]) for subject in sensors]
-    if any(not one.source.is_file for each in begun if isinstance(each, list) for one in each):
+    opened = [one.source for each in begun if isinstance(each, list) for one in each]
+    for source in opened:
+        click.get_current_context().call_on_close(source.close)
+    if not all(source.is_file for source in opened):
         say(f"Listening for {seconds:g} s. None of it is sent to the server.")
     end_s = time.monotonic() + seconds
     parts = [

@@ -103,8 +103,10 @@ export default {
   "A satellite receiver on a train": "車上の衛星測位受信機",
   "Other sensors": "その他のセンサー",
   "What the box reads": "装置が読み取るもの",
-  "The other sensors are under railweb agent --help.":
-    "ほかのセンサーは railweb agent --help を参照してください。",
+  "A Livox LiDAR on a train": "車上の Livox LiDAR",
+  "An odometer on a train": "車上の速度計（オドメーター）",
+  "To try a sensor first, put check after railweb agent. Others are under --help.":
+    "先にセンサーを試すには、railweb agent の後に check を付けます。ほかのセンサーは --help を参照してください。",
   Steps: "手順",
   "Next: {step}": "次へ: {step}",
   "This needs the role {role}.": "この操作には「{role}」の役割が必要です。",
