@@ -43,10 +43,8 @@ def check_command(sources: Mapping[str, click.Command]) -> click.Command:
         """
         from railweb.agent.check import report
 
-        # What a running agent would log is among the findings, or else worth seeing.
         logging.basicConfig(format="%(message)s")
         logging.getLogger("websockets").setLevel(logging.CRITICAL)
-        logging.getLogger("railweb.agent.notices").setLevel(logging.CRITICAL)
         given: dict[str, Any] = {name: value for name, value in link.items() if value}
         subjects = [replace(subject, **given) for subject in _subjects(words, sources)]
         if not report.check(subjects, seconds):
