@@ -12,10 +12,14 @@ from detectors.markers.gate import Gate
 from detectors.markers.paper import PaperReader
 from detectors.markers.reader import Reader
 from detectors.markers.simulation import HORIZON_RATE_HZ, Scene, laid, scan
-from railweb.formats.clouds.livox import read_packet
+from railweb.agent.livox.health import Health
+from railweb.agent.livox.port import Arrival
+from railweb.agent.livox.receiving import BATCH_S, clouds_of
+from railweb.agent.sensors import Watch
+from railweb.formats.clouds.livox.packets import read_packet
 from railweb.protocol.markers import Lidar
 from railweb.terminal.output import print_table
-from tests.support.clouds import packets
+from tests.support.clouds import packets, sdk2_packets
 from tests.support.marker_passes import GRID, horizon_rays
 
 SPEED_MPS, APART_M, PATTERNS = 130 / 3.6, 50, 12
@@ -39,21 +43,40 @@ def reads(reader, clouds):
     return sum(len(reader.feed(cloud, SPEED_MPS)) for cloud in clouds) + len(reader.finish())
 
 
-def sent_bytes(batches):
+def sent(clouds):
     gate = Gate(Sensor())
-    slices = (s for batch in batches for s in gate.feed(Cloud.joined([*map(read_packet, batch)])))
-    return sum(len(Lidar.of(s.cloud, s.start_s, s.span_s, gate.sensor).points) for s in slices)
+    slices = (s for cloud in clouds for s in gate.feed(cloud))
+    size = sum(len(Lidar.of(s.cloud, s.start_s, s.span_s, gate.sensor).points) for s in slices)
+    return f"{size / PATTERNS / 1000:.0f} kB a pattern"
+
+
+def arrivals(whole, packets_of):
+    return [
+        [Arrival(packet, "sensor", part.time_s[96 * n + 95]) for n, packet in enumerate(made)]
+        for _, part in whole.by_tick(BATCH_S)
+        for made in [packets_of(part)]
+    ]
+
+
+def one_by_one(batches):
+    return sent(Cloud.joined([read_packet(a.datagram) for a in batch]) for batch in batches)
+
+
+def in_batches(batches):
+    return sent(clouds_of(batches, Health(Watch(), Sensor())))
 
 
 def main():
     whole = Cloud.joined([stretch(number) for number in range(PATTERNS)])
     clouds = [part for _, part in whole.by_tick(0.1)]
-    batches = [list(packets(cloud)) for cloud in clouds]
+    sdk1, sdk2 = arrivals(whole, packets), arrivals(whole, sdk2_packets)
     rows = []
     for name, work in {
         "default reader": lambda: f"{reads(Reader(), clouds)} of {PATTERNS} read",
         "published method": lambda: f"{reads(PaperReader(), clouds)} of {PATTERNS} read",
-        "agent, from packets": lambda: f"{sent_bytes(batches) / PATTERNS / 1000:.0f} kB a pattern",
+        "agent, SDK1 packets": lambda: in_batches(sdk1),
+        "agent, SDK2 packets": lambda: in_batches(sdk2),
+        "a packet at a time": lambda: one_by_one(sdk1),
     }.items():
         started_s = time.process_time()
         result = work()

@@ -185,6 +185,14 @@ def test_no_marker_is_blamed_when_the_lidar_was_off_or_the_train_was_next_door(f
     assert list(Pass.objects.values_list("result", "marker")) == [("placed", "M2")]
 
 
+@pytest.mark.parametrize(("back_s", "results"), [(0, ["unread"]), (2, [])])
+def test_no_marker_is_blamed_that_went_by_in_a_short_gap(feed, place, back_s, results):
+    Marker("M1", 8, "main", 1000).save()
+    place(start := ago(100), 970)
+    feed(*quiet(start, -4, 0), *quiet(start, back_s, 25))
+    assert list(Pass.objects.values_list("result", flat=True)) == results
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [

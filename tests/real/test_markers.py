@@ -8,7 +8,9 @@ import pytest
 
 from detectors.markers.cloud import Cloud, Sensor
 from detectors.markers.codebook import codebook
+from detectors.markers.ground import find_ground, track_sample
 from detectors.markers.reader import Reader
+from railweb.agent.livox import health
 from railweb.formats.clouds.recording import read_clouds
 from railweb.formats.dialect import Dialect
 from tests.support.marker_passes import GRID, horizon, simulated_pass
@@ -88,3 +90,16 @@ def test_other_writers_files_open_and_hold_no_marker(recordings, railweb, name, 
     path = recordings / "lidar/formats" / name
     assert len(whole(path)) == returns
     assert railweb("markers", "read", path, "--speed-kmh", 40).stdout == ""
+
+
+@pytest.mark.parametrize(("name", "pitch_deg"), [("lidar1", 0.4), ("lidar3", 9.4)])
+def test_a_real_road_shows_the_mounting_that_livox_calibrated(recordings, name, pitch_deg):
+    cloud = whole(recordings / f"lidar/livox_road_gpl3/{name}.pcd")
+    ground = find_ground(track_sample(cloud)[0])
+    assert ground.height_m == pytest.approx(1.909, abs=health.HEIGHT_OFF_M)
+    assert ground.pitch_deg == pytest.approx(pitch_deg, abs=health.PITCH_OFF_DEG)
+
+
+def test_a_real_scan_that_is_blocked_5_m_ahead_shows_no_ground(recordings):
+    cloud = whole(recordings / "lidar/livox_road_gpl3/lidar5.pcd")
+    assert find_ground(track_sample(cloud)[0]) is None

@@ -1,6 +1,8 @@
 """Writers of the cloud formats, from their published layouts."""
 
+import socket
 import struct
+import zlib
 
 import laspy
 import numpy as np
@@ -62,23 +64,100 @@ def write_las(path, cloud, intensity_scale=1):
     las.write(path)
 
 
-def packet(points, stamp_ns=0, data_type=2, clock=0):
-    return struct.pack("<4BI2BQ", 5, 1, 1, 0, 0, clock, data_type, stamp_ns) + points
+def packet(points, stamp_ns=0, data_type=2, clock=0, status=0):
+    return struct.pack("<4BI2BQ", 5, 1, 1, 0, status, clock, data_type, stamp_ns) + points
 
 
-def packets(cloud):
-    """Of 96 points each, all dated by the first."""
+def sdk2_packet(points, stamp_ns=0, data_type=1, clock=0, number=0, count=96, trust=0):
+    checked = struct.pack("<Q", stamp_ns) + points
+    head = 0, 28 + len(checked), 50 * (count - 1), count, number, 0, data_type, clock, trust
+    return struct.pack("<B4H4B11xI", *head, zlib.crc32(checked)) + checked
+
+
+def bodies(cloud):
+    """Of 96 points each, with the first one's time in nanoseconds."""
     for first in range(0, len(cloud) - 95, 96):
         part = cloud[first : first + 96]
         points = np.zeros(96, [("xyz", "<i4", (3,)), ("reflectivity", "u1"), ("tag", "u1")])
         points["xyz"], points["reflectivity"] = np.rint(part.xyz_m * 1000), part.intensity
-        yield packet(points.tobytes(), round(part.time_s[0] * 1e9))
+        yield points.tobytes(), round(part.time_s[0] * 1e9)
+
+
+def packets(cloud):
+    return (packet(*body) for body in bodies(cloud))
+
+
+def sdk2_packets(cloud):
+    return (sdk2_packet(*body, number=n % 208) for n, body in enumerate(bodies(cloud)))
+
+
+def _lvx(version, devices, records):
+    data = struct.pack("<16s4BIIB", b"livox_tech", *version, 0, 0, 0xAC0EA767, 50, len(devices))
+    data += b"".join(devices)
+    for index, first in enumerate(range(0, len(records), 100)):
+        body = b"".join(records[first : first + 100])
+        data += struct.pack("<3Q", len(data), len(data) + 24 + len(body), index) + body
+    return data
+
+
+def lvx_of(*sensors):
+    """Each is a sensor's packets, and is called SERIAL0, SERIAL1 and so on."""
+    devices = [struct.pack("<32sBB25x", b"SERIAL%d" % n, n, 3) for n in range(len(sensors))]
+    turns = zip(*sensors, strict=True)
+    return _lvx((1, 1), devices, [bytes([n]) + p for turn in turns for n, p in enumerate(turn)])
 
 
 def lvx_bytes(cloud):
-    data = b"livox_tech".ljust(16, b"\0") + struct.pack("<4BIIB59x", 1, 1, 0, 0, 0xAC0EA767, 50, 1)
-    sent = [packet(bytes(24), data_type=6), *packets(cloud)]
-    for index, first in enumerate(range(0, len(sent), 100)):
-        body = b"".join(b"\0" + one for one in sent[first : first + 100])
-        data += struct.pack("<3Q", len(data), len(data) + 24 + len(body), index) + body
-    return data
+    return lvx_of([packet(bytes(24), data_type=6), *packets(cloud)])
+
+
+def lvx2_bytes(*clouds):
+    """The sensors are at 192.168.1.100, .101 and so on."""
+    ids = [bytes([192, 168, 1, 100 + n]) for n in range(len(clouds))]
+    devices = [struct.pack("<32s4sBB25x", b"SERIAL%d" % n, at, 0, 9) for n, at in enumerate(ids)]
+
+    def record(at, points, stamp_ns, data_type=1):
+        return struct.pack("<x4sBBQHBI5x", at, 8, 0, stamp_ns, 0, data_type, len(points)) + points
+
+    turns = zip(*map(bodies, clouds), strict=True)
+    records = [record(at, *body) for turn in turns for at, body in zip(ids, turn, strict=True)]
+    return _lvx((2, 0), devices, [record(ids[0], bytes(24), 0, data_type=0), *records])
+
+
+def ip(payload, sender="192.168.1.112", protocol=17):
+    udp = struct.pack(">4H", 56300, 50000, 8 + len(payload), 0) + payload
+    ends = socket.inet_aton(sender), socket.inet_aton("192.168.1.50")
+    return struct.pack(">BxH2xHBB2x4s4s", 0x45, 20 + len(udp), 0x4000, 64, protocol, *ends) + udp
+
+
+def ethernet(payload, *more):
+    return bytes(12) + b"\x08\x00" + ip(payload, *more)
+
+
+def _timed(frames, times_s):
+    frames = list(frames)
+    return zip(frames, [1.8e9] * len(frames) if times_s is None else times_s, strict=True)
+
+
+def pcap_bytes(frames, link=1, order="<", snap=65535, times_s=None, per_s=10**6):
+    mark = 0xA1B2C3D4 if per_s == 10**6 else 0xA1B23C4D
+    parts = [struct.pack(f"{order}IHH8xII", mark, 2, 4, snap, link)]
+    for frame, time_s in _timed(frames, times_s):
+        time = int(time_s), round(time_s % 1 * per_s)
+        parts += [struct.pack(f"{order}4I", *time, len(frame[:snap]), len(frame)), frame[:snap]]
+    return b"".join(parts)
+
+
+def pcapng_bytes(frames, link=1, order="<", times_s=None):
+    def block(kind, layout, *fields, data=b""):
+        body = struct.pack(order + layout, *fields) + data + bytes(-len(data) % 4)
+        size = struct.pack(f"{order}I", 12 + len(body))
+        return struct.pack(f"{order}I", kind) + size + body + size
+
+    # The sensor is on the second interface, which has a name and counts nanoseconds.
+    parts = [block(0x0A0D0D0A, "IHHq", 0x1A2B3C4D, 1, 0, -1), block(1, "H6x", 127)]
+    parts += [block(1, "H6xHH4sHHB3x4x", link, 2, 3, b"en0", 9, 1, 9), block(4, "4x")]
+    for frame, time_s in _timed(frames, times_s):
+        time = divmod(round(time_s * 1e9), 2**32)
+        parts += [block(6, "5I", 1, *time, len(frame), len(frame), data=frame)]
+    return b"".join(parts)

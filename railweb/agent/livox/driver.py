@@ -17,6 +17,7 @@ MODELS = ["horizon", "avia", "mid-360", "hap"]
 HEARTBEAT_S = 0.5
 LOST_S = 3.0  # with no answer; a sensor gives up on its host as soon
 STARVED_S = 3.0  # with no points, from a sensor that says it is sending them
+RESTARTS_EVERY_S = 20.0  # at most, for that reason; its settings may be kept in flash
 STOP_S = 2.0
 
 _CLOSE_OTHERS = "Close Livox Viewer and any other program that uses it."
@@ -118,8 +119,9 @@ class Driver:
 
     def _tend(self, control: Control) -> None:
         answered_s = self._fed_s = time.monotonic()
+        restart_s = answered_s
         while not self.is_stopped:
-            is_starved = time.monotonic() - self._fed_s > STARVED_S
+            is_starved = time.monotonic() > max(self._fed_s + STARVED_S, restart_s)
             try:
                 condition = control.tend(is_starved)
             except RefusedError as error:
@@ -131,8 +133,10 @@ class Driver:
                     return
             else:
                 answered_s, self.report = time.monotonic(), Report(condition, dict(control.found))
-                if is_starved or condition.waiting:
+                if condition.waiting:
                     self._fed_s = answered_s
+                if is_starved:
+                    restart_s = answered_s + RESTARTS_EVERY_S
             self._stopping.wait(HEARTBEAT_S)
         with suppress(OSError):
             control.stop()

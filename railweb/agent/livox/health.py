@@ -89,6 +89,8 @@ class Health:
             self.watch.found["Time sync"] = _sync(packets[-1].sync)
         elif now_s - self._fed_s > REVIEW_S:
             self._in_packets, self._seen = set(), {}
+            for topic in "Points", "Track", "Mounting", "Status":
+                self.watch.found.pop(topic, None)
         if now_s - tally.from_s >= REVIEW_S:
             self._tally = _Tally(now_s)
             # What a sensor saw as it stopped says little.
@@ -135,12 +137,12 @@ class Health:
         for topic in ("Status", *LASTING_S):
             trouble, since_s = troubles.get(topic, (None, math.inf))
             if trouble:
-                watch.doubts[topic] = f"{trouble.what}. {trouble.remedy}"
+                watch.doubts[topic] = f"{trouble}. {trouble.remedy}"
             else:
                 watch.doubts.pop(topic, None)
             if trouble and now_s - since_s >= LASTING_S.get(topic, 0):
                 lasting.append(trouble)
-                watch.notices.tell(f"lidar {topic}", f"LiDAR: {trouble.what}", trouble.remedy)
+                watch.notices.tell(f"lidar {topic}", str(trouble), trouble.remedy)
             else:
                 watch.notices.withdraw(f"lidar {topic}")
         self._judge(max(lasting, default=None), now_s - self._fed_s)
@@ -149,17 +151,21 @@ class Health:
         watch, unread, self._unread = self.watch, self._unread, ""
         waiting = self.report.condition if self.report and self.report.condition.waiting else None
         if trouble and trouble.harm >= Harm.BLINDING:
-            watch.failed("garbled" if unfed_s < REVIEW_S else "silent", trouble.what, STARVED_S)
             watch.advice = trouble.remedy
+            watch.failed("garbled" if unfed_s < REVIEW_S else "silent", str(trouble), STARVED_S)
         elif self.is_fed:
             watch.understood()
         elif waiting and unfed_s > REVIEW_S / 2:
-            watch.failed("silent", f"the LiDAR at {self._address} {waiting.waiting}", STARVED_S)
             watch.advice = waiting.remedy
+            watch.failed("silent", f"the LiDAR at {self._address} {waiting.waiting}", STARVED_S)
         elif unread:
             watch.heard(unread)
             watch.advice = "Check the cable, and that only a Livox sensor sends to this port."
-        elif unfed_s > STARVED_S and watch.state()[0] != "garbled":
+        elif self.report and not waiting and unfed_s > STARVED_S:
+            watch.advice = self._advice()
+            if watch.state()[0] != "garbled" and not watch.is_starting:
+                watch.failed("silent", "the LiDAR answers, but no points come", STARVED_S)
+        elif watch.state()[0] != "garbled" and not waiting:
             watch.advice = self._advice()
 
     def _advice(self) -> str:
@@ -178,9 +184,9 @@ def _sync(sync: Sync) -> str:
 def _loss(share: float) -> Trouble | None:
     remedy = "Check the cable and the processor's load, and set net.core.rmem_max to 4194304."
     if share > LOSS_BLINDING:
-        return Trouble(Harm.BLINDING, f"over {LOSS_BLINDING:.0%} of its packets are lost", remedy)
+        return Trouble(Harm.BLINDING, f"it loses over {LOSS_BLINDING:.0%} of its packets", remedy)
     if share > LOSS_DOUBTED:
-        return Trouble(Harm.WARNING, f"over {LOSS_DOUBTED:.0%} of its packets are lost", remedy)
+        return Trouble(Harm.WARNING, f"it loses over {LOSS_DOUBTED:.0%} of its packets", remedy)
     return None
 
 
@@ -193,8 +199,8 @@ def _misplaced(ground: Ground, mounting: Sensor) -> Trouble | None:
     ):
         return Trouble(
             Harm.WARNING,
-            f"the ground is not where --height-m {mounting.height_m:g} and "
-            f"--pitch-deg {mounting.pitch_deg:g} put it",
+            f"it is not mounted as --height-m {mounting.height_m:g} and "
+            f"--pitch-deg {mounting.pitch_deg:g} say",
             f"On level track, use --height-m {ground.height_m:.2f} "
             f"--pitch-deg {ground.pitch_deg:.1f}.",
         )
@@ -205,6 +211,6 @@ def _no_track(ground: Ground | None) -> Trouble:
     remedy = "Uncover it, and mount it upright, facing ahead and tilted down to the track."
     return Trouble(
         Harm.BLINDING,
-        "no track is in view",
-        "Check --height-m and --pitch-deg, and tilt it further down." if ground else remedy,
+        "it has no track in view",
+        "Correct --height-m and --pitch-deg, or tilt it further down." if ground else remedy,
     )

@@ -1,10 +1,11 @@
 """From a sensor's datagrams to points on this computer's clock."""
 
+import itertools
 import logging
 import socket
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from detectors.markers.cloud import Cloud, Sensor
@@ -52,7 +53,10 @@ def received(
 ) -> Iterator[Cloud | None]:
     """The points that something else has sent here, and None whenever there are none to believe."""
     health = health or Health(watch or Watch(), Sensor())
-    return _clouds(_one_sender(_batches(lambda: receiver, now_s), health), health)
+    batches = itertools.takewhile(
+        lambda _: receiver.fileno() >= 0, _batches(lambda: receiver, now_s)
+    )
+    return clouds_of(_one_sender(batches, health), health)
 
 
 def driven(driver: Driver, health: Health, now_s: Callable[[], float]) -> Iterator[Cloud | None]:
@@ -67,7 +71,7 @@ def driven(driver: Driver, health: Health, now_s: Callable[[], float]) -> Iterat
 
     driver.start()
     try:
-        for cloud in _clouds(batches(), health):
+        for cloud in clouds_of(batches(), health):
             if health.is_fed:
                 driver.fed()
             yield cloud
@@ -103,7 +107,7 @@ def _one_sender(batches: Iterator[list[Arrival]], health: Health) -> Iterator[li
         yield own
 
 
-def _clouds(batches: Iterator[list[Arrival]], health: Health) -> Iterator[Cloud | None]:
+def clouds_of(batches: Iterable[list[Arrival]], health: Health) -> Iterator[Cloud | None]:
     timeline, clock, unreadable, fed_s = Timeline(), SensorClock(), 0, uptime_s()
     for batch in batches:
         packets, starts_s, arrived_s = [], [], 0.0

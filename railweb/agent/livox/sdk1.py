@@ -101,7 +101,7 @@ class Sdk1(Control):
         state, code = struct.unpack_from("<xBxI", answer)
         self._is_sampling &= state == _NORMAL and not is_starved
         if state == _WARMING:  # and the code is its progress
-            return Condition(f"is warming up ({min(code, 100)} %)", "Wait: in frost, for minutes.")
+            return Condition(f"is warming up ({min(code, 100)} %)", "In frost that takes minutes.")
         troubles = status.of_sdk1(code)
         if state in (_SAVING_POWER, _STANDBY):
             self._ask(SET_MODE, bytes([_NORMAL]))

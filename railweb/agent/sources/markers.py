@@ -28,6 +28,7 @@ from railweb.terminal.output import working
 
 __all__ = ["COMMANDS", "SensorClock", "gated", "lidar", "listen", "received"]
 
+STARTING_S = 8.0  # to find a sensor and start it
 UNIX_TIMES_S = (1e9, 4e9)
 
 
@@ -130,19 +131,24 @@ def lidar(
         raise click.UsageError("--sensor chooses from a file; a live one is given by --address.")
     if not cloud:
         sensor = replace(mounting, threshold=threshold or mounting.threshold)
-        watch, clock, context = Watch(PATIENCE_S), Clock(), click.get_current_context()
+        watch, clock, context = (
+            Watch(PATIENCE_S, STARTING_S if address else None),
+            Clock(),
+            click.get_current_context(),
+        )
         health = Health(watch, sensor, address or "")
         # Slices are cut by a clock that never steps, and only then put on the box's.
         if address:
             is_routed = context.get_parameter_source("udp_host") is ParameterSource.DEFAULT
             driver = Driver(address, model, None if is_routed else udp_host, udp_port or 0)
             clouds = driven(driver, health, uptime_s)
-            context.call_on_close(driver.stop)
+            close = driver.stop
         else:
-            clouds = received(listen(udp_host, udp_port or 0), watch, uptime_s, health)
+            receiver = listen(udp_host, udp_port or 0)
+            clouds, close = received(receiver, watch, uptime_s, health), receiver.close
         slices = gated(clouds, sensor, lambda: health.is_watching)
         live = (Frame(source, *timed(s, sensor, clock.base_s())) for s in slices)
-        return [Watched(live, source, Lidar.kind, Times.BOX, watch)]
+        return [Watched(live, source, Lidar.kind, Times.BOX, watch, close=close)]
     with working(f"Reading {cloud.name}"):
         recording = Recording(cloud, dialect, mounting, sensor_name)
     sensor = recording.sensor(threshold)

@@ -19,7 +19,7 @@ from railweb.formats.files import MAX_PACKING, MAX_UNPACKED_BYTES, File, HeldFil
 
 log = logging.getLogger(__name__)
 
-MIN_ZEROS = 256  # fewer, at the end of fixed records, are likelier to be their values
+MIN_ZEROS = 64  # fewer, at the end of a file, are likelier to be its values
 _BLOCK_BYTES = 2**18
 _SEPARATOR = re.compile(rb"[,;\t ]+")
 
@@ -52,6 +52,11 @@ class Extent:
         stream.seek(at)
         return cls(size, written)
 
+    @property
+    def readable(self) -> int:
+        """The size less a run of zeros at the end, which would decode into what was never seen."""
+        return self.written if self.size - self.written >= MIN_ZEROS else self.size
+
     def whole_points(self, file: File, start: int, point_bytes: int, stated: int) -> int:
         """Of points that lie from `start`. A writer that never finished may have stated none."""
         end = min(self.size, start + stated * point_bytes) if stated else self.size
@@ -74,7 +79,7 @@ class Records:
     @property
     def zeros_taken(self) -> int:
         """How far the last record reaches into the zeros at the file's end."""
-        return self.at - self._extent.written
+        return max(self.at - self._extent.readable, 0)
 
     def go_on(self) -> bool:
         return self.at < self._extent.size
@@ -113,9 +118,7 @@ class _Limited(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        if whence == os.SEEK_END:
-            return self._stream.seek(self._size + offset)
-        return self._stream.seek(offset, whence)
+        return self._stream.seek(offset + [0, self._stream.tell(), self._size][whence])
 
     def readinto(self, buffer: Any) -> int:
         data = self._stream.read(max(min(len(buffer), self._size - self._stream.tell()), 0))
@@ -184,7 +187,7 @@ def _unpack(file: File, copy: IO[bytes]) -> bool:
     """Whether it only ran out. Its zeros are left off, as they would unpack into nonsense."""
     try:
         with file.open("rb") as packed:
-            written = Extent.of(packed).written
+            written = Extent.of(packed).readable
         limit = max(MAX_UNPACKED_BYTES, MAX_PACKING * written)
         with _Limited(file.open("rb"), written) as part, gzip.GzipFile(fileobj=part) as stream:
             while copy.tell() <= limit and copy.write(stream.read1(_BLOCK_BYTES)):

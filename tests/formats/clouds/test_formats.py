@@ -25,6 +25,9 @@ FILES = {
     "csv": clouds.csv_text(CLOUD).encode(),
     "viewer": clouds.viewer_text(CLOUD).encode(),
     "lvx": clouds.lvx_bytes(CLOUD),
+    "lvx2": clouds.lvx2_bytes(CLOUD),
+    "pcap": clouds.pcap_bytes(map(clouds.ethernet, clouds.packets(CLOUD))),
+    "pcapng": clouds.pcapng_bytes(map(clouds.ethernet, clouds.sdk2_packets(CLOUD))),
     **{name: clouds.pcd_bytes(CLOUD, name) for name in ("ascii", "binary", "binary_compressed")},
 }
 
@@ -51,9 +54,9 @@ def test_points_come_back_as_they_were_written(folder, name):
     assert cloud.time_s[::96] == pytest.approx([0, 0.96])
 
 
-@pytest.mark.parametrize("name", ["ascii", "binary", "binary_compressed", "lvx", "las", "laz"])
-def test_a_file_that_is_cut_short_is_refused(folder, name):
-    with pytest.raises(InputError, match=r"cut short|is not a point"):
+@pytest.mark.parametrize("name", ["binary_compressed", "laz"])
+def test_a_cut_file_with_no_whole_point_is_refused(folder, name):
+    with pytest.raises(InputError, match="cut short"):
         read(folder, FILES[name][:-300])
 
 
@@ -91,7 +94,7 @@ def test_times_are_read_in_their_unit(folder, heading, scale, renames):
         (
             3,
             lambda s: int.from_bytes(
-                struct.pack("<4BI", 26, 1, 5, 8, round(s * 1e6 + 9e8)), "little"
+                struct.pack("<4BI", 26, 1, 5, 8, round(s * 1e6 + 3599e6) % 3_600_000_000), "little"
             ),
         ),
     ],
@@ -116,8 +119,11 @@ def test_lzf_copies_runs_that_overlap_themselves():
         (2, struct.pack("<3i2B", 0, 5000, 0, 200, 0) + struct.pack("<3i2B", 9, 9, 9, 9, 0b0100)),
         (3, struct.pack("<I2H2B", 5000, 9000, 9000, 200, 0)),
         (4, struct.pack("<3i2B", 0, 5000, 0, 200, 0b10000)),
+        (5, struct.pack("<2H" + "I2B" * 2, 9000, 9000, 5000, 200, 0, 9, 9, 0b0100)),
+        (7, struct.pack("<3i2B", 0, 5000, 0, 200, 0b1010) + struct.pack("<3i2B", 9, 9, 9, 9, 1)),
+        (8, struct.pack("<2H" + "I2B" * 3, 9000, 9000, 5000, 200, 0, 9, 9, 0b0100, 9, 9, 0b01)),
     ],
-    ids=range(5),
+    ids=[0, 1, 2, 3, 4, 5, 7, 8],
 )
 def test_a_livox_packet_of_each_type_gives_its_point_and_no_dust(data_type, point):
     cloud = read_packet(clouds.packet(point, 2 * 10**9, data_type))
@@ -125,7 +131,7 @@ def test_a_livox_packet_of_each_type_gives_its_point_and_no_dust(data_type, poin
     assert (cloud.time_s[0], cloud.intensity[0]) == (2, 200)
 
 
-@given(st.integers(0, 7), st.integers(0, 5), st.integers(0, 2**64 - 1), st.binary(max_size=60))
+@given(st.integers(0, 9), st.integers(0, 5), st.integers(0, 2**64 - 1), st.binary(max_size=60))
 def test_any_packet_gives_finite_points_or_a_value_error(data_type, clock, stamp, points):
     with contextlib.suppress(ValueError):
         cloud = read_packet(clouds.packet(points, stamp, data_type, clock))

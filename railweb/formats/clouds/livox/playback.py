@@ -25,10 +25,11 @@ class Recorded(NamedTuple):
 
 
 def trimmed(packet: Packet, zeros: int) -> Packet:
-    """Less the firings within its last `zeros` bytes, of which the first may be half written."""
-    size = packet.layout.firing.itemsize
-    if zeros <= size:
+    """Less the firings within its last `zeros` bytes, but for one whose tag alone is 0."""
+    if not zeros:
         return packet
+    size = packet.layout.firing.itemsize
+    zeros = min(zeros, len(packet.body) - len(packet.body.rstrip(b"\0")))  # a trailer may follow
     return packet._replace(body=packet.body[: max(len(packet.body) - zeros + 1, 0) // size * size])
 
 

@@ -14,8 +14,12 @@ class Harm(enum.IntEnum):
 
 class Trouble(NamedTuple):
     harm: Harm
-    what: str
+    what: str  # it starts with "it" or "its"
     remedy: str
+
+    def __str__(self) -> str:
+        subject, _, rest = self.what.partition(" ")
+        return f"the LiDAR's {rest}" if subject == "its" else f"the LiDAR {rest}"
 
 
 _COOL, _SUPPLY = "Check its cooling and shade.", "Check its power supply."
@@ -45,7 +49,7 @@ _SDK1_FIELDS = {
 }
 _HMS_IDS = {
     (0x0102, 0x0103, 0x0111, 0x0112, 0x0114, 0x0115): ("its temperature is out of range", _COOL),
-    (0x0105,): ("an upgrade failed", "Upgrade it again with Livox Viewer."),
+    (0x0105,): ("its last upgrade failed", "Upgrade it again with Livox Viewer."),
     (0x0116,): ("its voltage is wrong", _SUPPLY),
     (0x0201,): ("its scanner is warming up", "Wait."),
     tuple(range(0x0210, 0x0220)): ("its scanner's motor is not right", _RESTART),
