@@ -1,6 +1,6 @@
 """Logs from a train: its fixes, its odometer, and a reference to score against."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 
 import msgspec
@@ -10,7 +10,9 @@ from detectors.gnss import timescale
 from railweb.formats.dialect import Dialect
 from railweb.formats.documents import cause_of
 from railweb.formats.files import File
-from railweb.formats.gnss import fix_types, gpx, rinex, stream
+from railweb.formats.gnss import android, fix_types, gpx, rinex, stream
+from railweb.formats.gnss.calendar import Calendar
+from railweb.formats.gnss.reception import accuracy_by_hdop
 from railweb.formats.tables import Layout, Row, Table
 from railweb.protocol.positions import Fix, Gnss, Odometer
 
@@ -33,11 +35,12 @@ FIXES = Layout(
         **PLACE,
         **_SPEED,
         "accuracy_m": ["accuracy", "horizontal_accuracy"],
+        "hdop": ["horizontal_dilution"],
         "fix_type": ["position_type", "pos_type", "fix_quality", "gps_qual", "quality", "fix"],
         "trip_id": [],
     },
     required=[[*time, "lat_deg", "lon_deg"] for time in _TIMES],
-    decimals=[*PLACE, "speed_mps", "accuracy_m", "gps_tow_s"],
+    decimals=[*PLACE, "speed_mps", "accuracy_m", "hdop", "gps_tow_s"],
     elapsed=True,
 )
 ODOMETRY = Layout(
@@ -51,10 +54,12 @@ ODOMETRY = Layout(
 def read_fixes(
     file: File, dialect: Dialect, day: date | None = None
 ) -> list[tuple[datetime, Fix | Gnss]]:
-    """NMEA, UBX, GPX or a table, in order. A moment with no fix is `Gnss` with no signals."""
+    """NMEA, UBX, GPX, GnssLogger or a table, in order. No fix is `Gnss` with no signals."""
     found: Iterator[tuple[datetime, Fix | Gnss]]
     if gpx.is_gpx(file):
-        found = gpx.read_gpx(file)
+        found = _in_true_era(file, day, [(t.timestamp(), fix) for t, fix in gpx.read_gpx(file)])
+    elif android.is_android(file):
+        found = _in_true_era(file, day, android.read_android_fixes(file))
     elif stream.is_stream(file):
         found = (
             (datetime.fromtimestamp(unix_s, UTC), data)
@@ -87,6 +92,26 @@ def read_odometry(file: File, dialect: Dialect) -> list[tuple[datetime, Odometer
     return sorted(readings, key=lambda reading: reading[0])
 
 
+def _in_true_era(
+    file: File, day: date | None, log: Sequence[tuple[float, Fix | Gnss]]
+) -> Iterator[tuple[datetime, Fix | Gnss]]:
+    """A logger passes on the date of a receiver that is past its week rollover."""
+    newest_s = max((unix_s for unix_s, _ in log), default=0)
+    newest_s += stream.lost_by_saving_s(file, newest_s)
+    calendar = stream.calendar_of(day) if day else Calendar(newest_s, True)
+    for unix_s, data in log:
+        time = datetime.fromtimestamp(calendar.tell_utc(unix_s), UTC)
+        yield time, data if isinstance(data, Fix) else _no_fix(time)
+
+
+def _hdop(row: Row) -> float | None:
+    """A column that cannot be read costs no fix."""
+    try:
+        return row.optional_real("hdop")
+    except InputError:
+        return None
+
+
 def _table_fixes(file: File, dialect: Dialect) -> Iterator[tuple[datetime, Fix | Gnss]]:
     labels = fix_types.Column(lambda: Table(file, FIXES, dialect).cells_of(["fix_type"]))
     for row in Table(file, FIXES, dialect):
@@ -102,6 +127,8 @@ def _table_fixes(file: File, dialect: Dialect) -> Iterator[tuple[datetime, Fix |
             continue
         fields = {n: None if value == _UNKNOWN else value for n, value in fields.items()}
         fields["lat_deg"], fields["lon_deg"] = row.place("lat_deg", "lon_deg")
+        if fields["accuracy_m"] is None and source != "estimated":
+            fields["accuracy_m"] = accuracy_by_hdop(_hdop(row))
         more = {"trip_id": row.optional_text("trip_id") or None, "estimated": source == "estimated"}
         try:
             fix = msgspec.convert({**fields, **more}, Fix)

@@ -10,8 +10,11 @@ from detectors.errors import InputError
 from railweb.formats import cells
 from railweb.formats.dialect import Dialect
 from railweb.formats.files import File, open_bytes, read_document
+from railweb.formats.gnss.reception import accuracy_by_hdop
 from railweb.formats.numbers import parse_number
 from railweb.protocol.positions import Fix
+
+_MAX_DEPTH, _MAX_TEXT = 50, 200
 
 
 def is_gpx(file: File) -> bool:
@@ -24,16 +27,19 @@ def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
     points: list[tuple[int, dict[str, str]]] = []
     inside: list[str] = []
     parser = expat.ParserCreate("utf-8")
+    parser.buffer_text = True
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(inside) >= _MAX_DEPTH:
+            raise InputError(f"{file}: GPX is not nested over {_MAX_DEPTH} deep")
         inside.append(tag.rpartition(":")[2])
         if inside[-1] == "trkpt":
             points.append((parser.CurrentLineNumber, attributes))
 
     def text(data: str) -> None:
-        if "trkpt" in inside[:-1] and inside[-1] in ("time", "speed", "fix"):
+        if "trkpt" in inside[:-1] and inside[-1] in ("time", "speed", "fix", "hdop"):
             fields = points[-1][1]
-            fields[inside[-1]] = fields.get(inside[-1], "") + data
+            fields[inside[-1]] = (fields.get(inside[-1], "") + data).lstrip()[:_MAX_TEXT]
 
     def refuse_entities(*_: object) -> None:
         raise InputError(f"{file}: GPX does not declare entities")
@@ -49,6 +55,8 @@ def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
             speed_mps = parse_number(fields["speed"]) if "speed" in fields else -1
             fix = {f"{name}_deg": parse_number(fields[name]) for name in ("lat", "lon")}
             fix |= {"speed_mps": speed_mps} if speed_mps >= 0 else {}
+            if accuracy_m := _accuracy_m(fields.get("hdop", "")):
+                fix["accuracy_m"] = accuracy_m
             if fields.get("fix", "").strip() == "none":
                 fix = {"lat_deg": 0, "lon_deg": 0}
             yield cells.parse_time(fields["time"].strip(), Dialect(UTC)), msgspec.convert(fix, Fix)
@@ -56,3 +64,10 @@ def read_gpx(file: File) -> Iterator[tuple[datetime, Fix]]:
             raise InputError(f"{file}, line {line}: the point has no {error.args[0]}") from None
         except ValueError as error:
             raise InputError(f"{file}, line {line}: {cells.shortened(str(error))}") from None
+
+
+def _accuracy_m(hdop: str) -> float | None:
+    try:
+        return accuracy_by_hdop(parse_number(hdop))
+    except ValueError:
+        return None

@@ -18,11 +18,13 @@ from pynmeagps import (
 from detectors.gnss import timescale
 from railweb.formats.gnss import fix_types
 from railweb.formats.gnss.calendar import Calendar
-from railweb.formats.gnss.reception import Reception, known_hdop
+from railweb.formats.gnss.reception import Reception, accuracy_by_hdop, known_hdop
 from railweb.protocol.positions import Fix, Gnss
 
 KNOT_MPS = 1852 / 3600
 _WANTED = (b"GGA", b"RMC", b"GNS", b"GLL", b"GST", b"ZDA")
+_NEWER_TALKERS, _NEWER_SINCE = (b"GA", b"GB", b"BD"), 2011  # Galileo and BeiDou
+_GSA_HDOP = 16  # the field
 
 
 class NmeaDecoder:
@@ -30,6 +32,7 @@ class NmeaDecoder:
         self.calendar, self.reception = calendar, reception or Reception()
         self._quality: object = None
         self._modes = ""
+        self._gsa_hdop: float | None = None  # the newest, as GSA has no time
         self._day_s = math.nan
         self._fields: dict[str, float] = {}
         self._kinds: list[bytes] = []
@@ -40,6 +43,10 @@ class NmeaDecoder:
     def decode(self, sentence: bytes) -> Iterator[tuple[float, Fix | Gnss]]:
         """Unix times. An epoch with no fix comes as `Gnss` with no signals."""
         kind = sentence[3:6]
+        if sentence[1:3] in _NEWER_TALKERS:
+            self.calendar.not_before(_NEWER_SINCE)
+        if kind == b"GSA":
+            self._gsa_hdop = self.reception.hdop = _hdop_of_gsa(sentence)
         message = _parsed(sentence) if kind in _WANTED else None
         if message and kind in (b"GGA", b"GNS"):
             count = _number(message, "numSV")
@@ -63,24 +70,28 @@ class NmeaDecoder:
         self._modes += label[1]
         # With no fix, a receiver may not know the date either.
         if (day := _date(message)) and (kind == b"ZDA" or "lat_deg" in self._fields):
-            self.calendar.tell(datetime.combine(day, clock, UTC).timestamp())
+            self.calendar.tell_utc(datetime.combine(day, clock, UTC).timestamp())
         if kind == self._closing:
             yield from self.finish()
 
     def finish(self) -> Iterator[tuple[float, Fix | Gnss]]:
         if self._sent or not set(self._kinds) - {b"ZDA", b"GST"}:
             return
-        self._sent, unix_s = True, self.calendar.in_day(self._day_s)
-        fields = {} if "none" in self._sources else self._fields
+        self._sent, fix = True, self._fix()
+        unix_s = self.calendar.next_epoch(self._day_s, has_fix=fix is not None)
+        yield unix_s, fix or Gnss.at(timescale.from_unix(unix_s))
+
+    def _fix(self) -> Fix | None:
+        if "none" in self._sources:
+            return None
         solution = fix_types.solution_of(self._quality, self._modes)
-        labels = {"estimated": "estimated" in self._sources, "solution": solution}
+        is_estimated, hdop = "estimated" in self._sources, self._fields.get("hdop", self._gsa_hdop)
+        accuracy_m = None if is_estimated else accuracy_by_hdop(hdop, solution)
+        labels = {"estimated": is_estimated, "solution": solution, "accuracy_m": accuracy_m}
         try:
-            fix = msgspec.convert(fields | labels, Fix)
+            return msgspec.convert(labels | self._fields, Fix)
         except msgspec.ValidationError:
-            yield unix_s, Gnss.at(timescale.from_unix(unix_s))
-        else:
-            self.calendar.unix_s = unix_s
-            yield unix_s, fix
+            return None
 
 
 def _parsed(sentence: bytes) -> Any:
@@ -89,6 +100,13 @@ def _parsed(sentence: bytes) -> Any:
     try:
         return NMEAReader.parse(sentence[:-2] + sentence[-2:].upper() + b"\r\n")
     except (NMEAMessageError, NMEAParseError, NMEATypeError, ValueError, OverflowError):
+        return None
+
+
+def _hdop_of_gsa(sentence: bytes) -> float | None:
+    try:
+        return known_hdop(float(sentence.split(b",")[_GSA_HDOP]))
+    except (IndexError, ValueError):
         return None
 
 
@@ -111,6 +129,8 @@ def _fields(message: Any) -> dict[str, float]:
         fields |= {"lat_deg": lat_deg, "lon_deg": lon_deg}
         if (knots := number("spd")) is not None:
             fields["speed_mps"] = knots * KNOT_MPS
+    if hasattr(message, "HDOP"):
+        fields["hdop"] = number("HDOP") or 0
     if (north_m := number("stdLat")) and (east_m := number("stdLong")):
         fields["accuracy_m"] = math.hypot(north_m, east_m)
     return fields

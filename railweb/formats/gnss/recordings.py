@@ -8,7 +8,7 @@ from datetime import date
 from detectors.errors import InputError
 from detectors.gnss.ephemerides import Ephemerides
 from railweb.formats.files import File
-from railweb.formats.gnss import rinex, stream
+from railweb.formats.gnss import android, rinex, stream
 from railweb.formats.gnss.rinex_navigation import read_navigation
 from railweb.formats.gnss.rinex_observations import read_observations
 from railweb.protocol.positions import Ephemeris, Gnss
@@ -22,13 +22,17 @@ class Recording:
     station_m: tuple[float, float, float] | None = None
 
 
-def read_recording(file: File, ephemerides: Ephemerides, day: date | None = None) -> Recording:
+def read_recording(
+    file: File, ephemerides: Ephemerides, day: date | None = None, is_base: bool = False
+) -> Recording:
     """The orbits that a UBX or RTCM file holds are added to `ephemerides`."""
     if rinex.is_rinex(file):
         return Recording(_rising(file, read_observations(file)))
+    if android.is_android(file):
+        return Recording(_rising(file, android.read_android_observations(file)))
     if not stream.is_stream(file):
-        raise InputError(f"{file}: not RINEX, UBX or RTCM 3")
-    decoder, epochs = stream.file_decoder(file, day), []
+        raise InputError(f"{file}: not RINEX, UBX or RTCM 3, nor from GnssLogger")
+    decoder, epochs = stream.file_decoder(file, day, is_base), []
     for _, data in decoder.read(stream.chunks_of(file)):
         if isinstance(data, Ephemeris):
             ephemerides.add(data.orbits, data.ionosphere)
@@ -47,7 +51,7 @@ def read_orbits(files: Iterable[File], day: date | None = None) -> Ephemerides:
             more = read_navigation(file)
             ephemerides.add(more.all(), more.ionosphere)
         else:
-            read_recording(file, ephemerides, day)
+            read_recording(file, ephemerides, day, is_base=True)
     return ephemerides
 
 

@@ -10,7 +10,7 @@ from detectors.gnss import timescale
 from detectors.gnss.ephemerides import Glonass, Orbit
 from detectors.gnss.observations import B1I_HZ, L1_HZ, LIGHT_MPS, glonass_hz
 from detectors.track.earth import is_on_the_ground
-from railweb.formats.gnss.calendar import Calendar
+from railweb.formats.gnss.calendar import ERA_S, Calendar
 from railweb.formats.gnss.subframes import kepler
 from railweb.protocol.positions import Ephemeris, Gnss, Signal
 
@@ -31,7 +31,6 @@ _KEPLER = {
     1046: ("E", 297, (252, 292, 293, 294, 295, 296, 313, 287)),
 }
 _STATION, _GLONASS_ORBIT = (1005, 1006), 1020
-_ERA_S = 1024 * timescale.WEEK_S
 _SAME_EPOCH_S = 0.005
 _NO_RANGE_MS, _NO_FINE_MS, _NO_RATE_MPS, _NO_FINE_MPS = 255, -(2**-10), -8192, -1.6383
 
@@ -117,7 +116,7 @@ class RtcmDecoder:
             # The week has ten bits, so take the latest era that is not in the future.
             in_era_s = message.DF076 * timescale.WEEK_S + values["toe"]
             latest_s = timescale.from_unix(time.time()) + timescale.DAY_S
-            self.calendar.tell(timescale.to_unix(latest_s - (latest_s - in_era_s) % _ERA_S))
+            self.calendar.tell(timescale.to_unix(latest_s - (latest_s - in_era_s) % ERA_S))
         return kepler(f"{system}{values['number']:02}", values, self.calendar)
 
 

@@ -87,7 +87,7 @@ def test_the_date_may_come_late_and_midnight_passes(read):
         "2026-01-01T00:00:00",
         "2026-01-01T00:00:01",
     ]
-    assert log[0][1] == Fix(48.125, -11.5)
+    assert log[0][1] == Fix(48.125, -11.5, accuracy_m=1.8)
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,9 @@ def test_the_date_may_come_late_and_midnight_passes(read):
 )
 def test_sentences_as_they_are_really_saved(read, save):
     time = datetime(2026, 1, 5, 12, 0, 0, 500_000, UTC)
-    assert read(save(gga("120000.5")), date(2026, 1, 5)) == [(time, Fix(48.125, -11.5))]
+    assert read(save(gga("120000.5")), date(2026, 1, 5)) == [
+        (time, Fix(48.125, -11.5, accuracy_m=1.8))
+    ]
 
 
 def test_a_damaged_sentence_is_passed_over_and_no_fix_is_a_moment_with_no_sky(read):

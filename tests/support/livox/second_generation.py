@@ -191,6 +191,7 @@ class SecondGeneration(Device):
 _SHARED_SETTINGS = {
     DATA_TYPE: b"\1",
     0x01: b"\0",  # scan pattern
+    0x04: bytes(12),  # its own address
     POINTS_HOST: bytes(8),
     IMU_HOST: bytes(8),
     0x12: bytes(24),  # mounting
@@ -235,6 +236,7 @@ class Hap(SecondGeneration):
     # The last five are the blind spot, two heaters, functional safety and the mode after a boot.
     SETTINGS = _SHARED_SETTINGS | {POINT_SENDING: b"\0", 0x13: struct.pack("<I", 50)}
     SETTINGS |= dict.fromkeys([0x1B, 0x1E, 0x1D, 0x20], b"\0")
+    SETTINGS |= {0x02: b"\0", 0x09: bytes(8)}  # dual emission, and where its log goes
     CHOICES = {
         DATA_TYPE: (1, 2),
         WORK_MODE: (SAMPLING, IDLE),
