@@ -47,3 +47,16 @@ def test_null_island(follow):
     chainage_m, _, statuses = follow("null-island.gpx")
     assert statuses == ["on_track"] * 10 + ["coasting"] * 10 + ["on_track"] * 5
     assert chainage_m == pytest.approx(1000 + 20 * np.arange(25), abs=1)
+
+
+@pytest.mark.parametrize(("name", "count"), [("without-pvt.ubx", 10), ("android-log.txt", 5)])
+def test_an_old_u_blox_and_a_phone(follow, name, count):
+    chainage_m, _, statuses = follow(name)
+    assert statuses == ["on_track"] * count
+    assert chainage_m == pytest.approx(1000 + 20 * np.arange(count), abs=1)
+
+
+def test_night_in_shed(railweb):
+    result = railweb("position", "--fixes", CASES / "night-in-shed.nmea", "--date", "2026-01-05")
+    hours = [row["time"][:13] for row in csv.DictReader(result.stdout.splitlines())]
+    assert hours == ["2026-01-05T19"] * 3 + ["2026-01-06T08"] * 3

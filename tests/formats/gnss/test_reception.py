@@ -70,3 +70,33 @@ def test_the_newest_satellites_and_hdop_are_kept(data, satellites, hdop):
 def test_intact_messages_are_counted_by_name():
     decoder, _ = heard(gga() + gga() + gga().replace(b"48", b"49") + pvt() + sentence("GPGSV,1"))
     assert decoder.counts == {"GGA": 2, "NAV-PVT": 1, "GSV": 1}
+
+
+GSA = sentence("GPGSA,A,3,04,05,,09,12,,,24,,,,,9.5,6.0,2.1")
+GPX = '<gpx><trkpt lat="1" lon="2"><time>2026-01-05T08:00:00Z</time><hdop>{}</hdop></trkpt></gpx>'
+TABLE = "time,lat,lon,HDOP\n2026-01-05T08:00:00Z,1,2,{}\n"
+
+
+@pytest.mark.parametrize("saved_as", [lambda hdop: gga(hdop=hdop), GPX.format, TABLE.format])
+@pytest.mark.parametrize(
+    ("hdop", "accuracy_m"),
+    [("1.2", 2.4), ("20", 40), ("80", 100), ("99.99", None), ("0", None), ("-1", None), ("", None)],
+)
+def test_hdop_is_the_accuracy_but_never_a_mast_s(fixes_in, saved_as, hdop, accuracy_m):
+    assert [fix.accuracy_m for _, fix in fixes_in(saved_as(hdop))] == [accuracy_m]
+
+
+@pytest.mark.parametrize(
+    ("content", "accuracy_m"),
+    [
+        (gga(hdop="20") + sentence("GPGST,120000,1,1,1,1,3,4,9"), 5),
+        (GSA + rmc("A"), 12),
+        (GSA + gga(hdop="1"), 2),
+        (gga(quality=4, hdop="1"), 0.05),
+        (gga(quality=6, hdop="1"), None),
+        ("time,lat,lon,hdop,accuracy\n2026-01-05T08:00:00Z,1,2,20,7\n", 7),
+        (TABLE.format("poor"), None),
+    ],
+)
+def test_which_accuracy_is_taken(fixes_in, content, accuracy_m):
+    assert [fix.accuracy_m for _, fix in fixes_in(content)] == [accuracy_m]
