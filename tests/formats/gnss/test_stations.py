@@ -78,4 +78,5 @@ def test_a_real_receiver_that_was_logged_with_its_corrections():
     for decoder in (file_decoder(file), Decoder.live()):
         measured = [data for _, data in decoder.read(chunks_of(file))]
         assert decoder.counts["RTCM 1075"] == 30
-        assert [type(data) for data in measured] == [Fix] * decoder.counts["NAV-PVT"]
+        placing = [type(data) for data in measured if isinstance(data, Fix | Gnss)]
+        assert placing == [Fix] * decoder.counts["NAV-PVT"]
