@@ -9,6 +9,7 @@ from railweb.formats.clouds.livox.status import Trouble
 
 ANSWER_S = 0.3
 TRIES = 3
+WAIT = "Wait; if that lasts for minutes, switch it off and on."
 
 Address = tuple[str, int]
 

@@ -152,4 +152,4 @@ class Driver:
         if not (host and host.startswith((f"{network}.", "127."))):
             return f"Check the cable, and give this computer's port an address like {network}.50."
         model = " and --model" * bool(self._model)
-        return f"Check its power, its cable, --address{model}. {_CLOSE_OTHERS}"
+        return f"Check its power and cable, and --address{model}. {_CLOSE_OTHERS}"

@@ -6,7 +6,15 @@ import time
 import zlib
 from contextlib import suppress
 
-from railweb.agent.livox.control import Address, Condition, Control, RefusedError, text, version
+from railweb.agent.livox.control import (
+    WAIT,
+    Address,
+    Condition,
+    Control,
+    RefusedError,
+    text,
+    version,
+)
 from railweb.formats.clouds.livox import status
 
 PORT, ANNOUNCING_PORT = 65000, 55000
@@ -105,7 +113,7 @@ class Sdk1(Control):
         troubles = status.of_sdk1(code)
         if state in (_SAVING_POWER, _STANDBY):
             self._ask(SET_MODE, bytes([_NORMAL]))
-            return Condition("is waking up", "Wait.", troubles)
+            return Condition("is waking up", WAIT, troubles)
         if state != _NORMAL:
             return Condition("has stopped with an error", status.FAULTY.remedy, troubles)
         if not self._is_sampling:

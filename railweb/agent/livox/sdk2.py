@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 from railweb.agent.livox.control import (
     TRIES,
+    WAIT,
     Address,
     Condition,
     Control,
@@ -131,7 +132,7 @@ class Sdk2(Control):
                 refusal = f"refuses its settings (code {code:#04x})"
                 return Condition(refusal, status.FAULTY.remedy, troubles)
         if state != _SAMPLING:
-            return Condition(_BUSY.get(state, "is starting"), "Wait.", troubles)
+            return Condition(_BUSY.get(state, "is starting"), WAIT, troubles)
         return Condition(troubles=troubles)
 
     def stop(self) -> None:

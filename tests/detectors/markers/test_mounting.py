@@ -53,6 +53,13 @@ def test_height_and_pitch_are_measured_over_rough_ballast(model):
     assert (ground.pitch_deg, ground.roll_deg) == pytest.approx((sensor.pitch_deg, 0), abs=0.5)
 
 
+def test_the_gate_does_not_vouch_for_a_moment_with_no_track_in_view():
+    cloud = simulated_pass(1, 40, start_m=999, duration_s=0.9).cloud
+    gate = Gate(Sensor())
+    slices = gate.feed(cloud[np.abs(cloud.time_s - 0.45) > 0.26]) + gate.finish()
+    assert [(round(s.start_s, 1), round(s.span_s, 1)) for s in slices] == [(0, 0.2), (0.7, 0.2)]
+
+
 def test_a_train_in_front_and_a_roof_are_not_the_ground():
     random, level = np.random.default_rng(0), Sensor(2, 0)
     ground = simulated_pass(2, 0.1, view("avia"), sensor=level, duration_s=0.05).cloud
