@@ -25,6 +25,7 @@ class FixUpdate:
     has_wheels: bool
     before_deg: tuple[float, float] | None  # the fix before this
     kind: Kind = Kind.NEW
+    is_rtk: bool = False  # so fine a fix is the same again merely because the train stands
 
     def run(self) -> Position | None:
         """None if the train is off the network."""
@@ -88,7 +89,7 @@ class FixUpdate:
             run_m = earth.apart_m(*self.before_deg, *place_deg)
             if lag.slip.note(self.belief.time_s, step_s, run_m, known_mps):
                 lag.jump(known_mps)
-        if self.has_wheels:
+        if self.has_wheels or self.is_rtk:
             return
         if self.kind is Kind.HELD:
             lag.hold(age_s, step_s)

@@ -21,6 +21,8 @@ from detectors.track.relaying import relaid
 from detectors.track.trust import Trust
 
 WHEELS_WAIT_S = 1.5  # for the satellites' epoch of the same moment, which takes longer to come
+MAX_WHEELS_WAIT_S = 10.0
+_WAIT_TO_SPARE_S, _WAIT_SHRINKS_S = 0.5, 0.01  # beyond how late an epoch was; with each epoch
 _COASTING_EVERY_S = 0.95
 _MAX_SPEED_GAP_S, _MAX_SPEED_MPS = 30.0, 200.0
 
@@ -38,6 +40,7 @@ class Tracker:
     lag: Lag = field(default_factory=Lag)
     wheels_s: float = NEVER_S  # of the odometer's last reading
     moorings: list[Pose] = field(default_factory=list)
+    wheels_wait_s: float = WHEELS_WAIT_S
 
     @property
     def time_s(self) -> float:
@@ -52,6 +55,7 @@ class Tracker:
         speed_mps: float | None = None,
         accuracy_m: float | None = None,
         estimated: bool = False,
+        is_rtk: bool = False,
     ) -> Position:
         """`estimated` says that it comes of the receiver's own dead reckoning."""
         step_s = self._listen(network, time_s)
@@ -61,7 +65,8 @@ class Tracker:
             self.fix_deg = place
         has_wheels = time_s - self.wheels_s < 2 * WHEELS_WAIT_S
         state = self.belief, self.quality, self.news, self.lag
-        if position := FixUpdate(network, *state, report, step_s, has_wheels, before).run():
+        update = FixUpdate(network, *state, report, step_s, has_wheels, before, is_rtk=is_rtk)
+        if position := update.run():
             return position
         if speed_mps is None and before and step_s <= _MAX_SPEED_GAP_S and not self.news.doubt_m:
             apparent_mps = earth.apart_m(*before, *place) / step_s
@@ -120,10 +125,19 @@ class Tracker:
         if time_s < self.time_s - WHEELS_WAIT_S:
             return None
         self.waiting_wheels.append((time_s, abs(speed_mps)))
-        overdue = [at_s for at_s, _ in self.waiting_wheels if at_s <= time_s - WHEELS_WAIT_S]
+        overdue = [at_s for at_s, _ in self.waiting_wheels if at_s <= time_s - self.wheels_wait_s]
         if overdue and max(overdue) >= self.time_s + _COASTING_EVERY_S:
             return self.coast(network, max(overdue))
         return None
+
+    def expect_epochs_as_late_as(self, time_s: float) -> None:
+        """Call it as each of the receiver's comes.
+
+        Or the odometer would keep the filter ahead of a slow receiver, which would never be heard.
+        """
+        newest_s = max((at_s for at_s, _ in self.waiting_wheels), default=NEVER_S)
+        if (needed_s := newest_s - time_s + _WAIT_TO_SPARE_S) <= MAX_WHEELS_WAIT_S:
+            self.wheels_wait_s = max(WHEELS_WAIT_S, needed_s, self.wheels_wait_s - _WAIT_SHRINKS_S)
 
     def landmark(self, network: Network, landmark: Landmark) -> bool:
         """Whether it is believed. It may be up to `landmarks.MAX_AGE_S` behind the filter."""

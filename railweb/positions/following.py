@@ -91,6 +91,7 @@ class Following:
                 (late if time_s < self.memory.tracker.time_s - LATE_S else fresh).append(frame)
                 continue
             self.memory.cadence.note(time_s)
+            self.memory.tracker.expect_epochs_as_late_as(time_s)
             if time_s > last_s + _SAME_TIME_S:
                 fresh.append(frame)
                 last_s = time_s

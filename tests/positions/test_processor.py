@@ -196,3 +196,24 @@ def test_old_history_is_forgotten(feed):
     feed(*(fix(time=instant(START_S) - timedelta(days=days)) for days in (31, 29, 0)))
     jobs.forget()
     assert len(history()) == 2
+
+
+@pytest.mark.parametrize("late_s", [0, 3])
+def test_an_odometer_does_not_shut_out_a_receiver_whose_epochs_come_late(feed, late_s):
+    save_network(single_line())
+    measured = fixes()
+    feed(*measured[:10])
+    for second in range(10 + late_s, 25):
+        speed_mps = RUN.speed_mps[second]
+        feed(frame("odometer", "unit-1", instant(START_S + second), speed_mps=speed_mps))
+        feed(measured[second - late_s])
+    assert {position.status for position in history()[-8:]} == {"on_track"}
+    assert Train.objects.get().time == instant(START_S + 24 - late_s)
+
+
+def test_an_rtk_fix_that_stays_the_same_is_a_train_that_stands(feed):
+    save_network(single_line())
+    same = {"lat_deg": 48.0, "lon_deg": 11.01, "speed_mps": 0.002}
+    for source, solution in ("plain", None), ("rtk", "rtk_fixed"):
+        feed(*(fix(source, instant(START_S + s), **same, solution=solution) for s in range(30)))
+    assert Train.objects.get(pk="rtk").bound_m < 10 < 100 < Train.objects.get(pk="plain").bound_m

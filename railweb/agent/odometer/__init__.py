@@ -1,0 +1,1 @@
+"""A live odometer: NMEA speed sentences, or lines of numbers."""

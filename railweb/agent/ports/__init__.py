@@ -1,0 +1,1 @@
+"""Serial ports and TCP sockets, for as long as the agent runs."""

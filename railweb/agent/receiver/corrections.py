@@ -1,0 +1,118 @@
+"""A caster's corrections, for a train's receiver to do RTK with and for the server to do DGPS."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from msgspec.structs import replace
+
+from detectors.gnss.differential import MAX_DISTANCE_M
+from detectors.track import earth
+from railweb.agent.receiver import ntrip
+from railweb.agent.receiver.caster import Caster, Outage
+from railweb.agent.receiver.listening import Listener
+from railweb.formats.gnss import framing
+from railweb.formats.gnss.calendar import Calendar
+from railweb.formats.gnss.stream import Decoder, Measurement
+from railweb.protocol.positions import Ephemeris, Gnss
+
+TOPIC = "Corrections"
+STALE_S = 10.0
+_WAITING_MESSAGES = 200
+_STATION = ("RTCM 1005", "RTCM 1006")
+
+
+class Corrections:
+    """The caster has a thread of its own, so that it never holds up the train's positions."""
+
+    def __init__(
+        self, address: ntrip.Address, listener: Listener, write: Callable[[bytes], bool]
+    ) -> None:
+        self._caster = Caster(address, listener.whereabouts)
+        self._listener, self._watch, self._write = listener, listener.watch, write
+        self._thread = threading.Thread(target=self._fetch, daemon=True)
+        self._waiting = deque[bytes | Outage](maxlen=_WAITING_MESSAGES)
+        self._decoder = self._new_decoder()
+        self._began_s = self._heard_s = self._written_s = -math.inf
+        self._cause = ""
+
+    def close(self) -> None:
+        self._caster.close()
+
+    def news(self) -> Iterator[Measurement]:
+        """The base's epochs and orbits since the last call. The first call connects."""
+        if not self._thread.ident:
+            self._began_s = time.monotonic()
+            self._thread.start()
+        while self._waiting:
+            if isinstance(message := self._waiting.popleft(), Outage):
+                # A caster may choose another base next time.
+                self._cause, self._decoder = message.cause, self._new_decoder()
+            else:
+                self._cause = ""
+                yield from self._decoded(message)
+        self._tell()
+
+    def _fetch(self) -> None:
+        for message in self._caster.messages():
+            self._waiting.append(message)
+            if isinstance(message, bytes):
+                self._heard_s = time.monotonic()
+                if self._write(message):
+                    self._written_s = time.monotonic()
+
+    def _new_decoder(self) -> Decoder:
+        return Decoder(Calendar(self._listener.calendar.unix_s, is_told=True))
+
+    def _decoded(self, message: bytes) -> Iterator[Measurement]:
+        if not (self._listener.findings.epoch or framing.name_of(message) in _STATION):
+            return  # DGPS takes raw observations of the train's
+        self._decoder.calendar.unix_s = self._listener.calendar.unix_s
+        for time_s, data in self._decoder.decode(message):
+            if isinstance(data, Ephemeris):
+                yield time_s, data
+            elif isinstance(data, Gnss) and data.signals and self._decoder.station_m:
+                yield time_s, replace(data, base_ecef_m=self._decoder.station_m)
+
+    def _tell(self) -> None:
+        watch, name, now_s = self._watch, self._caster.address, time.monotonic()
+        if self._cause or now_s - self._heard_s > STALE_S:
+            waits = "" if self._listener.findings.fix else ", perhaps as it waits for a first fix"
+            fault = f"No corrections from {name}: {self._cause or f'nothing comes{waits}'}"
+            watch.found.pop(TOPIC, None)
+            watch.doubts[TOPIC] = f"{fault}."
+            if self._cause or now_s - self._began_s > STALE_S:
+                watch.notices.tell(TOPIC, fault)
+            return
+        watch.notices.withdraw(TOPIC)
+        is_passed, away_m = now_s - self._written_s < STALE_S, self._away_m()
+        uses = ["passed to the receiver"] * is_passed
+        uses += ["sent for DGPS"] * bool(self._listener.findings.epoch and self._decoder.station_m)
+        base = [f"from a base {away_m / 1000:.1f} km away"] * bool(away_m)
+        age = f"{now_s - self._heard_s:.0f} s old"
+        watch.found[TOPIC] = ", ".join([str(name), age, *base, *uses])
+        if doubt := self._doubt(is_passed, away_m):
+            watch.doubts[TOPIC] = doubt
+        else:
+            watch.doubts.pop(TOPIC, None)
+
+    def _doubt(self, is_passed: bool, away_m: float) -> str:
+        fix, epoch = self._listener.findings.fix, self._listener.findings.epoch
+        if away_m > MAX_DISTANCE_M:
+            return "The base is too far away to help. Choose a nearer mount."
+        if epoch or (fix and fix.solution):
+            return ""
+        if not is_passed:
+            return "They cannot be passed to the receiver. A gpsd must be run without -b."
+        return (
+            "They change nothing so far: the receiver reports neither RTK nor DGPS, and gives no "
+            "raw observations. Check that it takes RTCM 3 on this port."
+        )
+
+    def _away_m(self) -> float:
+        fix, station_m = self._listener.findings.fix, self._decoder.station_m
+        if not (fix and station_m):
+            return 0.0
+        return math.dist(station_m, earth.ecef_m(fix.lat_deg, fix.lon_deg, 0.0))

@@ -1,0 +1,1 @@
+"""Setting a u-blox receiver to send raw observations."""
