@@ -126,7 +126,7 @@ def read_sky(
     ephemerides = read_orbits(nav, day)
     if base is None:
         return offline.Sky(ephemerides, None, mask_deg)
-    recording = read_recording(base, ephemerides, day)
+    recording = read_recording(base, ephemerides, day, is_base=True)
     if not (base_m := base_m or recording.station_m):
         # The position in a RINEX header is often metres off, and every fix would be too.
         raise InputError(f"{base}: give the base's surveyed position with --base-ecef X Y Z")

@@ -39,7 +39,9 @@ def middle_m(network: Network) -> Floats | None:
 def feed(tracker: Tracker, network: Network, time_s: float, data: Measurement) -> Position | None:
     if isinstance(data, Fix) and not data.is_void:
         said = data.lat_deg, data.lon_deg, data.speed_mps, data.accuracy_m, data.estimated
-        return tracker.fix(network, time_s, *said, is_rtk=data.solution in ("rtk_fixed", "rtk_float"))
+        return tracker.fix(
+            network, time_s, *said, is_rtk=data.solution in ("rtk_fixed", "rtk_float")
+        )
     if isinstance(data, Odometer):
         return tracker.odometer(network, time_s, data.speed_mps)
     if isinstance(data, Sighting):

@@ -16,7 +16,7 @@ from railweb import __version__
 from railweb.agent import follow
 from railweb.agent.link import Link
 from railweb.agent.polling import Poll
-from railweb.agent.receiver import LiveCalendar, listened
+from railweb.agent.receiver.listening import Listener
 from railweb.agent.running import run_agent
 from railweb.agent.sensors import Sensors, Watch, Watched
 from railweb.agent.sources.markers import listen, received
@@ -153,7 +153,9 @@ def test_a_receiver_is_working_with_no_fix_and_garbled_at_the_wrong_speed(later)
                 yield chunk
             states.append(watch.state()[0])
 
-    list(listened(chunks(), LiveCalendar(0), watch))
+    listener = Listener(watch)
+    for chunk in chunks():
+        list(listener.take(chunk))
     assert states == ["working", "garbled", "silent", "working", "garbled"]
 
 

@@ -38,7 +38,9 @@ def speeds_mps(*chunks, starts_whole=True, every_s=0):
     [
         *(b"10\n", b" 10,0 \r\n", b"+1e1\r", b"10.\n", b"36 km/h\n", b"22.37MPH\n"),
         *map(sentence, [VTG.format("A"), VTG[:-3], "GPVTG,0,0,19.438,36.0", RMC.format("A", "D")]),
-        *map(sentence, ["VWVHW,,T,,M,19.438,N,,K", "VDVBW,1.0,,A,19.438,,A", "VDVBW,19.438,,A,,,V"]),
+        *map(
+            sentence, ["VWVHW,,T,,M,19.438,N,,K", "VDVBW,1.0,,A,19.438,,A", "VDVBW,19.438,,A,,,V"]
+        ),
         b"$IIVHW,,,,,,N,36.0,K\r\n",
     ],
 )
@@ -92,10 +94,12 @@ def test_an_endless_line_is_not_kept():
 
 def test_a_port_is_found_and_its_readings_are_dated_as_they_come(monkeypatch):
     monkeypatch.setattr(baud, "DWELL_S", 0.3)
-    with Wire(9600, lambda: b"36,0\r\n") as wire:
-        with listening("odometer", wire.name, "--unit=kmh") as (watch, frames):
-            began_s = time.time()
-            eventually(lambda: len(frames) > 2)
+    with (
+        Wire(9600, lambda: b"36,0\r\n") as wire,
+        listening("odometer", wire.name, "--unit=kmh") as (watch, frames),
+    ):
+        began_s = time.time()
+        eventually(lambda: len(frames) > 2)
     assert {frame.data.speed_mps for frame in frames} == {10}
     assert began_s < frames[1].time.timestamp() < time.time()
     assert (watch.found["Speed"], watch.doubts) == ("36.0 km/h", {})

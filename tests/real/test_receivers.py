@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from detectors.gnss.ephemerides import Ephemerides
 from detectors.track.earth import apart_m
@@ -20,7 +21,6 @@ from tests.support.receiving.gpsd import RealGpsd, needs_gpsd
 from tests.support.receiving.rtk_walk import Walk
 from tests.support.receiving.wires import Wire, one_by_one
 from tests.support.runs import degrees, single_line, write_network
-from tests.support.scaled import new_stack
 from tests.support.waiting import eventually
 
 
@@ -30,10 +30,16 @@ def gnss(recordings):
 
 
 @pytest.fixture(scope="module")
-def stack(tmp_path_factory):
-    with new_stack(folder := tmp_path_factory.mktemp("receivers")) as running:
-        running.run("import", "track", write_network(folder / "line.json", single_line()))
-        yield running
+def stack(stack):
+    stack.run("import", "track", write_network(stack.folder / "line.json", single_line()))
+    return stack
+
+
+def wait_for(stack, name, wire):
+    """Until its agent hears the receiver."""
+    wire.speak = lambda: sentence("GPTXT,01,01,02,starting")
+    eventually(lambda: name in {row["source"] for row in stack.items("sources")})
+    wire.speak = bytes
 
 
 def history(stack, train, least):
@@ -67,7 +73,7 @@ def test_gpsd_fed_a_real_log_yields_a_train(gnss, stack):
     log = ((run := gnss / "colorado_walk_ubx") / "rover.ubx").read_bytes()
     pieces = (log[at : at + 2000] for at in range(0, len(log), 2000))
     with Wire() as wire, RealGpsd(wire) as daemon, stack.agent("gnss", daemon.url, "--source=walk"):
-        eventually(lambda: "walk" in {row["source"] for row in stack.items("sources")})
+        wait_for(stack, "walk", wire)
         wire.speak = one_by_one(pieces)
         assert mean_error_m(history(stack, "walk", 40), run) < 0.1
 
@@ -82,12 +88,13 @@ def test_a_caster_makes_a_train_more_exact(gnss, stack):
     def followed(name, *flags):
         flags = "--nav", run / "nav.rnx.gz", "--source", name, *flags
         with Wire() as wire, stack.agent("gnss", wire.name, *flags):
-            eventually(lambda: name in {row["source"] for row in stack.items("sources")})
+            wait_for(stack, name, wire)
             eventually(lambda: caster.streams or "--ntrip" not in flags)
             for own, bases in zip(rover, base, strict=True):
                 caster.send(station(KAMAKURA_BASE_M) + msm4(bases))
                 time.sleep(0.03)
-                wire.send(rawx(own))
+                signals = [replace(signal, doppler_hz=0.0) for signal in own.signals]  # it has none
+                wire.send(rawx(replace(own, signals=signals)))
             return mean_error_m(history(stack, name, 100), run)
 
     with Caster() as caster:

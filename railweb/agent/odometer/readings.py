@@ -67,7 +67,9 @@ class Wheel:
         """Of readings that come close together, the last is sent."""
         now_s = time.monotonic()
         if chunk:
-            self.watch.heard("what comes is neither a number a line nor NMEA's VTG, VHW, VBW or RMC")
+            self.watch.heard(
+                "what comes is neither a number a line nor NMEA's VTG, VHW, VBW or RMC"
+            )
         for line in filter(None, lines.feed(chunk)):
             if says_no_fix(line):
                 self._no_fix_s = now_s

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 # The likeliest first. Any other rate gives at least noise at the first, so silence is met there.
 RATES = (115_200, 9600, 38_400, 4800, 57_600, 230_400, 460_800, 19_200, 921_600)
-DWELL_S = 1.2  # most sensors speak once a second; each round listens longer, for those that do not
+DWELL_S = 1.1  # most sensors speak once a second; each round listens longer, for those that do not
 MAX_DWELL_S = 12.0
 DOUBT_S = 3.0  # of nonsense, before a rate that was right is given up
 _KEPT_BYTES = 16_384

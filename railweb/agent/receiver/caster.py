@@ -76,7 +76,10 @@ class Caster:
                 framer = framing.Framer()
                 for chunk in answer.body:
                     found = [m for m in framer.feed(chunk) if m.startswith(framing.RTCM)]
-                    heard, noise_bytes = heard or bool(found), (noise_bytes + len(chunk)) * (not found)
+                    heard, noise_bytes = (
+                        heard or bool(found),
+                        (noise_bytes + len(chunk)) * (not found),
+                    )
                     if noise_bytes > _NOISE_BYTES:
                         return Outage("its stream is not RTCM 3; choose another mount", True)
                     yield from found
@@ -96,6 +99,8 @@ class Caster:
 
     @contextmanager
     def _asking(self, address: ntrip.Address) -> Iterator[ntrip.Answer]:
+        told_s = math.inf  # none is sent until it has accepted
+
         def read() -> bytes:
             nonlocal told_s
             if self._closed.is_set():
@@ -110,7 +115,7 @@ class Caster:
                 yield from until_silent(read)
 
         with _connected(address) as connection:
-            where, told_s = self._where(), math.inf
+            where = self._where()
             connection.sendall(address.request(self._version, where.gga if where else b""))
             connection.settimeout(TICK_S)
             answer = ntrip.Answer.read(chunks())
@@ -126,7 +131,11 @@ class Caster:
             return Outage(f"it {cause}", is_refusal=True)
         if answer.is_table or answer.status == 404:
             mounts = ", ".join(self._likely_mounts(answer))
-            cause = "it has no such mount, or that base is down" if self.address.mount else "name a mount"
+            cause = (
+                "it has no such mount, or that base is down"
+                if self.address.mount
+                else "name a mount"
+            )
             return Outage(cause + (mounts and f"; it has {mounts}"), is_refusal=True)
         is_misread = answer.status in (400, 501, 505)
         return Outage(f"it answers with status {answer.status}", True, is_misread)
@@ -134,7 +143,7 @@ class Caster:
     def _likely_mounts(self, answer: ntrip.Answer) -> list[str]:
         def named_in(table: ntrip.Answer) -> list[str]:
             where = self._where()
-            return ntrip.likely_mounts(table.body, self.address.mount, where and where.fix)
+            return ntrip.likely_mounts(table.body, self.address.mount, where.fix if where else None)
 
         with suppress(OSError, EOFError, ntrip.Garbled):
             if answer.is_table:

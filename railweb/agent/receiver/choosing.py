@@ -80,11 +80,11 @@ class Chooser:
 
     def _wants_raw(self, time_s: float, epoch: Gnss) -> bool:
         usable = sum(s.satellite in self._with_orbit for s in epoch.signals) >= ENOUGH_SATELLITES
-        if self.send == "fixes":
+        fixes_are_better = self.rtk.is_better(time_s) or (
+            not usable and _flows(self._fix_s, time_s)
+        )
+        if self.send == "fixes" or (self.send == "auto" and fixes_are_better):
             return False
-        if self.send == "auto":
-            if self.rtk.is_better(time_s) or (not usable and _flows(self._fix_s, time_s)):
-                return False
         if usable or _flows(self._raw_s, time_s):
             self._raw_s = time_s
         self.sends_raw = True

@@ -20,7 +20,7 @@ from railweb.protocol.positions import Ephemeris, Gnss
 
 TOPIC = "Corrections"
 STALE_S = 10.0
-_WAITING_MESSAGES = 200
+_WAITING_MESSAGES = 1000
 _STATION = ("RTCM 1005", "RTCM 1006")
 
 
@@ -64,7 +64,7 @@ class Corrections:
                     self._written_s = time.monotonic()
 
     def _new_decoder(self) -> Decoder:
-        return Decoder(Calendar(self._listener.calendar.unix_s, is_told=True))
+        return Decoder(Calendar(self._listener.calendar.unix_s, is_told=True), is_base=True)
 
     def _decoded(self, message: bytes) -> Iterator[Measurement]:
         if not (self._listener.findings.epoch or framing.name_of(message) in _STATION):

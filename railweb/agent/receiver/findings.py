@@ -76,7 +76,9 @@ class Findings:
         self._put("Fix", *self._of_the_fix())
         self._put("Sending", "raw observations" if chooser.sends_raw else "its own fixes", "")
         if gap_m := chooser.rtk.contradicted_by_m:
-            doubt = "The receiver's RTK fixes are far from what its satellites say, and are not used"
+            doubt = (
+                "The receiver's RTK fixes are far from what its satellites say, and are not used"
+            )
             self._put("RTK", "", f"{doubt}: {gap_m:.0f} m. Check the base's position.")
             self.watch.notices.tell("rtk", doubt)
         else:

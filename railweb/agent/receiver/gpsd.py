@@ -44,7 +44,7 @@ class Report(msgspec.Struct):
             "lat_deg": self.lat,
             "lon_deg": self.lon,
             "speed_mps": self.speed,
-            "accuracy_m": self.eph,
+            "accuracy_m": self.eph and self.eph / 2,  # gpsd's holds 19 fixes in 20
             "estimated": self.status == _DEAD_RECKONING,
             "solution": _SOLUTIONS.get(self.status),
         }

@@ -12,27 +12,13 @@ from railweb.agent.receiver.findings import Findings
 from railweb.agent.receiver.gpsd import Report
 from railweb.agent.sensors import Watch
 from railweb.formats.gnss import framing
-from railweb.formats.gnss.calendar import Calendar
+from railweb.formats.gnss.calendar import LiveCalendar
 from railweb.formats.gnss.stream import Decoder, Measurement
 from railweb.protocol.positions import Fix, Gnss
 
 OWN_FIXES_HOLD_S = 2.5  # gpsd's reports serve only a receiver whose own fixes cannot be read
 _WITH_FIXES = {"GGA", "RMC", "GNS", "GLL"}
 _USUAL_SATELLITES = 8
-
-
-class LiveCalendar(Calendar):
-    """It follows the box's date, as far as that is known, until the receiver gives its own."""
-
-    is_from_receiver = False
-
-    def tell(self, unix_s: float) -> None:
-        super().tell(unix_s)
-        self.is_from_receiver = True
-
-    def follow(self, now_s: float) -> None:
-        if not self.is_from_receiver:
-            self.unix_s = now_s
 
 
 def makes_sense(heard: bytes) -> bool:
@@ -48,8 +34,8 @@ class Listener:
 
     def __init__(self, watch: Watch, is_base: bool = False, hint: str = "") -> None:
         self.watch, self._hint = watch, hint
-        self.calendar = LiveCalendar(watch.now_s(), is_told=True)
-        self.decoder = Decoder(self.calendar)
+        self.calendar = LiveCalendar(watch.now_s())
+        self.decoder = Decoder(self.calendar, is_base)
         self.findings = Findings(watch, self.decoder, is_base)
         self._framer = framing.Framer()
         self._own_fix_s, self._reported_s = -math.inf, math.nan
@@ -94,8 +80,9 @@ class Listener:
         if not (report.time and report.time.tzinfo and 1980 < report.time.year < 2100):
             return
         time_s, fix = report.time.timestamp(), report.fix
+        self.calendar.follow(self.watch.now_s())
         if fix:  # with none, a receiver may not know the date either
-            self.calendar.tell(time_s)
+            self.calendar.tell_utc(time_s)
             self._note_height(report.height_m)
         time_s = self.calendar.in_day(time_s % timescale.DAY_S)
         # An epoch may be reported several times, and first without its place.

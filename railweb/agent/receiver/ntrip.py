@@ -77,7 +77,9 @@ class Address:
             "Connection: close",
         ]
         if version == 2:
-            lines += ["Ntrip-Version: Ntrip/2.0"] + [f"Ntrip-GGA: {gga.decode().strip()}"] * bool(gga)
+            lines += ["Ntrip-Version: Ntrip/2.0"] + [f"Ntrip-GGA: {gga.decode().strip()}"] * bool(
+                gga
+            )
         if self.user or self.password:
             both = f"{self.user}:{self.password}".encode(errors="surrogateescape")
             lines.append(f"Authorization: Basic {base64.b64encode(both).decode()}")
@@ -127,7 +129,9 @@ class Answer:
             raise Garbled
         # After ICY the stream may begin at once, and any headers are as good as noise in it.
         headers = _headers(reader) if status[1].startswith(b"HTTP") else {}
-        is_table = status[1] == b"SOURCETABLE" or b"sourcetable" in headers.get(b"content-type", b"")
+        is_table = status[1] == b"SOURCETABLE" or b"sourcetable" in headers.get(
+            b"content-type", b""
+        )
         if b"html" in headers.get(b"content-type", b"") and status[2] == b"200":
             raise Garbled
         is_chunked = b"chunked" in headers.get(b"transfer-encoding", b"")

@@ -34,7 +34,9 @@ class Rtk:
         self._contradictions = 0
 
     def is_better(self, time_s: float) -> bool:
-        return abs(time_s - self._good_s) < LAPSE_S and self._good_s - self._good_since_s >= REGAIN_S
+        return (
+            abs(time_s - self._good_s) < LAPSE_S and self._good_s - self._good_since_s >= REGAIN_S
+        )
 
     def is_blind(self, time_s: float, fix: Fix) -> bool:
         """It is labelled RTK, though the receiver has too few satellites for any fix."""

@@ -240,12 +240,12 @@ def _live(
 def _recorded(
     file: Path, orbits: Ephemerides, day: date | None, is_base: bool
 ) -> "tuple[Iterable[Measurement], Decoder]":
-    from railweb.formats.gnss import recordings, rinex, stream
+    from railweb.formats.gnss import android, recordings, rinex, stream
 
-    if rinex.is_rinex(file):
+    if rinex.is_rinex(file) or android.is_android(file):
         epochs = recordings.read_recording(file, orbits).epochs
         return ((timescale.to_unix(epoch.gps_s), epoch) for epoch in epochs), stream.Decoder.live()
-    decoder = stream.file_decoder(file, day)
+    decoder = stream.file_decoder(file, day, is_base)
     return decoder.read(stream.chunks_of(file)), decoder
 
 

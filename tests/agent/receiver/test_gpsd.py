@@ -36,14 +36,17 @@ def places(frames):
 @needs_gpsd
 def test_gpsd_is_known_by_its_greeting_and_followed_through_a_restart(monkeypatch):
     monkeypatch.setattr(lasting, "RETRY_S", 0.1)
-    with at(48) as wire, RealGpsd(wire) as daemon:
-        with listening("gnss", daemon.url.replace("gpsd", "tcp")) as (watch, frames):
-            eventually(lambda: len(frames) > 5)
-            daemon.__exit__()
-            eventually(lambda: "nothing listens on that port" in watch.state()[1])
-            before = len(frames)
-            daemon.__enter__()
-            eventually(lambda: len(frames) > before + 5)
+    with (
+        at(48) as wire,
+        RealGpsd(wire) as daemon,
+        listening("gnss", daemon.url.replace("gpsd", "tcp")) as (watch, frames),
+    ):
+        eventually(lambda: len(frames) > 5)
+        daemon.__exit__()
+        eventually(lambda: "nothing listens on that port" in watch.state()[1])
+        before = len(frames)
+        daemon.__enter__()
+        eventually(lambda: len(frames) > before + 5)
     assert places(frames) == {48}
     assert len({frame.time for frame in frames}) == len(frames)
     assert wire.name in watch.found["gpsd"]
@@ -52,18 +55,24 @@ def test_gpsd_is_known_by_its_greeting_and_followed_through_a_restart(monkeypatc
 @needs_gpsd
 def test_raw_observations_pass_through_gpsd_unchanged():
     epochs = epochs_of(Run.usual(200).observed())
-    with Wire(None, one_by_one(map(rawx, epochs))) as wire, RealGpsd(wire) as daemon:
-        with listening("gnss", daemon.url, "--send=raw") as (_, frames):
-            last = eventually(lambda: frames[5:])[0].data
+    with (
+        Wire(None, one_by_one(map(rawx, epochs))) as wire,
+        RealGpsd(wire) as daemon,
+        listening("gnss", daemon.url, "--send=raw") as (_, frames),
+    ):
+        last = eventually(lambda: frames[5:])[0].data
     [sent] = (epoch for epoch in epochs if epoch.gps_s == last.gps_s)
     assert [s.pseudorange_m for s in last.signals] == [s.pseudorange_m for s in sent.signals]
 
 
 @needs_gpsd
 def test_a_protocol_that_only_gpsd_reads_gives_fixes():
-    with at(48, sirf) as wire, RealGpsd(wire) as daemon:
-        with listening("gnss", daemon.url) as (watch, frames):
-            eventually(lambda: len(frames) > 5)
+    with (
+        at(48, sirf) as wire,
+        RealGpsd(wire) as daemon,
+        listening("gnss", daemon.url) as (watch, frames),
+    ):
+        eventually(lambda: len(frames) > 5)
     assert places(frames) == {48}
     assert abs(frames[0].time.timestamp() - time.time()) < 1000
     assert watch.state()[0] == "working"
@@ -87,12 +96,16 @@ def test_two_devices_are_never_one_train():
 @needs_gpsd
 def test_corrections_reach_a_receiver_through_gpsd():
     stream = b"".join(map(msm4, epochs_of(Run.usual(10).observed())))
-    with at(48) as wire, RealGpsd(wire) as daemon, Caster(needs_gga=True) as caster:
-        with listening("gnss", daemon.url, "--ntrip", caster.url) as (watch, frames):
-            eventually(lambda: caster.streams and len(frames) > 40)  # gpsd has done probing
-            caster.send(stream)
-            eventually(lambda: stream in wire.heard)
-            eventually(lambda: "passed to the receiver" in watch.found.get("Corrections", ""))
+    with (
+        at(48) as wire,
+        RealGpsd(wire) as daemon,
+        Caster(needs_gga=True) as caster,
+        listening("gnss", daemon.url, "--ntrip", caster.url) as (watch, frames),
+    ):
+        eventually(lambda: caster.streams and len(frames) > 40)  # gpsd has done probing
+        caster.send(stream)
+        eventually(lambda: stream in wire.heard)
+        eventually(lambda: "passed to the receiver" in watch.found.get("Corrections", ""))
 
 
 def said(kind, **fields):
@@ -135,7 +148,7 @@ def test_a_replugged_receiver_is_followed_and_its_neighbour_is_not():
 @pytest.mark.parametrize(
     ("fields", "fix"),
     [
-        ({"status": 3, "eph": 0.02}, Fix(48, 11, accuracy_m=0.02, solution="rtk_fixed")),
+        ({"status": 3, "eph": 0.04}, Fix(48, 11, accuracy_m=0.02, solution="rtk_fixed")),
         ({"status": 5, "speed": 3}, Fix(48, 11, 3, estimated=True)),
         ({"status": 8}, None),
         ({"mode": 1}, None),

@@ -43,14 +43,17 @@ def first_outage(url, where=None):
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_caster_that_waits_for_a_position_corrects_the_receiver(version, monkeypatch):
     monkeypatch.setattr(client, "RETRY_S", (0.05, 0.05))
-    with Caster(version, needs_gga=True) as caster, receiver() as wire:
-        with listening("gnss", wire.name, "--ntrip", caster.url) as (watch, frames):
-            for count in (1, 2):
-                eventually(lambda: caster.streams)
-                caster.send(ubx(b"\x06\x04", bytes(4)) + STREAM)  # which would reset it
-                eventually(lambda count=count: wire.heard == STREAM * count)
-                eventually(lambda: "km away" in watch.found.get("Corrections", ""))
-                caster.send(None)
+    with (
+        Caster(version, needs_gga=True) as caster,
+        receiver() as wire,
+        listening("gnss", wire.name, "--ntrip", caster.url) as (watch, frames),
+    ):
+        for count in (1, 2):
+            eventually(lambda: caster.streams)
+            caster.send(ubx(b"\x06\x04", bytes(4)) + STREAM)  # which would reset it
+            eventually(lambda count=count: wire.heard == STREAM * count)
+            eventually(lambda: "km away" in watch.found.get("Corrections", ""))
+            caster.send(None)
     gga = NMEAReader.parse(caster.told[0])
     assert (gga.lat, gga.lon, gga.quality, gga.alt + gga.sep) == (48, 11, 1, 517)
     assert {type(frame.data) for frame in frames} == {Fix}
@@ -149,7 +152,9 @@ def test_chunks_give_their_bytes_however_they_are_cut(parts, size):
 
 
 @given(
-    st.sampled_from([CHUNKED + b"3\r\nabc\r\n0\r\n\r\n", b"SOURCETABLE 200 OK\r\n" + TABLE.encode()]),
+    st.sampled_from(
+        [CHUNKED + b"3\r\nabc\r\n0\r\n\r\n", b"SOURCETABLE 200 OK\r\n" + TABLE.encode()]
+    ),
     DAMAGE,
     st.integers(1, 500),
 )

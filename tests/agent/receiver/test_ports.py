@@ -57,7 +57,7 @@ def test_each_rate_is_found_and_the_usual_ones_in_seconds(rate):
     assert heard_by(Hunt(makes_sense), rate, every_s=10) is not None
 
 
-@pytest.mark.parametrize(("before", "after"), [(115_200, 9600), (9600, 115_200), (4800, 460_800)])
+@pytest.mark.parametrize(("before", "after"), [(115_200, 9600), (9600, 115_200), (38_400, 460_800)])
 def test_the_rate_is_found_again_after_a_reset(before, after):
     hunt = Hunt(makes_sense)
     heard_by(hunt, before)

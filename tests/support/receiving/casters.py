@@ -12,7 +12,7 @@ from pyrtcm import calc_crc24q
 TABLE = (
     "CAS;localhost;2101;Test;Nobody;0;DEU;48.00;11.00;0.0.0.0;0;none\r\n"
     + "".join(
-        f"STR;{name};{name};RTCM 3.2;1005(1),1074(1);2;GPS;NET;DEU;{lat};11.00;0;0;x;none;B;N;0;\r\n"
+        f"STR;{name};{name};RTCM 3;1005(1),1074(1);2;GPS;NET;DEU;{lat};11.00;0;0;x;none;B;N;0;\r\n"
         for name, lat in [("COAST", 53), ("HILLS", 50), ("LAKE", 49), ("DEPOT", 48.1)]
     )
     + "ENDSOURCETABLE\r\n"
@@ -63,7 +63,11 @@ class _Client(socketserver.StreamRequestHandler):
         if "\r\nUser-Agent: NTRIP " not in request or (caster.version, protocol) == (1, "HTTP/1.1"):
             return
         if path == "/" or (path != "/DEPOT" and not is_new):
-            top = "HTTP/1.1 200 OK\r\nContent-Type: gnss/sourcetable" if is_new else "SOURCETABLE 200 OK"
+            top = (
+                "HTTP/1.1 200 OK\r\nContent-Type: gnss/sourcetable"
+                if is_new
+                else "SOURCETABLE 200 OK"
+            )
             self.wfile.write(f"{top}\r\nContent-Length: {len(TABLE)}\r\n\r\n{TABLE}".encode())
         elif path != "/DEPOT":
             self.wfile.write(b"HTTP/1.1 404 Not Found\r\n\r\n")

@@ -34,7 +34,9 @@ class Wire:
 
     @property
     def rates_agree(self):
-        return not self.baud or termios.tcgetattr(self._near)[5] == getattr(termios, f"B{self.baud}")
+        return not self.baud or termios.tcgetattr(self._near)[5] == getattr(
+            termios, f"B{self.baud}"
+        )
 
     def send(self, data):
         data = data if self.rates_agree else self._noise.randbytes(len(data))

@@ -57,7 +57,9 @@ class ByMessages(Settings):
             self.dialogue.send(CFG_PRT, old[:8] + struct.pack("<I", baud) + old[12:])
 
     def save(self) -> str:
-        is_saved = self.dialogue.set(CFG_CFG, struct.pack("<3IB", 0, _PORTS_AND_MESSAGES, 0, _EVERY_STORE))
+        is_saved = self.dialogue.set(
+            CFG_CFG, struct.pack("<3IB", 0, _PORTS_AND_MESSAGES, 0, _EVERY_STORE)
+        )
         return "its battery-backed memory, and its flash if it has any" * is_saved
 
 
