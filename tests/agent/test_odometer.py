@@ -102,7 +102,7 @@ def test_a_port_is_found_and_its_readings_are_dated_as_they_come(monkeypatch):
         eventually(lambda: len(frames) > 2)
     assert {frame.data.speed_mps for frame in frames} == {10}
     assert began_s < frames[1].time.timestamp() < time.time()
-    assert (watch.found["Speed"], watch.doubts) == ("36.0 km/h", {})
+    assert (watch.found["Readings"], watch.doubts) == ("numbers", {})
 
 
 def test_pulses_come_through_a_pipe(tmp_path):

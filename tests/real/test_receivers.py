@@ -11,10 +11,11 @@ from msgspec.structs import replace
 from detectors.gnss.ephemerides import Ephemerides
 from detectors.track.earth import apart_m
 from detectors.track.network import Network
+from railweb.agent.receiver.choosing import Chooser
 from railweb.formats.dialect import Dialect
 from railweb.formats.fixes import read_fixes
 from railweb.formats.gnss.recordings import read_recording
-from tests.support.gnss_recordings import KAMAKURA_BASE_M
+from tests.support.gnss_recordings import KAMAKURA_BASE_M, Berlin
 from tests.support.receivers import nmea, rawx, sentence
 from tests.support.receiving.casters import Caster, msm4, station
 from tests.support.receiving.gpsd import RealGpsd, needs_gpsd
@@ -66,6 +67,16 @@ def test_rtk_fixes_are_kept_through_the_walk(gnss):
     walk = Walk(gnss)
     assert walk.errors_m(walk.followed(Network([]))).max() < 0.1
     assert walk.errors_m(walk.followed(walk.network)).mean() < 0.3
+
+
+def test_a_street_canyon_does_not_unseat_true_rtk_fixes(gnss):
+    """Berlin's true path stands for them. Our own solution there is up to 85 m out."""
+    berlin, measured = Berlin(gnss), []
+    rows = read_fixes(gnss / "berlin_potsdamer_5hz/truth.csv", Dialect())
+    for epoch, (at, fix) in zip(berlin.epochs, rows, strict=True):
+        measured += [(at.timestamp(), replace(fix, solution="rtk_fixed")), (at.timestamp(), epoch)]
+    sent = Chooser("auto", berlin.sky.ephemerides.all()).worth_sending(measured)
+    assert list(sent) == measured[::2]
 
 
 @needs_gpsd

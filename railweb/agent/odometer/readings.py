@@ -34,8 +34,6 @@ class Wheel:
 
     def __init__(self, watch: Watch, unit_mps: float | None = None) -> None:
         self.watch, self.unit_mps = watch, unit_mps
-        self.count = 0
-        self._first_s = math.nan
         self._seen_s: dict[str, float] = {}  # when each kind last gave a speed
         self._no_fix_s = self._sent_s = -math.inf
         self._has_receiver = False
@@ -60,7 +58,7 @@ class Wheel:
             else:
                 break
         yield from filter(None, [self._waiting])
-        if not self.count:
+        if not self._seen_s:
             raise InputError("standard input ended with no line that gave a speed")
 
     def take(self, chunk: bytes, lines: Lines) -> Iterator[Reading]:
@@ -89,7 +87,7 @@ class Wheel:
             return
         if speed_mps is None or (kind in _OF_SATELLITES and now_s - self._no_fix_s < HOLDS_S):
             self.watch.understood()
-            self.watch.doubts["Speed"] = (
+            self.watch.doubts["Readings"] = (
                 f"Its {kind} sentences give no measured speed. A GNSS receiver's give none without "
                 "a fix, and so cannot serve as an odometer."
             )
@@ -98,17 +96,15 @@ class Wheel:
         else:
             self.watch.understood()
             self._seen_s[kind], self._waiting = now_s, (time.time(), Odometer(speed_mps))
-            self._tell(kind, abs(speed_mps), has_unit, now_s)
+            self._tell(kind, has_unit)
 
-    def _tell(self, kind: str, speed_mps: float, has_unit: bool, now_s: float) -> None:
-        self._first_s, self.count = self._first_s if self.count else now_s, self.count + 1
-        found, doubts, for_s = self.watch.found, self.watch.doubts, now_s - self._first_s
-        rate = f", {(self.count - 1) / for_s:.3g} a second" if for_s > 1 else ""
-        found["Readings"] = f"{kind}{rate}"
-        found["Speed"] = f"{3.6 * speed_mps:.1f} km/h"
+    def _tell(self, kind: str, has_unit: bool) -> None:
+        self.watch.found["Readings"], doubts = kind, self.watch.doubts
         if not (has_unit or self.unit_mps):
-            doubts["Speed"] = "Its numbers are taken for m/s. Give --unit to say what they are."
+            doubts["Readings"] = "Its numbers are taken for m/s. Give --unit to say what they are."
         elif kind in _OF_SATELLITES and self._has_receiver:
-            doubts["Speed"] = "It is a GNSS receiver's, and will stop in a tunnel. Use a wheel's."
+            doubts["Readings"] = (
+                "It is a GNSS receiver's, and will stop in a tunnel. Use a wheel's."
+            )
         else:
-            doubts.pop("Speed", None)
+            doubts.pop("Readings", None)

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from detectors.gnss.ephemerides import Ionosphere, Orbit
-from railweb.agent.receiver.rtk import Rtk
+from railweb.agent.receiver.rtk import ENOUGH_SATELLITES, Rtk
 from railweb.formats.gnss.stream import Measurement
 from railweb.protocol.positions import Ephemeris, Fix, Gnss
 
-ENOUGH_SATELLITES = 6
 HOLD_S = 2.5
 RESEND_S = 900.0
 
@@ -35,9 +34,8 @@ class Chooser:
             if isinstance(data, Ephemeris):
                 if self._is_news(time_s, data):
                     yield time_s, data
-            elif isinstance(data, Gnss) and data.base_ecef_m:
-                if self.sends_raw:
-                    yield time_s, data
+            elif isinstance(data, Gnss) and data.base_ecef_m:  # not the train's
+                yield time_s, data
             elif chosen := self._chosen(time_s, data):
                 self._last_s = time_s
                 yield time_s, chosen

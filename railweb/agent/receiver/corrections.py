@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 
+import numpy as np
 from msgspec.structs import replace
 
 from detectors.gnss.differential import MAX_DISTANCE_M
@@ -13,15 +14,14 @@ from detectors.track import earth
 from railweb.agent.receiver import ntrip
 from railweb.agent.receiver.caster import Caster, Outage
 from railweb.agent.receiver.listening import Listener
-from railweb.formats.gnss import framing
 from railweb.formats.gnss.calendar import Calendar
+from railweb.formats.gnss.stations import is_observation
 from railweb.formats.gnss.stream import Decoder, Measurement
 from railweb.protocol.positions import Ephemeris, Gnss
 
 TOPIC = "Corrections"
 STALE_S = 10.0
 _WAITING_MESSAGES = 1000
-_STATION = ("RTCM 1005", "RTCM 1006")
 
 
 class Corrections:
@@ -41,8 +41,11 @@ class Corrections:
     def close(self) -> None:
         self._caster.close()
 
-    def news(self) -> Iterator[Measurement]:
-        """The base's epochs and orbits since the last call. The first call connects."""
+    def news(self, serves_dgps: bool) -> Iterator[Measurement]:
+        """The base's epochs and orbits since the last call. The first call connects.
+
+        DGPS is served only while the train's own raw observations are sent.
+        """
         if not self._thread.ident:
             self._began_s = time.monotonic()
             self._thread.start()
@@ -52,8 +55,9 @@ class Corrections:
                 self._cause, self._decoder = message.cause, self._new_decoder()
             else:
                 self._cause = ""
-                yield from self._decoded(message)
-        self._tell()
+                if serves_dgps or not is_observation(message):
+                    yield from self._decoded(message)
+        self._tell(serves_dgps)
 
     def _fetch(self) -> None:
         for message in self._caster.messages():
@@ -67,8 +71,6 @@ class Corrections:
         return Decoder(Calendar(self._listener.calendar.unix_s, is_told=True), is_base=True)
 
     def _decoded(self, message: bytes) -> Iterator[Measurement]:
-        if not (self._listener.findings.epoch or framing.name_of(message) in _STATION):
-            return  # DGPS takes raw observations of the train's
         self._decoder.calendar.unix_s = self._listener.calendar.unix_s
         for time_s, data in self._decoder.decode(message):
             if isinstance(data, Ephemeris):
@@ -76,7 +78,7 @@ class Corrections:
             elif isinstance(data, Gnss) and data.signals and self._decoder.station_m:
                 yield time_s, replace(data, base_ecef_m=self._decoder.station_m)
 
-    def _tell(self) -> None:
+    def _tell(self, serves_dgps: bool) -> None:
         watch, name, now_s = self._watch, self._caster.address, time.monotonic()
         if self._cause or now_s - self._heard_s > STALE_S:
             waits = "" if self._listener.findings.fix else ", perhaps as it waits for a first fix"
@@ -89,30 +91,31 @@ class Corrections:
         watch.notices.withdraw(TOPIC)
         is_passed, away_m = now_s - self._written_s < STALE_S, self._away_m()
         uses = ["passed to the receiver"] * is_passed
-        uses += ["sent for DGPS"] * bool(self._listener.findings.epoch and self._decoder.station_m)
+        uses += ["sent for DGPS"] * bool(serves_dgps and self._decoder.station_m)
         base = [f"from a base {away_m / 1000:.1f} km away"] * bool(away_m)
         age = f"{now_s - self._heard_s:.0f} s old"
         watch.found[TOPIC] = ", ".join([str(name), age, *base, *uses])
-        if doubt := self._doubt(is_passed, away_m):
+        if doubt := self._doubt(bool(uses), away_m):
             watch.doubts[TOPIC] = doubt
         else:
             watch.doubts.pop(TOPIC, None)
 
-    def _doubt(self, is_passed: bool, away_m: float) -> str:
+    def _doubt(self, are_used: bool, away_m: float) -> str:
         fix, epoch = self._listener.findings.fix, self._listener.findings.epoch
         if away_m > MAX_DISTANCE_M:
             return "The base is too far away to help. Choose a nearer mount."
+        if not are_used:
+            return "The receiver's port does not take them."
         if epoch or (fix and fix.solution):
             return ""
-        if not is_passed:
-            return "They cannot be passed to the receiver. A gpsd must be run without -b."
         return (
             "They change nothing so far: the receiver reports neither RTK nor DGPS, and gives no "
-            "raw observations. Check that it takes RTCM 3 on this port."
+            "raw observations. Check that it takes RTCM 3 here, and that no gpsd has -b."
         )
 
     def _away_m(self) -> float:
         fix, station_m = self._listener.findings.fix, self._decoder.station_m
         if not (fix and station_m):
             return 0.0
-        return math.dist(station_m, earth.ecef_m(fix.lat_deg, fix.lon_deg, 0.0))
+        height_m = earth.geodetic(np.array(station_m))[2]
+        return math.dist(station_m, earth.ecef_m(fix.lat_deg, fix.lon_deg, height_m))

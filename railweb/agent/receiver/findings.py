@@ -4,7 +4,9 @@ import math
 import time
 from collections import deque
 
-from railweb.agent.receiver.choosing import ENOUGH_SATELLITES, Chooser
+from railweb.agent.check.findings import apart
+from railweb.agent.receiver.choosing import Chooser
+from railweb.agent.receiver.rtk import ENOUGH_SATELLITES
 from railweb.agent.sensors import Watch
 from railweb.formats.gnss import framing
 from railweb.formats.gnss.stream import Decoder
@@ -28,7 +30,7 @@ class Findings:
         self._fix: tuple[float, Fix] | None = None  # these, with when they came
         self._epoch: tuple[float, Gnss] | None = None
         self._strengths_dbhz: dict[object, tuple[float, float]] = {}
-        self._times_s = deque[tuple[float, float]](maxlen=30)  # each with the box's
+        self._behind_s = deque[float](maxlen=30)  # of the last epochs, as they came
         self._told_s = -math.inf
 
     @property
@@ -56,8 +58,7 @@ class Findings:
             self._epoch = time.monotonic(), data
         else:
             return
-        if not self._times_s or abs(time_s - self._times_s[-1][0]) > 0.02:
-            self._times_s.append((time_s, self.watch.now_s()))
+        self._behind_s.append(self.watch.now_s() - time_s)
 
     def tell(self, chooser: Chooser) -> None:
         if time.monotonic() - self._told_s < EVERY_S or not self._names:
@@ -97,9 +98,10 @@ class Findings:
             doubt = f"It has no fix. {_SKY}. From cold, a first fix can take some minutes."
             return ("", "") if self.epoch else ("none", doubt)
         kind = "dead reckoning" if fix.estimated else _SOLUTIONS[fix.solution]
-        within = f", within {fix.accuracy_m:.2f} m" if fix.accuracy_m else ""
+        within = f", said to be within {fix.accuracy_m:.2f} m" if fix.accuracy_m else ""
         doubt = f"It is only reckoning. {_SKY}." * fix.estimated
-        return f"{kind}, at {fix.lat_deg:.6f}, {fix.lon_deg:.6f}{within}", doubt
+        self.watch.found["Place"] = f"{fix.lat_deg:.6f}, {fix.lon_deg:.6f}{within}"
+        return kind, doubt
 
     def _satellites(self) -> tuple[str, str]:
         used, hdop = self.decoder.satellites, self.decoder.hdop
@@ -129,14 +131,10 @@ class Findings:
         return f"none; {how}", ""
 
     def _time(self) -> tuple[str, str]:
-        if not self._times_s:
+        if not self._behind_s:
             return "", ""
-        (first_s, _), (last_s, _) = self._times_s[0], self._times_s[-1]
-        if last_s > first_s:
-            rate_hz = (len(self._times_s) - 1) / (last_s - first_s)
-            self.watch.found["Epochs"] = f"{rate_hz:.2g} a second"
-        behind_s = min(box_s - own_s for own_s, box_s in self._times_s)
-        found = f"{abs(behind_s):,.1f} s {'behind' if behind_s >= 0 else 'ahead of'} the box's"
+        behind_s = min(self._behind_s)
+        found = f"{apart(-behind_s)} the box's"
         doubt = (
             f"It is {found}. Either the box's clock is wrong, so let NTP set it, "
             "or the receiver sends more than its port can carry, so raise its baud rate."

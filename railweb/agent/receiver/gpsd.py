@@ -2,6 +2,7 @@
 
 import json
 import math
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,8 +18,9 @@ from railweb.protocol.positions import Fix, Solution
 ASK_EVERY_S = 2.0  # for its devices, which also shows that it lives
 MAX_LINE_BYTES = 2**16
 _OPENING = b'{"class":"'
-_WANTED = tuple(_OPENING + name for name in (b"VERSION", b"DEVICES", b"TPV", b"ERROR"))
+_WANTED = tuple(_OPENING + name for name in (b"VERSION", b"DEVICE", b"TPV", b"ERROR"))
 _NOT_RECEIVERS = ("/dev/pps", "ntrip://", "dgpsip://")
+_ANSWER_S = 1.0
 _WRITE_BYTES = 240  # gpsd takes 512 hexadecimal digits in a request
 # By a report's status.
 _SOLUTIONS: dict[int, Solution] = {2: "dgps", 3: "rtk_fixed", 4: "rtk_float"}
@@ -94,6 +96,7 @@ class Gpsd:
         self._listed: dict[str, Device] = {}
         self._is_watching = False
         self._asked_s = self._refused_s = -math.inf
+        self._answered = threading.Event()
 
     def pieces(self) -> Iterator[bytes | Report]:
         opening, top, splitter = 0, b"", Splitter()
@@ -117,11 +120,15 @@ class Gpsd:
         """To the receiver."""
         if self._release is None:
             return not self.port.name.startswith("gpsd://") and self.port.write(data)
-        is_written = self._is_watching and all(
-            self._ask("DEVICE", path=self._device, hexdata=data[at : at + _WRITE_BYTES].hex())
-            for at in range(0, len(data), _WRITE_BYTES)
-        )
-        return is_written and time.monotonic() - self._refused_s > 2 * ASK_EVERY_S
+        pieces = (data[at : at + _WRITE_BYTES] for at in range(0, len(data), _WRITE_BYTES))
+        is_written = self._is_watching and all(map(self._pass_on, pieces))
+        return is_written and time.monotonic() - self._refused_s > ASK_EVERY_S
+
+    def _pass_on(self, piece: bytes) -> bool:
+        """One at a time, as gpsd spoils a request that two of its reads divide."""
+        self._answered.clear()
+        is_asked = self._ask("DEVICE", path=self._device, hexdata=piece.hex())
+        return is_asked and self._answered.wait(_ANSWER_S)
 
     def _ask(self, request: str, **fields: object) -> bool:
         if request == "DEVICES":
@@ -138,8 +145,11 @@ class Gpsd:
                     self._ask("WATCH", enable=True, json=True)  # its bytes come with no name
                 case "DEVICES":
                     self._choose_among(msgspec.convert(said.get("devices"), list[Device]))
+                case "DEVICE":
+                    self._answered.set()
                 case "ERROR":
                     self._refused_s = time.monotonic()
+                    self._answered.set()
                 case "TPV":
                     report = msgspec.convert(said, Report)
                     if self._is_watching and report.device == self._device:
@@ -158,7 +168,7 @@ class Gpsd:
         if not candidates:
             others = f", only {', '.join(self._listed)}" if self._listed else ""
             missing = self._named or self._device or "receiver"
-            self.watch.failed("silent", f"gpsd has no {missing}{others}")
+            self.watch.failed("silent", f"gpsd has no {missing}{others}", 2 * ASK_EVERY_S)
             self.watch.advice = "Plug the receiver in, or name it in DEVICES in /etc/default/gpsd."
         if self._is_watching:
             self._note_the_others()

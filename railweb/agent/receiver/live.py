@@ -42,11 +42,13 @@ class LiveReceiver:
             self._corrections = Corrections(corrected_by, self.listener, write)
 
     def measurements(self, chooser: Chooser) -> Iterator[Measurement]:
-        """All of them. The `chooser` is only asked what to tell an installer."""
+        """All of them. The `chooser` is only asked what it sends at present."""
         try:
             for piece in self._pieces:
                 if self._corrections:
-                    yield from self._corrections.news()
+                    # A base that misleads the receiver would mislead the server too.
+                    is_sound = not chooser.rtk.contradicted_by_m
+                    yield from self._corrections.news(chooser.sends_raw and is_sound)
                 yield from self.listener.take(piece)
                 self.listener.findings.tell(chooser)
         finally:

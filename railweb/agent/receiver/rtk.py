@@ -8,7 +8,7 @@ import math
 
 from detectors.gnss.ephemerides import Ephemerides
 from detectors.gnss.receiver import receive
-from detectors.gnss.sighting import free_fixes
+from detectors.gnss.sighting import sightings
 from detectors.track.earth import apart_m
 from railweb.protocol.positions import Ephemeris, Fix, Gnss, observations
 
@@ -17,7 +17,9 @@ LAPSE_S = 2.5  # with no good fix, after which it is lost
 REGAIN_S = 10.0  # of good fixes after a loss, so that a train is not tossed between the two
 COMPARE_EVERY_S = 1.0
 CONTRADICTIONS = 3  # in a row
+ENOUGH_SATELLITES = 6  # for a solution of our own that can check itself
 _FEWEST_SATELLITES = 4
+_VERDICT_LASTS_S = 600.0
 _SAME_EPOCH_S = 0.05
 _MARGIN_M = 15.0  # beyond twice our own bound, which knows nothing of a missing ionosphere model
 _ORBITS_KEPT = 3  # of each satellite
@@ -56,6 +58,8 @@ class Rtk:
         self._compare()
 
     def take_fix(self, time_s: float, fix: Fix) -> None:
+        if abs(time_s - self._compared_s) > _VERDICT_LASTS_S:
+            self._contradictions, self.contradicted_by_m = 0, 0.0
         is_rtk = fix.solution in ("rtk_fixed", "rtk_float") and not fix.estimated
         if not is_rtk or (fix.accuracy_m or 0) > WORST_ACCURACY_M:
             return
@@ -74,7 +78,8 @@ class Rtk:
         if not (is_due and abs(epoch_s - fix_s) < _SAME_EPOCH_S and epoch.signals):
             return
         self._compared_s = fix_s
-        if own := next(free_fixes(receive(observations([epoch]), self._orbits))):
+        seen = next(sightings(receive(observations([epoch]), self._orbits)))
+        if (own := seen.fix) and len(seen.satellites) >= ENOUGH_SATELLITES:
             gap_m = apart_m(own.lat_deg, own.lon_deg, fix.lat_deg, fix.lon_deg)
             is_far = gap_m > 2 * own.bound_m + _MARGIN_M
             self._contradictions = (self._contradictions + 1) * is_far

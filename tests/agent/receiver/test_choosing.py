@@ -55,8 +55,8 @@ def test_a_label_that_stays_in_a_tunnel_makes_only_an_estimate():
     assert sent("R" * 10, epochs) == "fffeeeeerr"
 
 
-def test_a_bases_epochs_go_only_beside_raw_observations():
-    base = 0, replace(EPOCHS[0], base_ecef_m=tuple(RUN.position_m[0]))
-    measured = [(0, Fix(48, 11)), base, (1, EPOCHS[1]), base]
+def test_a_bases_epochs_never_displace_the_trains_fixes():
+    base = replace(EPOCHS[0], base_ecef_m=tuple(RUN.position_m[0]))
+    measured = [(second, data) for second in range(5) for data in (base, Fix(48, 11))]
     chosen = list(Chooser("auto", orbits().all()).worth_sending(measured))
-    assert chosen == [measured[0], *measured[2:]]
+    assert chosen == measured

@@ -95,7 +95,7 @@ def test_two_devices_are_never_one_train():
 
 @needs_gpsd
 def test_corrections_reach_a_receiver_through_gpsd():
-    stream = b"".join(map(msm4, epochs_of(Run.usual(10).observed())))
+    stream = b"".join(map(msm4, epochs_of(Run.usual(100).observed())))
     with (
         at(48) as wire,
         RealGpsd(wire) as daemon,

@@ -106,7 +106,7 @@ def test_an_installer_is_told_of_no_fix_and_then_of_a_weak_one():
         assert watch.found["Messages"] == "NMEA GGA, GSV, RMC"
         assert watch.found["Satellites"] == "12 used, HDOP 0.7"
         assert watch.found["Signals"] == "the strongest are at 25 dB-Hz"
-        assert watch.found["Fix"].startswith("plain, at 48.000000, 11.000000")
+        assert (watch.found["Fix"], watch.found["Place"][:20]) == ("plain", "48.000000, 11.000000")
         assert watch.found["Raw observations"].startswith("none")
 
 
