@@ -15,10 +15,11 @@ from detectors.track.hypothesis import SPEED, Hypothesis, keep_likely, likeliest
 from detectors.track.lag import Lag
 from detectors.track.landmarks import Landmark
 from detectors.track.network import Network, Pose
-from detectors.track.news import News, Report
+from detectors.track.news import Kind, News, Report
 from detectors.track.position import SIGMAS_99, Position, Status, position_of
 from detectors.track.relaying import relaid
 from detectors.track.trust import Trust
+from detectors.track.wheel_check import WheelCheck
 
 WHEELS_WAIT_S = 1.5  # for the satellites' epoch of the same moment, which takes longer to come
 MAX_WHEELS_WAIT_S = 10.0
@@ -41,6 +42,7 @@ class Tracker:
     wheels_s: float = NEVER_S  # of the odometer's last reading
     moorings: list[Pose] = field(default_factory=list)
     wheels_wait_s: float = WHEELS_WAIT_S
+    wheel_check: WheelCheck = field(default_factory=WheelCheck)
 
     @property
     def time_s(self) -> float:
@@ -66,18 +68,19 @@ class Tracker:
         has_wheels = time_s - self.wheels_s < 2 * WHEELS_WAIT_S
         state = self.belief, self.quality, self.news, self.lag
         update = FixUpdate(network, *state, report, step_s, has_wheels, before, is_rtk=is_rtk)
-        if position := update.run():
-            return position
-        if speed_mps is None and before and step_s <= _MAX_SPEED_GAP_S and not self.news.doubt_m:
-            apparent_mps = earth.apart_m(*before, *place) / step_s
-            speed_mps = apparent_mps if apparent_mps <= _MAX_SPEED_MPS else None
-        return Position(time_s, Status.OFF_NETWORK, *place, speed_mps, fix_deg=place)
+        position = update.run()
+        if speed_mps is None and before and not self.news.doubt_m:
+            speed_mps = _apparent_mps(before, place, step_s)
+        if update.kind is Kind.NEW:
+            self.wheel_check.compare(time_s, speed_mps, step_s)
+        return position or Position(time_s, Status.OFF_NETWORK, *place, speed_mps, fix_deg=place)
 
     def sighting(self, network: Network, time_s: float, sighting: Sighting) -> Position | None:
         if len(sighting.satellites) < 2:
             return self.coast(network, time_s)
         step_s, fix = self._listen(network, time_s), sighting.fix
         self.lag.allowed_m = 0.0
+        self.wheel_check.compare(time_s, fix.speed_mps if fix else None, step_s)
         self.trust.note_strengths(sighting, step_s)
 
         def take(hypotheses: list[Hypothesis], fresh: bool) -> list[Hypothesis]:
@@ -186,7 +189,9 @@ class Tracker:
         for at_s, speed_mps in waiting:
             if at_s > time_s + 1e-3:
                 self.waiting_wheels.append((at_s, speed_mps))
-            else:
+                continue
+            self.wheel_check.read(at_s, speed_mps)
+            if self.wheel_check.is_believed:
                 self.belief.advance(network, min(at_s, time_s))
                 self.belief.roll(network, speed_mps)
                 self.wheels_s = at_s
@@ -198,3 +203,10 @@ class Tracker:
         return position_of(
             belief.hypotheses, network, self.time_s, doubt_m2, coasting, fix_deg, self.lag.allowed_m
         )
+
+
+def _apparent_mps(
+    from_deg: tuple[float, float], to_deg: tuple[float, float], step_s: float
+) -> float | None:
+    speed_mps = earth.apart_m(*from_deg, *to_deg) / step_s
+    return speed_mps if step_s <= _MAX_SPEED_GAP_S and speed_mps <= _MAX_SPEED_MPS else None

@@ -1,3 +1,5 @@
+from typing import Literal
+
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest
@@ -13,6 +15,8 @@ from railweb.ingest.identities import Kind
 from railweb.positions.following import Memory
 from railweb.positions.models import Filter, PastPosition, Train, Working
 from railweb.positions.rows import PositionRow, TrainRow, train_rows
+
+ODOMETER_LASTS_S = 10.0
 
 router = Router()
 
@@ -37,6 +41,7 @@ class TrackRow(Schema):
 class Evidence(Schema):
     satellites: list[SatelliteRow]
     tracks: list[TrackRow]
+    odometer: Literal["believed", "doubted"] | None  # none if it has given nothing lately
 
 
 @router.get("/trains", response=list[TrainRow])
@@ -58,13 +63,16 @@ def positions(request: HttpRequest, train_id: str) -> QuerySet[PastPosition]:
 
 @router.get("/trains/{path:train_id}/evidence", response=Evidence)
 def evidence(request: HttpRequest, train_id: str) -> dict[str, object]:
-    """The satellites of the last epoch, and the tracks that the train may be on."""
+    """The satellites of the last epoch, the tracks that the train may be on, and its odometer."""
     train_id = identities.kept(Kind.TRAIN, train_id)
     memory = unpack(get_object_or_404(Filter, pk=train_id).state, Memory)
     tracks: dict[str, float] = {}
     for candidate in memory.last.candidates if memory.last else ():
         tracks[candidate.track_id] = tracks.get(candidate.track_id, 0) + candidate.probability
+    wheels = memory.tracker.wheel_check
+    verdict = "believed" if wheels.is_believed else "doubted"
     return {
+        "odometer": verdict if memory.tracker.time_s - wheels.time_s < ODOMETER_LASTS_S else None,
         "satellites": memory.tracker.trust.satellites,
         "tracks": [{"track_id": name, "probability": share} for name, share in tracks.items()],
     }

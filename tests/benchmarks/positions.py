@@ -1,6 +1,7 @@
-"""`./run bench positions [accuracy] [phones] [methods] [speed] [filter_speed]`, on real data.
+"""`./run bench positions [accuracy] [phones] [methods] [rtk] [speed] [filter_speed]`.
 
-`speed` needs RTKLIB's rnx2rtkp on the PATH. `filter_speed` needs git, and the project's history.
+All are on real data. `speed` needs RTKLIB's rnx2rtkp on the PATH. `filter_speed` needs git, and the
+project's history.
 """
 
 import contextlib
@@ -17,7 +18,9 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
+from detectors.track.network import Network
 from railweb.cli import railweb
+from railweb.protocol.positions import Fix
 from railweb.terminal.output import print_table
 from tests.benchmarks.measuring import cost_of
 from tests.support.gnss_recordings import (
@@ -29,6 +32,7 @@ from tests.support.gnss_recordings import (
 )
 from tests.support.phone_runs import PhoneRun
 from tests.support.places import RECORDINGS, ROOT
+from tests.support.receiving.rtk_walk import Walk
 
 GNSS = RECORDINGS / "gnss"
 RELEASE = "7f44005"
@@ -145,6 +149,21 @@ def methods():
             railweb(["position", "--obs", "rover.obs.gz", *flags.split()], standalone_mode=False)
 
 
+def rtk():
+    """Without their labels, RTK fixes give way to raw observations once the orbits are known."""
+    walk = Walk(GNSS)
+    plain = [(s, replace(d, solution=None) if isinstance(d, Fix) else d) for s, d in walk.measured]
+    errors_m = {
+        f"{sent}, {where}": walk.errors_m(walk.followed(network, measured))
+        for where, network in {"no track": Network([]), "its path as track": walk.network}.items()
+        for sent, measured in {"RTK dropped": plain, "RTK kept": walk.measured}.items()
+    }
+    print_table(
+        ["Colorado", "mean, m", "p95, m"],
+        ([name, f"{e.mean():.2f}", f"{np.percentile(e, 95):.2f}"] for name, e in errors_m.items()),
+    )
+
+
 def _best_cpu_s(work):
     def once():
         started_s = time.process_time()
@@ -217,7 +236,7 @@ def filter_speed():
 
 
 if __name__ == "__main__":
-    for part in (accuracy, phones, methods, speed, filter_speed):
+    for part in (accuracy, phones, methods, rtk, speed, filter_speed):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
             print()

@@ -217,3 +217,21 @@ def test_an_rtk_fix_that_stays_the_same_is_a_train_that_stands(feed):
     for source, solution in ("plain", None), ("rtk", "rtk_fixed"):
         feed(*(fix(source, instant(START_S + s), **same, solution=solution) for s in range(30)))
     assert Train.objects.get(pk="rtk").bound_m < 10 < 100 < Train.objects.get(pk="plain").bound_m
+
+
+@pytest.mark.parametrize(
+    ("scale", "from_second", "verdict"),
+    [(1.02, 0, "believed"), (0, 0, "doubted"), (3.6, 0, "doubted"), (0, 24, "doubted")],
+    ids=["sound", "dead", "in km/h", "cut in the tunnel"],
+)
+def test_a_false_odometer_does_not_lose_a_train_in_a_tunnel(feed, api, scale, from_second, verdict):
+    save_network(single_line())
+    speeds_mps = np.interp(seconds := np.arange(0, 39, 0.5), range(40), RUN.speed_mps)
+    speeds_mps[seconds >= from_second] *= scale
+    wheels = zip(START_S + seconds, speeds_mps, strict=True)
+    feed(*fixes()[:20], *(frame("odometer", "unit-1", instant(s), speed_mps=v) for s, v in wheels))
+    train = Train.objects.get()
+    true_m = np.interp(train.time.timestamp(), RUN.time_s, RUN.east_m)
+    assert abs(train.chainage_m - true_m) < train.bound_m
+    assert (train.bound_m < 20) == (verdict == "believed")
+    assert api("viewer").get("trains/unit-1/evidence")["odometer"] == verdict

@@ -10,11 +10,11 @@ from railweb.agent.receiver.rtk import ENOUGH_SATELLITES
 from railweb.agent.sensors import Watch
 from railweb.formats.gnss import framing
 from railweb.formats.gnss.stream import Decoder
-from railweb.protocol.heartbeat import CLOCKS_AGREE_S
 from railweb.protocol.positions import Ephemeris, Fix, Gnss
 
 EVERY_S = 0.5
 RECENT_S = 5.0
+IN_STEP_S = 1.0  # an odometer's readings are dated by the box
 WEAK_DBHZ = 35  # under an open sky, the strongest four are over 40
 _STRONGEST = 4
 _MAX_NAMES = 24
@@ -139,7 +139,7 @@ class Findings:
             f"It is {found}. Either the box's clock is wrong, so let NTP set it, "
             "or the receiver sends more than its port can carry, so raise its baud rate."
         )
-        return found, doubt * (abs(behind_s) > CLOCKS_AGREE_S)
+        return found, doubt * (abs(behind_s) > IN_STEP_S)
 
 
 def _is_recent(at_s: float) -> bool:
