@@ -20,7 +20,7 @@ CONTRADICTIONS = 3  # in a row
 ENOUGH_SATELLITES = 6  # for a solution of our own that can check itself
 _FEWEST_SATELLITES = 4
 _VERDICT_LASTS_S = 600.0
-_SAME_EPOCH_S = 0.05
+_SAME_EPOCH_S, _NEXT_EPOCH_S = 0.05, 1.1  # a fix may come before its epoch's observations
 _MARGIN_M = 15.0  # beyond twice our own bound, which knows nothing of a missing ionosphere model
 _ORBITS_KEPT = 3  # of each satellite
 
@@ -32,7 +32,8 @@ class Rtk:
         self._epoch: tuple[float, Gnss] | None = None
         self._fix: tuple[float, Fix] | None = None
         self._good_s = self._compared_s = -math.inf
-        self._good_since_s = -math.inf
+        self._good_since_s = self._blind_s = -math.inf
+        self._has_raw = False  # or an epoch with no signals says only that there was no fix
         self._contradictions = 0
 
     def is_better(self, time_s: float) -> bool:
@@ -42,10 +43,8 @@ class Rtk:
 
     def is_blind(self, time_s: float, fix: Fix) -> bool:
         """It is labelled RTK, though the receiver has too few satellites for any fix."""
-        if not (fix.solution in ("rtk_fixed", "rtk_float") and self._epoch):
-            return False
-        epoch_s, epoch = self._epoch
-        return abs(time_s - epoch_s) < _SAME_EPOCH_S and len(epoch.signals) < _FEWEST_SATELLITES
+        is_rtk = fix.solution in ("rtk_fixed", "rtk_float")
+        return is_rtk and abs(time_s - self._blind_s) < _NEXT_EPOCH_S
 
     def take_orbits(self, data: Ephemeris) -> None:
         self._orbits.add([], data.ionosphere)
@@ -54,7 +53,9 @@ class Rtk:
                 self._orbits.orbits[orbit.satellite] = [*kept, orbit][-_ORBITS_KEPT:]
 
     def take_epoch(self, time_s: float, epoch: Gnss) -> None:
-        self._epoch = time_s, epoch
+        self._epoch, self._has_raw = (time_s, epoch), self._has_raw or bool(epoch.signals)
+        is_blind = self._has_raw and len(epoch.signals) < _FEWEST_SATELLITES
+        self._blind_s = time_s if is_blind else -math.inf
         self._compare()
 
     def take_fix(self, time_s: float, fix: Fix) -> None:

@@ -83,6 +83,20 @@ def test_a_real_port_follows_its_receiver_from_rate_to_rate(monkeypatch):
         assert eventually(lambda: frames)[0].data.lat_deg == 48
 
 
+def test_a_receiver_that_is_replugged_at_another_rate_is_found_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(baud, "DWELL_S", 0.2)
+    monkeypatch.setattr(lasting, "RETRY_S", 0.1)
+    first, second, link = Wire(9600, here), Wire(4800, here), tmp_path / "by-id"
+    link.symlink_to(first.name)
+    with second, listening("gnss", link) as (watch, frames):
+        with first:
+            eventually(lambda: frames)
+            link.unlink()
+        eventually(lambda: "no such file or port" in watch.state()[1])
+        link.symlink_to(second.name)
+        eventually(lambda: watch.state()[0] == "working" and "4800 baud" in watch.found["Port"])
+
+
 @pytest.mark.parametrize(
     ("flags", "words"), [(["--baud=115200"], "is 115200 baud right?"), ([], "at any baud rate")]
 )
