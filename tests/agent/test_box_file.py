@@ -8,8 +8,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from detectors.errors import InputError
+from railweb.agent.box.absence import kind_of
 from railweb.agent.box.file import read_box
 from railweb.agent.commands import SOURCES
+from railweb.agent.options import PLANS
 from tests.support.manual import blocks
 
 GNSS = '[[gnss]]\nreceiver = "/dev/ttyACM0"\n'
@@ -131,3 +133,29 @@ def test_any_file_is_refused_in_words_or_gives_command_lines(read, before, after
         for entry in read("\n".join([*before, GNSS, *after])):
             with contextlib.suppress(click.BadParameter):  # such as a file that is absent
                 assert parsed(entry)["source"] == entry.source
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        GNSS,
+        f"{GNSS}base = true",
+        f'{GNSS}send = "raw"',
+        '[[odometer]]\nport = "tcp://127.0.0.1:1"',
+        '[[lidar]]\naddress = "127.0.0.2"',
+        "[[microphones]]",
+        '[[alarms]]\nlog = "box.toml"',
+        '[[gtfs-rt]]\nfeeds = "http://127.0.0.1:1"',
+        '[[odpt]]\nfeeds = "http://127.0.0.1:1"',
+    ],
+)
+def test_a_source_that_cannot_start_is_reported_as_the_kind_that_it_runs_as(
+    read, text, tmp_path, monkeypatch
+):
+    """Or the dashboard would keep a second, silent one for ever."""
+    monkeypatch.chdir(tmp_path)
+    (entry,) = read(f'token = "t"\n{text}')
+    with (command := SOURCES[entry.command]).make_context(entry.command, entry.args) as context:
+        context.meta[PLANS] = plans = []
+        command.invoke(context)
+        assert {source.kind for source in plans[0].make_sources()} == {kind_of(entry)}

@@ -22,7 +22,9 @@ export function SensorsStep() {
         <div class="padded form-fields">
           <Select
             label={t("What the box reads")}
-            hint={t("To try a sensor first, put check after railweb agent. Others are under --help.")}
+            hint={t(
+              "To try a sensor first, put check after railweb agent. Others are under --help.",
+            )}
             value={sensor}
             options={SENSORS}
             onChoice={setSensor}

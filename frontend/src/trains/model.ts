@@ -56,6 +56,7 @@ export interface Satellite {
 export interface Evidence {
   satellites: Satellite[];
   tracks: { track_id: string; probability: number }[];
+  odometer: "believed" | "doubted" | null;
 }
 
 export const trains = topic<Train>("trains");

@@ -28,8 +28,12 @@ test("what an agent or the server says is put into Japanese, with its units and 
     "the sound card has overflowed 2 times, and 1.5 s of sound is lost",
     "the broker is away; jobs do not run",
     "row 1 column 2 missing; 900 MB free",
+    "the LiDAR at 192.168.1.112 is warming up (40 %)",
+    "the LiDAR's voltage is wrong (code 116); the LiDAR's window is dirty or blocked",
+    "COM1: cannot be opened: there is no such file or port; this box shows no serial port at all",
+    "No corrections from 10.0.0.1:2101/A: it refuses this user and password",
   ]) {
-    expect(said(text)).not.toMatch(/[a-z]/);
+    expect(said(text).replaceAll("LiDAR", "")).not.toMatch(/[a-z]/);
   }
 });
 

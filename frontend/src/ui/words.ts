@@ -41,8 +41,28 @@ const SAID = [
   "the spool's journal was damaged, and {count} frames saved",
   "the spool was damaged, and is set aside as {file}",
   "{count} frames were saved",
+  "the LiDAR at {address} {cause}",
+  "{cause} (code {code})",
+  "cannot be reached ({error})",
+  "is warming up ({percent} %)",
+  "has been taken by another program, at {address}",
+  "the LiDAR loses over {share} of its packets",
+  "the LiDAR is not mounted as --height-m {height} and --pitch-deg {pitch} say",
+  "the LiDAR's {module} module has a fault",
+  "the LiDAR's {module} module gives a warning",
+  "{port}: cannot be opened: {cause}",
+  "this box has {ports}",
+  "gpsd has no {device}",
+  "No corrections from {caster}: {cause}",
+  "it gives {speed} m/s",
+  "its process ended: {error}",
+  "Invalid value for {flag}: File {file} does not exist.",
+  "cannot record: {error}",
 ].map((text) => {
-  const source = text.replace(/[()]/g, "\\$&").replace(PLACEHOLDER, "(?<$1>.+)");
+  const source = text
+    .replace(/[()]/g, "\\$&")
+    .replace("{address}", "(?<address>\\S+)")
+    .replace(PLACEHOLDER, "(?<$1>.+)");
   return [text, new RegExp(`^${source}$`)] as const;
 });
 
@@ -76,9 +96,16 @@ function translated(clause: string): string {
   if (Object.hasOwn(PLAINER, clause)) return PLAINER[clause] ?? "";
   const [form, pattern] = SAID.find(([, pattern]) => pattern.test(clause)) ?? [];
   if (!form) return Object.hasOwn(JA, clause) ? t(clause) : clause;
-  const { span = "", counts = "", times = "", ...rest } = pattern?.exec(clause)?.groups ?? {};
+  const {
+    span = "",
+    counts = "",
+    times = "",
+    cause,
+    ...rest
+  } = pattern?.exec(clause)?.groups ?? {};
   return t(form, {
     ...rest,
+    cause: cause ? translated(cause) : "",
     span: span.replace(/^([\d.]+) (s|min|h|d)$/, (_, count: string, unit: string) =>
       t(`{count} ${unit}`, { count }),
     ),

@@ -9,6 +9,7 @@ from detectors.errors import InputError
 from railweb.agent.check.findings import Finding, fault, ok
 from railweb.agent.check.sound import Sound
 from railweb.agent.check.summaries import BY_KIND, Summary
+from railweb.agent.clock import correction_s
 from railweb.agent.running import Source
 from railweb.agent.sensors import FAULTS, Watched
 from railweb.protocol.crossings import Audio
@@ -36,7 +37,8 @@ class Listening:
         return listening
 
     def _now_s(self) -> float:
-        return time.time() + (self.ahead_s or 0)
+        """As a running agent would have it."""
+        return time.time() + correction_s(0, self.ahead_s)
 
     def _listen(self) -> None:
         try:
@@ -58,21 +60,23 @@ class Listening:
 
     def findings(self) -> Iterator[Finding]:
         watch = self.source.watch
-        state, detail = watch.state()
+        (state, detail), found, doubts = watch.state(), watch.found.copy(), watch.doubts.copy()
         if self.error:
             yield fault("File" if self.source.is_file else "Sensor", self.error)
         elif state != "working":
-            yield fault("Sensor", f"{FAULTS[state]}: {detail}", watch.advice)
+            if not any(detail in doubt for doubt in doubts.values()):
+                yield fault("Sensor", f"{FAULTS[state]}: {detail}", watch.advice)
         elif not self.source.is_file:
             yield ok("Sensor", "it is understood")
         elif self.summaries:
             yield ok("File", "it is understood")
-        found, doubts = watch.found.copy(), watch.doubts.copy()
-        yield from (Finding(topic, words) for topic, words in found.items())
+        yield from (Finding(topic, words) for topic, words in found.items() if topic not in doubts)
         with self._lock:
             summed = [f for summary in self.summaries.values() for f in summary.findings()]
         yield from (f for f in summed if f.topic not in found | doubts)
-        yield from (fault(topic, words) for topic, words in doubts.items())
+        for topic, doubt in doubts.items():
+            words = found.get(topic, "")
+            yield fault(topic, doubt) if words in doubt else fault(topic, words, doubt)
         for notice in watch.notices.standing():
             if not any(notice in doubt for doubt in doubts.values()):
                 yield fault("Notice", notice)

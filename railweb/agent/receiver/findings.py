@@ -134,9 +134,9 @@ class Findings:
         if not self._behind_s:
             return "", ""
         behind_s = min(self._behind_s)
-        found = f"{apart(-behind_s)} the box's"
+        found = f"{apart(-behind_s)} the time that the agent goes by"
         doubt = (
-            f"It is {found}. Either the box's clock is wrong, so let NTP set it, "
+            f"It is {found}. Either this box's clock or the server's is wrong, so let NTP set it; "
             "or the receiver sends more than its port can carry, so raise its baud rate."
         )
         return found, doubt * (abs(behind_s) > IN_STEP_S)

@@ -43,6 +43,15 @@ export function Positioning({ train }: { train: Train }) {
       <Panel title={t("Position")} summary={statusOf(train)[2]}>
         <div class="padded">
           <Facts train={train} tracks={evidence?.tracks} />
+          {evidence?.odometer && (
+            <p class="quiet">
+              {evidence.odometer === "believed"
+                ? t("Its odometer is in use.")
+                : t(
+                    "Its odometer is not used, as its speeds cannot be right. Check its wiring and unit.",
+                  )}
+            </p>
+          )}
           <BoundTrend past={history.data?.items ?? []} />
         </div>
       </Panel>

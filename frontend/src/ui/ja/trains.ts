@@ -1,4 +1,7 @@
 export default {
+  "Its odometer is in use.": "速度計の値を使用しています。",
+  "Its odometer is not used, as its speeds cannot be right. Check its wiring and unit.":
+    "速度計の値が正しくないため、使用していません。配線と単位を確認してください。",
   Trains: "列車",
   Train: "列車",
   "There is no such train.": "その列車はありません。",
