@@ -43,6 +43,7 @@ class LiveReceiver:
 
     def measurements(self, chooser: Chooser) -> Iterator[Measurement]:
         """All of them. The `chooser` is only asked what it sends at present."""
+        self.listener.decoder.stations.wants_raw = chooser.send == "raw"
         try:
             for piece in self._pieces:
                 if self._corrections:

@@ -150,7 +150,7 @@ def gnss(
 
     if is_file:
         with working(f"Reading {file.name}"):
-            timed = chosen(*_recorded(file, orbits, day, is_base), receiver)
+            timed = chosen(*_recorded(file, orbits, day, is_base, send == "raw"), receiver)
             recorded = _with_odometry(sorted(timed, key=lambda entry: entry[0]), odometry, dialect)
         frames = _after_orbits(replay.frames(source, recorded.copy), orbits)
         return [replay.watched(frames, source, kind)]
@@ -238,14 +238,14 @@ def _live(
 
 
 def _recorded(
-    file: Path, orbits: Ephemerides, day: date | None, is_base: bool
+    file: Path, orbits: Ephemerides, day: date | None, is_base: bool, wants_raw: bool
 ) -> "tuple[Iterable[Measurement], Decoder]":
     from railweb.formats.gnss import android, recordings, rinex, stream
 
     if rinex.is_rinex(file) or android.is_android(file):
         epochs = recordings.read_recording(file, orbits).epochs
         return ((timescale.to_unix(epoch.gps_s), epoch) for epoch in epochs), stream.Decoder.live()
-    decoder = stream.file_decoder(file, day, is_base)
+    decoder = stream.file_decoder(file, day, is_base, wants_raw)
     return decoder.read(stream.chunks_of(file)), decoder
 
 

@@ -32,7 +32,7 @@ def read_recording(
         return Recording(_rising(file, android.read_android_observations(file)))
     if not stream.is_stream(file):
         raise InputError(f"{file}: not RINEX, UBX or RTCM 3, nor from GnssLogger")
-    decoder, epochs = stream.file_decoder(file, day, is_base), []
+    decoder, epochs = stream.file_decoder(file, day, is_base, wants_raw=True), []
     for _, data in decoder.read(stream.chunks_of(file)):
         if isinstance(data, Ephemeris):
             ephemerides.add(data.orbits, data.ionosphere)

@@ -42,7 +42,7 @@ class Decoder:
     ) -> None:
         self.calendar, self.is_base = calendar, is_base
         self.counts: Counter[str] = Counter()  # of intact messages, by name
-        self._reception, self._stations = Reception(), stations or Stations()
+        self._reception, self.stations = Reception(), stations or Stations()
         self._nmea = NmeaDecoder(calendar, self._reception)
         self._ubx = UbxDecoder(calendar, self._reception)
         self._navigation = NavigationDecoder(calendar, self._reception)
@@ -78,10 +78,10 @@ class Decoder:
         if message.startswith(framing.NMEA) and not framing.has_true_checksum(message):
             return
         self.counts[name := framing.name_of(message)] += 1
-        self._stations.note(message)
+        self.stations.note(message)
         if message.startswith(framing.RTCM):
             is_in_doubt = is_observation(message) and not self.is_base
-            for own in self._stations.sift(message) if is_in_doubt else [message]:
+            for own in self.stations.sift(message) if is_in_doubt else [message]:
                 yield from self._rtcm.decode(own)
         elif message.startswith(framing.NMEA):
             if name in _PLACING_SENTENCES:
@@ -94,7 +94,7 @@ class Decoder:
         """What was still being gathered."""
         yield from filter(self._is_news, self._nmea.finish())
         yield from filter(self._is_only_word, self._navigation.finish())
-        for own in self._stations.release():
+        for own in self.stations.release():
             yield from self._rtcm.decode(own)
         yield from self._rtcm.finish()
 
@@ -121,12 +121,14 @@ def is_stream(file: File) -> bool:
     return any(framing.messages(itertools.islice(chunks_of(file), 2)))
 
 
-def file_decoder(file: File, day: date | None = None, is_base: bool = False) -> Decoder:
+def file_decoder(
+    file: File, day: date | None = None, is_base: bool = False, wants_raw: bool = False
+) -> Decoder:
     """One that knows from the start what the file may say late: its date, and whose RTCM it has."""
-    stations = Stations()
+    stations = Stations(wants_raw)
     for message in filter(_is_sound, framing.messages(chunks_of(file))):
         stations.note(message)
-        if stations.has_own_word:
+        if stations.has_own_word and not stations.may_prove_own:
             break
     stations.is_settled = True
     return Decoder(calendar_of(day) if day else _calendar_in(file, stations), is_base, stations)

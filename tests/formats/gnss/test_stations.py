@@ -65,6 +65,19 @@ def test_a_receiver_whose_only_output_is_its_own_rtcm(saved):
     assert len(list(read_recording(saved(b"".join(own[:2])), Ephemerides(), DAY).epochs)) == 2
 
 
+@pytest.mark.parametrize(
+    ("seconds", "place", "kept"), [(70, b"", 70), (70, rtcm_place(0), 0), (40, b"", 0)]
+)
+def test_a_receivers_own_rtcm_beside_its_nmea_is_taken_where_it_is_asked_for(
+    saved, seconds, place, kept
+):
+    epochs = epochs_of(Run.usual(seconds).observed())
+    parts = [rtcm_observations(epoch, 0) + VOICES["NMEA"](n) for n, epoch in enumerate(epochs)]
+    recording = read_recording(saved(b"".join([*parts, place])), Ephemerides())
+    assert counted(list(recording.epochs)) == (0, kept)
+    assert counted(live(parts)) == (0, 0)
+
+
 def test_a_base_may_speak_nmea_too(saved):
     parts = [rtcm_place(41), *(base + VOICES["NMEA"](n) for n, base in enumerate(BASE))]
     assert counted(live(parts, is_base=True)) == (40, 0)
