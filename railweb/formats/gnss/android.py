@@ -7,6 +7,7 @@ cannot be read is passed over, as the last one often is cut short.
 import bisect
 import contextlib
 import itertools
+import logging
 import re
 from collections.abc import Iterator
 
@@ -19,6 +20,8 @@ from railweb.formats.gnss.calendar import Calendar, year_s
 from railweb.formats.gnss.reception import WORST_BY_SATELLITES_M
 from railweb.formats.gnss.stream import Decoder
 from railweb.protocol.positions import Fix, Gnss, Signal
+
+log = logging.getLogger(__name__)
 
 Row = dict[str, str]
 Timed = tuple[float, Fix | Gnss]
@@ -57,15 +60,21 @@ def is_android(file: File) -> bool:
 def read_android_fixes(file: File) -> list[Timed]:
     """With Unix times. A poorer provider is used only where no better one has a fix."""
     ranked: list[list[Timed]] = [[] for _ in range(_NETWORK_RANK + 1)]
-    sentences = []
+    sentences, unread = [], []
     for kind, row in _rows(file, "Fix", "NMEA"):
-        with contextlib.suppress(*_BAD_ROW):
+        try:
             if kind == "NMEA":
                 sentence, _, logged_ms = row["line"].rpartition(",")
                 sentences.append((_unix_s(logged_ms), sentence.encode() + b"\n"))
             else:
                 rank = _RANKS.get(row["provider"].casefold(), _NETWORK_RANK)
                 ranked[rank].append((_unix_s(row["unixtimemillis"]), _fix(row, rank)))
+        except _BAD_ROW:
+            unread.append(f"{kind},{row['line'][:80]}")
+    if unread:
+        log.warning(
+            "%s: %d row(s) cannot be read, the first being %r", file, len(unread), unread[0]
+        )
     if sentences:
         decoded = Decoder(Calendar(sentences[0][0], True)).read(text for _, text in sentences)
         ranked[_NMEA_RANK] = [(s, data) for s, data in decoded if isinstance(data, Fix | Gnss)]

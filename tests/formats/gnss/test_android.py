@@ -52,6 +52,12 @@ def test_poorer_providers_only_fill_gaps_and_the_network_is_a_mast(fixes_in):
     assert log[-1][1].accuracy_m > 100
 
 
+def test_rows_that_cannot_be_read_are_counted(fixes_in, caplog):
+    rows = android_fix("GPS", START_S) + 2 * android_fix("GPS", START_S + 1, "north")
+    assert len(fixes_in(ANDROID_HEADER + rows)) == 1
+    assert "2 row(s) cannot be read, the first being 'Fix,GPS,north," in caplog.text
+
+
 def test_a_log_with_no_fix_says_so(fixes_in):
     with pytest.raises(InputError, match="holds no fix"):
         fixes_in(ANDROID_HEADER + android_raw(EPOCHS[0]))
