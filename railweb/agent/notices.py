@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Container
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +22,7 @@ class Notices:
     def withdraw(self, topic: str) -> None:
         self._told.pop(topic, None)
 
-    def standing(self) -> list[str]:
-        """The newest first."""
-        told = sorted(self._told.copy().values(), reverse=True)
+    def standing(self, but: Container[str] = ()) -> list[str]:
+        """The newest first, leaving out those of some topics."""
+        told = sorted((v for k, v in self._told.copy().items() if k not in but), reverse=True)
         return [notice for at_s, notice in told if time.monotonic() - at_s < LASTS_S]

@@ -77,6 +77,6 @@ class Listening:
         for topic, doubt in doubts.items():
             words = found.get(topic, "")
             yield fault(topic, doubt) if words in doubt else fault(topic, words, doubt)
-        for notice in watch.notices.standing():
+        for notice in watch.notices.standing(but=doubts):
             if not any(notice in doubt for doubt in doubts.values()):
                 yield fault("Notice", notice)

@@ -63,7 +63,7 @@ def _begin(subject: Subject, done: Visit) -> list[Listening] | Finding:
     except click.ClickException as error:
         return fault("Settings", error.format_message())
     except (InputError, OSError) as error:
-        return fault("Sensor", str(error))
+        return fault("Start", str(error))
 
 
 def _findings(listenings: list[Listening] | Finding, end_s: float) -> list[Finding]:

@@ -21,7 +21,11 @@ LOSS_DOUBTED, LOSS_BLINDING = 0.02, 0.3
 MIN_TRACK_HZ = 300  # returns; a Horizon has over a hundred times as many
 HEIGHT_OFF_M, PITCH_OFF_DEG, ROLL_OFF_DEG = 0.25, 1.5, 8.0  # the last allows for cant
 # A bridge, a pit or a change of gradient passes. The dashboard hears of what lasts this long.
-LASTING_S = {"Track": 3.0, "Mounting": 60.0, "Lost packets": 10.0}
+LASTING_S = {"Track": 3.0, "Mounting": 60.0, "Lost packets": 10.0, "Pauses": 10.0}
+PAUSES_REMEMBERED_S = 30.0
+_PAUSING = Trouble(
+    Harm.WARNING, "its points stop for seconds at a time", "Check its power supply and cable."
+)
 
 
 @dataclass
@@ -57,6 +61,8 @@ class Health:
         self._seen: dict[str, tuple[Trouble, float]] = {}  # by topic, and since when
         self._packets = self._lost = 0
         self._unread = ""
+        self._pauses_s: list[float] = []  # when the points stopped, for no reason that it gave
+        self._may_pause = False  # they were coming
         watch.advice = self._advice()
 
     @property
@@ -96,7 +102,16 @@ class Health:
             # What a sensor saw as it stopped says little.
             if tally.starts_s and now_s - self._fed_s < REVIEW_S / 4:
                 self._review(tally, now_s - tally.from_s)
+        self._note_pauses(now_s)
         self._publish(now_s)
+
+    def _note_pauses(self, now_s: float) -> None:
+        if self.report and self.report.condition.waiting:
+            self._pauses_s, self._may_pause = [], False
+        elif self._may_pause and now_s - self._fed_s > REVIEW_S:
+            self._pauses_s.append(now_s)
+        self._may_pause = self.is_fed or (self._may_pause and now_s - self._fed_s <= REVIEW_S)
+        self._pauses_s = [at_s for at_s in self._pauses_s if now_s - at_s < PAUSES_REMEMBERED_S]
 
     def _own_troubles(self) -> list[Trouble]:
         reported = self.report.condition.troubles if self.report else ()
@@ -127,6 +142,8 @@ class Health:
         watch, own = self.watch, self._own_troubles()
         watch.found.update(self.report.found if self.report else {})
         troubles = dict(self._seen)
+        if self._pauses_s:  # one is for the installer, and several are for the dashboard
+            troubles["Pauses"] = _PAUSING, self._pauses_s[0] if len(self._pauses_s) > 1 else now_s
         if own:
             what = "; ".join(trouble.what for trouble in own)
             troubles["Status"] = own[0]._replace(what=what), -math.inf

@@ -26,18 +26,21 @@ class Port(ABC):
 
     def chunks(self) -> Iterator[bytes]:
         """No bytes come as it opens, and each quiet `TICK_S`. Only the first opening may fail."""
-        is_lost = False
+        is_lost, advice = False, ""
         while True:
             cause = "it was closed or fell silent"
             try:
                 for number, chunk in enumerate(self._read()):
                     self.openings += number == 0
                     is_lost = is_lost and not chunk
+                    if advice:
+                        self.watch.advice, advice = advice, ""
                     yield chunk
             except (OSError, ValueError) as error:
                 cause = self._explained(error)
                 if not self.openings:
                     raise InputError(f"{self.name}: cannot be opened: {cause}") from None
+            advice, self.watch.advice = advice or self.watch.advice, "Check its plug and its power."
             if is_lost:  # and so opening it again has not helped
                 self.watch.failed("silent", f"{self.name}: {cause}")
             else:

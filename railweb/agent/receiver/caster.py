@@ -125,7 +125,9 @@ class Caster:
 
     def _refusal(self, answer: ntrip.Answer) -> Outage:
         """In our own words, as the caster's might repeat the password."""
-        if answer.status in (401, 403):
+        if answer.status == 403:
+            return Outage("it forbids this mount to this user, or the password is wrong", True)
+        if answer.status == 401:
             is_named = self.address.user or self.address.password
             cause = "refuses this user and password" if is_named else "asks for a user and password"
             return Outage(f"it {cause}", is_refusal=True)

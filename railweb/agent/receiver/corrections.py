@@ -9,18 +9,23 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from msgspec.structs import replace
 
+from detectors.gnss import timescale
 from detectors.gnss.differential import MAX_DISTANCE_M
 from detectors.track import earth
 from railweb.agent.receiver import ntrip
 from railweb.agent.receiver.caster import Caster, Outage
 from railweb.agent.receiver.listening import Listener
+from railweb.formats.gnss import framing
 from railweb.formats.gnss.calendar import Calendar
-from railweb.formats.gnss.stations import is_observation
+from railweb.formats.gnss.stations import is_observation, time_ms
 from railweb.formats.gnss.stream import Decoder, Measurement
 from railweb.protocol.positions import Ephemeris, Gnss
 
 TOPIC = "Corrections"
 STALE_S = 10.0
+TOO_OLD_S = 60.0  # a receiver's usual limit
+_IN_GPS_TIME = {*range(1001, 1005), *range(1071, 1078)}
+_STATE_SPACE = {*range(1057, 1069), *range(1240, 1271), 4076}  # corrections with no base
 _WAITING_MESSAGES = 1000
 
 
@@ -37,6 +42,7 @@ class Corrections:
         self._decoder = self._new_decoder()
         self._began_s = self._heard_s = self._written_s = -math.inf
         self._cause = ""
+        self._talked_s, self._old_s = -math.inf, 0.0  # any message; the age of its observations
 
     def close(self) -> None:
         self._caster.close()
@@ -60,10 +66,18 @@ class Corrections:
         self._tell(serves_dgps)
 
     def _fetch(self) -> None:
+        last: dict[int, bytes] = {}
         for message in self._caster.messages():
             self._waiting.append(message)
             if isinstance(message, bytes):
-                self._heard_s = time.monotonic()
+                number, self._talked_s = framing.rtcm_number(message), time.monotonic()
+                if (is_observation(message) or number in _STATE_SPACE) and message != last.get(
+                    number
+                ):
+                    self._heard_s, last[number] = time.monotonic(), message
+                if number in _IN_GPS_TIME and self._listener.findings.fix:
+                    now_s = timescale.from_unix(self._listener.calendar.unix_s)
+                    self._old_s = now_s - timescale.nearest(time_ms(message) / 1000, now_s)
                 if self._write(message):
                     self._written_s = time.monotonic()
 
@@ -80,9 +94,8 @@ class Corrections:
 
     def _tell(self, serves_dgps: bool) -> None:
         watch, name, now_s = self._watch, self._caster.address, time.monotonic()
-        if self._cause or now_s - self._heard_s > STALE_S:
-            waits = "" if self._listener.findings.fix else ", perhaps as it waits for a first fix"
-            fault = f"No corrections from {name}: {self._cause or f'nothing comes{waits}'}"
+        if cause := self._cause or self._why_useless(now_s):
+            fault = f"No corrections from {name}: {cause}"
             watch.found.pop(TOPIC, None)
             watch.doubts[TOPIC] = f"{fault}."
             if self._cause or now_s - self._began_s > STALE_S:
@@ -99,6 +112,14 @@ class Corrections:
             watch.doubts[TOPIC] = doubt
         else:
             watch.doubts.pop(TOPIC, None)
+
+    def _why_useless(self, now_s: float) -> str:
+        if now_s - self._heard_s <= STALE_S:
+            return "its observations are not of the present" * (abs(self._old_s) > TOO_OLD_S)
+        if now_s - self._talked_s <= STALE_S:
+            return "it sends no new observations, so its base may be down"
+        waits = "" if self._listener.findings.fix else ", perhaps as it waits for a first fix"
+        return f"nothing comes{waits}"
 
     def _doubt(self, are_used: bool, away_m: float) -> str:
         fix, epoch = self._listener.findings.fix, self._listener.findings.epoch

@@ -4,7 +4,8 @@ import math
 import time
 from collections import deque
 
-from railweb.agent.check.findings import apart
+from detectors.gnss import timescale
+from railweb.agent.check.findings import apart, span
 from railweb.agent.receiver.choosing import Chooser
 from railweb.agent.receiver.rtk import ENOUGH_SATELLITES
 from railweb.agent.sensors import Watch
@@ -15,6 +16,8 @@ from railweb.protocol.positions import Ephemeris, Fix, Gnss
 EVERY_S = 0.5
 RECENT_S = 5.0
 IN_STEP_S = 1.0  # an odometer's readings are dated by the box
+OUT_OF_STEP_S, _EPOCHS_TO_BE_SURE = 5.0, 5
+_LONGEST_QUEUE_S = 600.0
 WEAK_DBHZ = 35  # under an open sky, the strongest four are over 40
 _STRONGEST = 4
 _MAX_NAMES = 24
@@ -72,6 +75,7 @@ class Findings:
         self._put("Signals", *self._signals())
         self._put("Raw observations", *self._raw(chooser))
         self._put("Receiver's time", *self._time())
+        self._tell_of_its_time()
         if self.is_base:
             return
         self._put("Fix", *self._of_the_fix())
@@ -81,10 +85,10 @@ class Findings:
                 "The receiver's RTK fixes are far from what its satellites say, and are not used"
             )
             self._put("RTK", "", f"{doubt}: {gap_m:.0f} m. Check the base's position.")
-            self.watch.notices.tell("rtk", doubt)
+            self.watch.notices.tell("RTK", doubt)
         else:
             self._put("RTK", "", "")
-            self.watch.notices.withdraw("rtk")
+            self.watch.notices.withdraw("RTK")
 
     def _put(self, topic: str, found: str, doubt: str) -> None:
         for notes, note in (self.watch.found, found), (self.watch.doubts, doubt):
@@ -94,6 +98,8 @@ class Findings:
                 notes.pop(topic, None)
 
     def _of_the_fix(self) -> tuple[str, str]:
+        if self.watch.state()[0] != "working":  # which has a cause of its own
+            return "", ""
         if not (fix := self.fix):
             doubt = f"It has no fix. {_SKY}. From cold, a first fix can take some minutes."
             return ("", "") if self.epoch else ("none", doubt)
@@ -125,21 +131,41 @@ class Findings:
         if self.epoch:
             doubt = "It gives no fixes, and --send fixes sends nothing else. Leave that out."
             return "yes", doubt * (chooser.send == "fixes" and not self.fix)
+        if self.watch.state()[0] != "working":
+            return "", ""
         how = "`railweb agent ublox PORT` turns them on in a u-blox that has them"
         if chooser.send == "raw":
             return "none", f"They are needed, and none come. Check the antenna; {how}."
         return f"none; {how}", ""
 
     def _time(self) -> tuple[str, str]:
-        if not self._behind_s:
+        if not (self._behind_s and (self.fix or self.epoch)):
             return "", ""
         behind_s = min(self._behind_s)
-        found = f"{apart(-behind_s)} the time that the agent goes by"
-        doubt = (
-            f"It is {found}. Either this box's clock or the server's is wrong, so let NTP set it; "
-            "or the receiver sends more than its port can carry, so raise its baud rate."
-        )
-        return found, doubt * (abs(behind_s) > IN_STEP_S)
+        found = f"{apart(-behind_s)} the present"
+        return found, _why_out_of_step(behind_s) * (abs(behind_s) > IN_STEP_S)
+
+    def _tell_of_its_time(self) -> None:
+        """The train is then shown where it was, or where it will be."""
+        last_s = list(self._behind_s)[-_EPOCHS_TO_BE_SURE:]
+        if len(last_s) == _EPOCHS_TO_BE_SURE and min(map(abs, last_s)) > OUT_OF_STEP_S:
+            way = "behind" if last_s[-1] > 0 else "ahead of"
+            self.watch.notices.tell(
+                "Receiver's time",
+                f"the receiver's time is over {OUT_OF_STEP_S:g} s {way} the present",
+                f"By {span(last_s[-1])}. {_why_out_of_step(last_s[-1])}",
+            )
+        elif last_s and abs(last_s[-1]) < OUT_OF_STEP_S / 2:
+            self.watch.notices.withdraw("Receiver's time")
+
+
+def _why_out_of_step(behind_s: float) -> str:
+    clocks = "or else this box's clock or the server's is wrong."
+    if abs(behind_s) > timescale.DAY_S:
+        return f"Its date is wrong, or it is playing a recording; {clocks}"
+    if 0 < behind_s < _LONGEST_QUEUE_S:
+        return f"Raise the baud rate if it sends more than its port can carry; {clocks}"
+    return f"Set it to give UTC, and not local or GPS time; {clocks}"
 
 
 def _is_recent(at_s: float) -> bool:

@@ -10,6 +10,7 @@ from railweb.agent.receiver import ntrip
 from railweb.agent.receiver.caster import Whereabouts
 from railweb.agent.receiver.findings import Findings
 from railweb.agent.receiver.gpsd import Report
+from railweb.agent.receiver.progress import PLACING_SENTENCES, Progress
 from railweb.agent.sensors import Watch
 from railweb.formats.gnss import framing
 from railweb.formats.gnss.calendar import LiveCalendar
@@ -17,7 +18,6 @@ from railweb.formats.gnss.stream import Decoder, Measurement
 from railweb.protocol.positions import Fix, Gnss
 
 OWN_FIXES_HOLD_S = 2.5  # gpsd's reports serve only a receiver whose own fixes cannot be read
-_WITH_FIXES = {"GGA", "RMC", "GNS", "GLL"}
 _USUAL_SATELLITES = 8
 
 
@@ -30,10 +30,10 @@ def _is_intact(message: bytes) -> bool:
 
 
 class Listener:
-    """Any intact message shows that the receiver works, though it has no fix."""
+    """A receiver works while it measures, though it has no fix."""
 
     def __init__(self, watch: Watch, is_base: bool = False, hint: str = "") -> None:
-        self.watch, self._hint = watch, hint
+        self.watch, self._progress = watch, Progress(watch, hint)
         self.calendar = LiveCalendar(watch.now_s())
         self.decoder = Decoder(self.calendar, is_base)
         self.findings = Findings(watch, self.decoder, is_base)
@@ -58,14 +58,13 @@ class Listener:
 
     def _decoded(self, chunk: bytes) -> Iterator[Measurement]:
         if chunk:
-            self.watch.heard(f"what comes is not NMEA, UBX or RTCM 3{self._hint}")
+            self._progress.take_bytes()
         for message in filter(_is_intact, self._framer.feed(chunk)):
-            self.watch.understood()
+            self._progress.take_message(name := framing.name_of(message), message)
             self.calendar.follow(self.watch.now_s())
-            name = framing.name_of(message)
             self._note_height(_height_m(name, message))
             self.findings.note_message(name, message)
-            if name in _WITH_FIXES:
+            if name in PLACING_SENTENCES:
                 self._own_fix_s = time.monotonic()
             for time_s, data in self.decoder.decode(message):
                 if isinstance(data, Fix):
@@ -73,9 +72,9 @@ class Listener:
                 yield time_s, data
 
     def _reported(self, report: Report) -> Iterator[Measurement]:
-        self.watch.understood()
         if time.monotonic() - self._own_fix_s < OWN_FIXES_HOLD_S:
             return
+        self._progress.take_stamp("TPV", report.time if report.mode >= 2 else None)
         self.findings.note_message("gpsd's own reports", b"")
         if not (report.time and report.time.tzinfo and 1980 < report.time.year < 2100):
             return

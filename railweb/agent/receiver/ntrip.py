@@ -74,6 +74,7 @@ class Address:
             f"GET /{quote(self.mount)} HTTP/1.{version - 1}",
             f"Host: {self.host_and_port}",
             f"User-Agent: NTRIP Railweb/{__version__}",
+            "Accept: */*",
             "Connection: close",
         ]
         if version == 2:

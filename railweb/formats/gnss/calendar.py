@@ -21,7 +21,7 @@ _NEAR_S = 366 * timescale.DAY_S
 _BACK_S = 2 * 3600
 # A receiver that starts cold makes up a time. With no fix, it is believed only in short steps.
 _BLIND_STEP_S = 1.5 * 3600
-_GLITCH_S = 60.0
+_GLITCH_S, _MIDNIGHT_S = 60.0, 30.0
 _CLOCK_SET_YEAR = 2025  # a box that says an earlier year does not know the date
 
 
@@ -58,7 +58,13 @@ class Calendar:
 
     def tell_utc(self, unix_s: float) -> float:
         """Takes a receiver's date and time, and gives the true Unix time."""
-        self.tell(unix_s + self._mend(unix_s))
+        unix_s += self._mend(unix_s)
+        # At midnight, some receivers change the date a moment before or after the time.
+        in_day_s = self.in_day(unix_s % timescale.DAY_S)
+        is_midnight = (unix_s + _MIDNIGHT_S) % timescale.DAY_S < 2 * _MIDNIGHT_S
+        is_a_day_out = round(abs(unix_s - in_day_s)) == timescale.DAY_S
+        runs_on = self.is_told and abs(in_day_s - self.unix_s) < _MIDNIGHT_S
+        self.tell(in_day_s if is_midnight and is_a_day_out and runs_on else unix_s)
         return self.unix_s
 
     def tell_gps(self, gps_s: float) -> float:

@@ -43,7 +43,7 @@ class Stations:
             self._placed.add(_station(message))
         elif is_observation(message):
             self._observing.add(_station(message))
-            number, now_ms = framing.rtcm_number(message), _time_ms(message)
+            number, now_ms = framing.rtcm_number(message), time_ms(message)
             since_ms, last_ms = self._runs_ms.get(number, (now_ms, now_ms))
             since_ms = since_ms if 0 <= now_ms - last_ms <= _LONGEST_STEP_MS else now_ms
             self._runs_ms[number] = since_ms, now_ms
@@ -57,7 +57,7 @@ class Stations:
     def sift(self, message: bytes) -> list[bytes]:
         """Takes a message of observations, and gives those now known to be the train's."""
         self._held.append(message)
-        station, now_ms = _station(message), _time_ms(message)
+        station, now_ms = _station(message), time_ms(message)
         first_ms = self._first_ms.setdefault((station, framing.rtcm_number(message)), now_ms)
         has_waited = abs(now_ms - first_ms) >= (_PLACED_WAIT_MS if self._placed else _WAIT_MS)
         self.is_settled |= has_waited or self.has_own_word or len(self._held) >= _MAX_HELD
@@ -88,7 +88,7 @@ def _station(message: bytes) -> int:
     return int.from_bytes(message[4:6]) & 0xFFF
 
 
-def _time_ms(message: bytes) -> int:
+def time_ms(message: bytes) -> int:
     return int.from_bytes(message[6:10]) >> (
         5 if framing.rtcm_number(message) in _OLDER_GLONASS else 2
     )

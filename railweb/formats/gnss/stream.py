@@ -181,7 +181,8 @@ def _scouted(file: File, with_rtcm: bool) -> Calendar:
     if not calendar.is_told:  # it cannot have ended after it was saved
         late_periods = math.ceil((last_s - _saved_s(file) - _LEEWAY_S) / calendar.period_s)
         return Calendar((first_s or guess_s) - max(late_periods, 0) * calendar.period_s)
-    gap_s = (calendar.unix_s - last_s + _LEEWAY_S) % calendar.period_s - _LEEWAY_S if last_s else 0
+    early_s = calendar.period_s / 2 if with_rtcm else _LEEWAY_S  # an orbit's date may be hours old
+    gap_s = (calendar.unix_s - last_s + early_s) % calendar.period_s - early_s if last_s else 0
     start_s = calendar.unix_s - gap_s - (last_s - first_s)
     for _ in itertools.islice(measured, _SCOUTED_AFTER_DATE):
         pass

@@ -76,4 +76,12 @@ export default {
   "it does not answer as an NTRIP caster": "NTRIP キャスターとして応答しません",
   "The receiver's RTK fixes are far from what its satellites say, and are not used":
     "受信機の RTK 解が衛星の観測と大きく異なるため、使用していません",
+  "its time stands still": "時刻が止まっています",
+  "it gives a place with no time that can be read": "位置はありますが、時刻を読み取れません",
+  "it sends neither positions nor observations": "位置も観測値も出力していません",
+  "the receiver's time is over 5 s behind the present": "受信機の時刻が5秒以上遅れています",
+  "the receiver's time is over 5 s ahead of the present": "受信機の時刻が5秒以上進んでいます",
+  "its observations are not of the present": "観測値が現在のものではありません",
+  "it sends no new observations, so its base may be down": "新しい観測値が届きません。基準局が停止している可能性があります",
+  "the LiDAR's points stop for seconds at a time": "LiDAR の点群が数秒ずつ途切れます",
 };
