@@ -122,3 +122,17 @@ def test_a_change_of_clock_in_mid_pass_moves_no_point(listen, stamp):
     steady, changed = listen(), listen(lambda n, points, ns: clouds.packet(points, *stamp(ns)))
     assert changed.bright_s == steady.bright_s
     assert not changed.doubts
+
+
+def test_a_sensor_that_keeps_pausing_is_doubted_and_then_told_of(listen, monkeypatch):
+    def pausing(*spans_s):
+        def packet_of(n, points, stamp_ns):
+            is_mute = any(start_s < stamp_ns / 1e9 < end_s for start_s, end_s in spans_s)
+            return not is_mute and clouds.packet(points, stamp_ns)
+
+        return listen(packet_of)
+
+    monkeypatch.setitem(healths.LASTING_S, "Pauses", 2)
+    once, twice = pausing((0.5, 1.8)), pausing((0.5, 1.8), (2.5, 3.8))
+    assert ("Pauses" in once.doubts, once.notices.standing()) == (True, [])
+    assert "the LiDAR's points stop for seconds at a time" in twice.notices.standing()

@@ -87,14 +87,15 @@ def test_two_devices_are_never_one_train():
         assert "several devices" in watch.notices.standing()[0]
         with listening("gnss", daemon.url + other.name) as (watch, frames):
             eventually(lambda: len(frames) > 15)
-        assert (places(frames), watch.notices.standing()) == ({49}, [])
+        assert places(frames) == {49}
+        assert "several devices" not in str(watch.notices.standing())
         with listening("gnss", f"{daemon.url}/dev/ttyNONE") as (watch, frames):
             assert other.name in eventually(lambda: watch.state()[1])
         assert not frames
 
 
 @needs_gpsd
-def test_corrections_reach_a_receiver_through_gpsd():
+def test_corrections_reach_a_receiver_through_gpsd(any_age):
     stream = b"".join(map(msm4, epochs_of(Run.usual(100).observed())))
     with (
         at(48) as wire,

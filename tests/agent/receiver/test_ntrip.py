@@ -14,15 +14,17 @@ from hypothesis import strategies as st
 from pynmeagps import NMEAReader
 
 from detectors.errors import InputError
+from detectors.gnss import timescale
 from railweb.agent.receiver import caster as client
 from railweb.agent.receiver import ntrip
-from railweb.protocol.positions import Fix, Gnss, epochs_of
+from railweb.protocol.positions import Fix, Gnss, Signal, epochs_of
 from tests.support.damage import DAMAGE, damaged, little_memory
 from tests.support.receivers import nmea, ubx
 from tests.support.receiving.casters import TABLE, Caster, msm4, station
 from tests.support.receiving.listening import listening, source_of
 from tests.support.receiving.wires import Wire
 from tests.support.runs import Run
+from tests.support.speaking import speaking
 from tests.support.waiting import eventually
 
 BASE = Run.at([0] * 3)
@@ -41,7 +43,7 @@ def first_outage(url, where=None):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_a_caster_that_waits_for_a_position_corrects_the_receiver(version, monkeypatch):
+def test_a_caster_that_waits_for_a_position_corrects_the_receiver(version, monkeypatch, any_age):
     monkeypatch.setattr(client, "RETRY_S", (0.05, 0.05))
     with (
         Caster(version, needs_gga=True) as caster,
@@ -64,7 +66,7 @@ def test_a_refusal_is_a_notice_and_the_train_goes_on_and_no_password_shows(caplo
     with Caster() as caster, receiver() as wire:
         url = f"ntrip://me@{caster.place}/DEPOT"
         with listening("gnss", wire.name, "--ntrip", url) as (watch, frames):
-            [notice] = eventually(watch.notices.standing)
+            [notice] = eventually(lambda: watch.notices.standing(but=["Receiver's time"]))
             before = len(frames)
             eventually(lambda: len(frames) > before + 10)
     assert notice == f"No corrections from {caster.place}/DEPOT: it refuses this user and password"
@@ -72,6 +74,33 @@ def test_a_refusal_is_a_notice_and_the_train_goes_on_and_no_password_shows(caplo
     [request] = caster.requests
     assert "Basic bWU6aHVudGVyMg==" in request
     assert "hunter2" not in f"{caplog.text}{watch.found}{watch.doubts}{watch.advice}"
+
+
+@pytest.mark.parametrize(
+    ("stream", "cause"),
+    [
+        (lambda: station(BASE.position_m[0]), "it sends no new observations"),
+        (lambda: msm4(epoch_at(time.time() - 7200)), "its observations are not of the present"),
+    ],
+)
+def test_a_caster_that_sends_nothing_of_use_is_a_notice(stream, cause, monkeypatch):
+    def is_told():
+        caster.send(stream())
+        return any(cause in notice for notice in watch.notices.standing())
+
+    monkeypatch.setattr("railweb.agent.receiver.corrections.STALE_S", 1)
+    with (
+        Caster() as caster,
+        speaking(lambda: nmea(time.time(), 48, 11)) as rover,
+        listening("gnss", f"tcp://127.0.0.1:{rover.port}", "--ntrip", caster.url) as (watch, _),
+    ):
+        eventually(is_told)
+        assert "Corrections" not in watch.found
+        eventually(lambda: caster.send(msm4(epoch_at(time.time()))) or not watch.notices.standing())
+
+
+def epoch_at(unix_s):
+    return Gnss.at(timescale.from_unix(unix_s), [Signal("G05", 2.1e7, None, 40.0)])
 
 
 def test_waits_grow_and_are_longer_after_a_refusal(monkeypatch):

@@ -158,3 +158,13 @@ def test_a_date_that_a_live_receiver_gave_once_runs_on_through_a_silence(monkeyp
     monkeypatch.setattr(time, "monotonic", lambda: later_s)
     calendar.follow(0)
     assert fixed_s(decoder.read([gga(START_S + 40 * HOUR_S)])) == [START_S + 40 * HOUR_S]
+
+
+@pytest.mark.parametrize("lag_s", [1, -1])
+def test_a_date_that_changes_a_moment_off_midnight_moves_no_fix(fixes_in, lag_s):
+    def says(unix_s):
+        clock, day = (datetime.fromtimestamp(s, UTC) for s in (unix_s, unix_s - lag_s))
+        return sentence(f"GPRMC,{clock:%H%M%S},A,4800.0,N,01100.0,E,0,0,{day:%d%m%y},,,A")
+
+    times_s = [START_S // timescale.DAY_S * timescale.DAY_S + s for s in range(-3, 4)]
+    assert fixed_s(fixes_in(b"".join(map(says, times_s)))) == times_s

@@ -93,3 +93,11 @@ def test_a_real_receiver_that_was_logged_with_its_corrections():
         assert decoder.counts["RTCM 1075"] == 30
         placing = [type(data) for data in measured if isinstance(data, Fix | Gnss)]
         assert placing == [Fix] * decoder.counts["NAV-PVT"]
+
+
+def test_a_real_bases_rtcm_alone_is_dated_by_orbits_that_are_hours_old(saved):
+    if not (file := RECORDINGS.parent / "cases/sensors/base-in-stream.bin").exists():
+        pytest.skip(f"no {file}")
+    alone = saved(b"".join(m for m in messages(chunks_of(file)) if m.startswith(b"\xd3")))
+    weeks = {epoch.gps_week for epoch in read_recording(alone, Ephemerides()).epochs}
+    assert weeks == {2361}  # as its receiver's NAV-PVT has it

@@ -82,6 +82,7 @@ export default {
   "the receiver's time is over 5 s behind the present": "受信機の時刻が5秒以上遅れています",
   "the receiver's time is over 5 s ahead of the present": "受信機の時刻が5秒以上進んでいます",
   "its observations are not of the present": "観測値が現在のものではありません",
-  "it sends no new observations, so its base may be down": "新しい観測値が届きません。基準局が停止している可能性があります",
+  "it sends no new observations, so its base may be down":
+    "新しい観測値が届きません。基準局が停止している可能性があります",
   "the LiDAR's points stop for seconds at a time": "LiDAR の点群が数秒ずつ途切れます",
 };
