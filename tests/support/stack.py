@@ -68,6 +68,7 @@ class Stack:
             assert not ended(), self.log()
         except BaseException:
             self.stop()
+            print(self.log(), file=sys.stderr)
             raise
         self.greeting = outputs[0].read_text()
 
