@@ -79,7 +79,8 @@ class Findings:
         if self.is_base:
             return
         self._put("Fix", *self._of_the_fix())
-        self._put("Sending", "raw observations" if chooser.sends_raw else "its own fixes", "")
+        sending = "raw observations" if chooser.sends_raw else "its own fixes"
+        self._put("Sending", sending * bool(self.fix or self.epoch), "")
         if gap_m := chooser.rtk.contradicted_by_m:
             doubt = (
                 "The receiver's RTK fixes are far from what its satellites say, and are not used"

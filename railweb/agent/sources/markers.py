@@ -28,7 +28,7 @@ from railweb.terminal.output import working
 
 __all__ = ["COMMANDS", "SensorClock", "gated", "lidar", "listen", "received"]
 
-STARTING_S = 8.0  # to find a sensor and start it
+STARTING_S = 6.5  # to find a sensor and start it
 UNIX_TIMES_S = (1e9, 4e9)
 
 
