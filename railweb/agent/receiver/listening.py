@@ -10,7 +10,7 @@ from railweb.agent.receiver import ntrip
 from railweb.agent.receiver.caster import Whereabouts
 from railweb.agent.receiver.findings import Findings
 from railweb.agent.receiver.gpsd import Report
-from railweb.agent.receiver.progress import PLACING_SENTENCES, Progress
+from railweb.agent.receiver.progress import Progress
 from railweb.agent.sensors import Watch
 from railweb.formats.gnss import framing
 from railweb.formats.gnss.calendar import LiveCalendar
@@ -22,11 +22,7 @@ _USUAL_SATELLITES = 8
 
 
 def makes_sense(heard: bytes) -> bool:
-    return any(map(_is_intact, framing.messages([heard + b"\0"])))
-
-
-def _is_intact(message: bytes) -> bool:
-    return not message.startswith(framing.NMEA) or framing.has_true_checksum(message)
+    return any(map(framing.is_sound, framing.messages([heard + b"\0"])))
 
 
 class Listener:
@@ -59,12 +55,12 @@ class Listener:
     def _decoded(self, chunk: bytes) -> Iterator[Measurement]:
         if chunk:
             self._progress.take_bytes()
-        for message in filter(_is_intact, self._framer.feed(chunk)):
+        for message in filter(framing.is_sound, self._framer.feed(chunk)):
             self._progress.take_message(name := framing.name_of(message), message)
             self.calendar.follow(self.watch.now_s())
             self._note_height(_height_m(name, message))
             self.findings.note_message(name, message)
-            if name in PLACING_SENTENCES:
+            if name in framing.PLACING_SENTENCES:
                 self._own_fix_s = time.monotonic()
             for time_s, data in self.decoder.decode(message):
                 if isinstance(data, Fix):

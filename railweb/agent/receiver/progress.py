@@ -8,7 +8,7 @@ from railweb.formats.gnss import framing
 from railweb.formats.gnss.stations import is_observation
 
 # The fields of a sentence's time and latitude.
-PLACING_SENTENCES = {"GGA": (1, 2), "GNS": (1, 2), "RMC": (1, 3), "GLL": (5, 1)}
+_FIELDS = {"GGA": (1, 2), "GNS": (1, 2), "RMC": (1, 3), "GLL": (5, 1)}
 _MEASURING_UBX = ("NAV-", "RXM-RAW")
 _TIME = re.compile(rb"([01]\d|2[0-3])[0-5]\d([0-5]\d|60)(\.\d*)?")
 _REMEMBERED_S = 3.0
@@ -30,9 +30,9 @@ class Progress:
         self._complain()
 
     def take_message(self, name: str, message: bytes) -> None:
-        if name in PLACING_SENTENCES:
+        if name in _FIELDS:
             fields = message.partition(b"*")[0].split(b",") + [b""] * 5
-            stamp, latitude = (fields[n] for n in PLACING_SENTENCES[name])
+            stamp, latitude = (fields[n] for n in _FIELDS[name])
             if not latitude.strip(b"0."):  # with no fix, it may not know the time
                 self.take_stamp(name, None)
             elif _TIME.fullmatch(stamp):

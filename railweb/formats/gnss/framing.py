@@ -10,6 +10,7 @@ from pyrtcm import calc_crc24q
 from pyubx2 import UBX_MSGIDS
 
 NMEA, UBX, RTCM = b"$", b"\xb5", b"\xd3"
+PLACING_SENTENCES = ("GGA", "RMC", "GNS", "GLL")
 _START = re.compile(rb"\xb5\x62|\xd3[\x00-\x03]|\$[A-Z]{5},")
 _SENTENCE = re.compile(rb"\$[\x20-\x23\x25-\x29\x2b-\x7e]{6,200}(\*[0-9A-Fa-f]{2}|(?=[\r\n]))")
 _MAX_SENTENCE_BYTES = 210
@@ -62,6 +63,11 @@ def messages(chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         yield from framer.feed(chunk)
     yield from framer.finish()
+
+
+def is_sound(message: bytes) -> bool:
+    """Of one that has been cut, when only a sentence's checksum is still to be tried."""
+    return not message.startswith(NMEA) or has_true_checksum(message)
 
 
 def has_true_checksum(sentence: bytes) -> bool:

@@ -14,7 +14,7 @@ from railweb.formats.gnss import framing
 
 log = logging.getLogger(__name__)
 
-_OWN_WORD = ("GGA", "RMC", "GNS", "GLL", "NAV-", "RXM-RAW")
+_OWN_WORD = (*framing.PLACING_SENTENCES, "NAV-", "RXM-RAW")
 _PLACES, _OLDER_GLONASS = (1005, 1006), range(1009, 1013)
 # How long observations wait for the receiver to speak. Longer, if they look like a base's.
 _WAIT_MS, _PLACED_WAIT_MS = 5_000, 30_000

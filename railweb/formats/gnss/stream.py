@@ -29,7 +29,7 @@ Measurement = tuple[float, Fix | Gnss | Ephemeris]  # with its Unix time
 _CHUNK_BYTES = 2**16
 _BINARY_FIXES_HOLD_S = 2.0
 _SENTENCES_HOLD_EPOCHS = 25
-_PLACING_SENTENCES, _NAV_CLASS = ("GGA", "RMC", "GNS", "GLL"), 1
+_NAV_CLASS = 1
 _SCOUTED_AFTER_DATE = 30  # measurements, among which a sign of a lost era may come
 _SAVED_WITHIN_S, _LEEWAY_S = 3 * timescale.DAY_S, 3600
 
@@ -75,7 +75,7 @@ class Decoder:
 
     def decode(self, message: bytes) -> Iterator[Measurement]:
         """One message, as `framing` cuts them."""
-        if message.startswith(framing.NMEA) and not framing.has_true_checksum(message):
+        if not framing.is_sound(message):
             return
         self.counts[name := framing.name_of(message)] += 1
         self.stations.note(message)
@@ -84,7 +84,7 @@ class Decoder:
             for own in self.stations.sift(message) if is_in_doubt else [message]:
                 yield from self._rtcm.decode(own)
         elif message.startswith(framing.NMEA):
-            if name in _PLACING_SENTENCES:
+            if name in framing.PLACING_SENTENCES:
                 self._epochs_since_sentence = 0
             yield from filter(self._is_news, self._nmea.decode(message))
         else:
@@ -126,7 +126,7 @@ def file_decoder(
 ) -> Decoder:
     """One that knows from the start what the file may say late: its date, and whose RTCM it has."""
     stations = Stations(wants_raw)
-    for message in filter(_is_sound, framing.messages(chunks_of(file))):
+    for message in filter(framing.is_sound, framing.messages(chunks_of(file))):
         stations.note(message)
         if stations.has_own_word and not stations.may_prove_own:
             break
@@ -142,10 +142,6 @@ def lost_by_saving_s(file: File, first_s: float) -> float:
     """The eras that a recording lacks, if they bring its start to just before it was saved."""
     saved_s = _saved_s(file)
     return ERA_S * eras_to(first_s, saved_s - _SAVED_WITHIN_S, saved_s + timescale.DAY_S)
-
-
-def _is_sound(message: bytes) -> bool:
-    return not message.startswith(framing.NMEA) or framing.has_true_checksum(message)
 
 
 def _saved_s(file: File) -> float:
